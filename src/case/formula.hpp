@@ -1,0 +1,46 @@
+// A formula from the case file, compiled once and evaluated on the host.
+#pragma once
+
+#include <map>
+#include <memory>
+#include <string>
+
+#include "base/types.hpp"
+
+namespace skewflow {
+
+using Constants = std::map<std::string, double>;
+
+class Formula {
+ public:
+  enum class Variables {
+    kGrid,       // xi, eta, zeta
+    kSpace,      // x, y, z
+    kSpaceTime,  // x, y, z, t
+  };
+
+  Formula();  // zero
+  explicit Formula(double value);
+  // Throws InputError, starting with `place` ("case.yaml:7: grid.x"), if the text is no formula.
+  Formula(const std::string& text, Variables variables, const Constants& constants = {}, const std::string& place = "");
+  Formula(const Formula& other);  // Copies are independent: give each thread its own.
+  Formula& operator=(const Formula& other);
+  ~Formula();
+
+  // Throws InputError, naming the place and the point, if the value is not finite.
+  double operator()(const Vec3& point, double time = 0) const;
+
+  bool depends_on_space() const;
+  bool depends_on_time() const;
+  bool is_zero() const;
+  const std::string& text() const;
+  const std::string& place() const;
+
+ private:
+  struct Compiled;
+  std::unique_ptr<Compiled> compiled_;
+};
+
+using VectorFormula = std::array<Formula, 3>;
+
+}  // namespace skewflow

@@ -1,0 +1,80 @@
+// What the solver hands to host code.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "base/types.hpp"
+
+namespace skewflow {
+
+// Rates of change of the mean kinetic energy over the last step:
+// dK/dt = wall_work + forcing_work + buoyancy_work - viscous_dissipation - numerical_dissipation.
+struct EnergyBudget {
+  double viscous_dissipation = 0;  // that of the eddy viscosity included
+  double wall_work = 0;            // and all else that crosses a boundary
+  double forcing_work = 0;
+  double buoyancy_work = 0;
+  double numerical_dissipation = 0;
+};
+
+// The state after a step; the same on all ranks.
+struct Diagnostics {
+  std::int64_t step = 0;
+  double time = 0;
+  double dt = 0;
+  double cfl = 0;
+  double kinetic_energy = 0;
+  double enstrophy = 0;
+  Vec3 momentum{};
+  double divergence_faces = 0;
+  double divergence_cells = 0;
+  int outer_iterations = 0;
+  int pressure_iterations = 0;
+  EnergyBudget budget;
+  double residual = 0;       // steady runs: what time.tolerance bounds
+  double driving_force = 0;  // the force per volume that holds physics.bulk_velocity
+};
+
+// One value per index of `box`, i fastest.
+struct PatchValues {
+  Box box;
+  std::vector<double> values;
+
+  double operator()(const Index3& index) const { return values[box.offset(index)]; }
+};
+
+// One scalar on this rank's patches, in the order of Grid::patches().
+using HostField = std::vector<PatchValues>;
+
+// A boundary face of this rank. Forces are the fluid's on the boundary.
+struct SurfaceValue {
+  int block = 0;
+  Index3 cell{};
+  Side side;
+  Vec3 centre{};
+  Vec3 area{};  // out of the fluid
+  double pressure = 0;
+  Vec3 shear{};          // viscous force per area
+  double heat_flux = 0;  // conducted into the fluid, in units of k dT / L
+};
+
+// Sums over a whole boundary; the same on all ranks.
+struct BoundaryLoad {
+  double area = 0;
+  Vec3 force{};
+  Vec3 moment{};         // about output.moment_centre
+  double flow_rate = 0;  // out of the domain
+  double heat_flow = 0;  // conducted into the fluid; nusselt = heat_flow / area
+};
+
+// An array that a restart needs. With face_axis = m it lives on the faces of direction m: its boxes have one more
+// layer along m than the patches, so neighbouring patches of a block overlap, with equal values.
+struct StateField {
+  std::string name;
+  std::optional<int> face_axis;
+};
+
+}  // namespace skewflow

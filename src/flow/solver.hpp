@@ -1,0 +1,81 @@
+// The flow solver, as host code sees it. Kokkos must be running. Every call is collective.
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <map>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "case/case.hpp"
+#include "flow/results.hpp"
+#include "grid/grid.hpp"
+#include "parallel/communicator.hpp"
+
+namespace skewflow {
+
+// Keeps Kokkos running. Takes the --kokkos-* flags out of the arguments and gives each rank its own GPU.
+// Create it after MPI has started.
+class DeviceScope {
+ public:
+  DeviceScope(int& argc, char** argv);
+  DeviceScope(const DeviceScope&) = delete;
+  DeviceScope& operator=(const DeviceScope&) = delete;
+  ~DeviceScope();
+};
+
+std::string backend_name();
+int thread_count();
+
+// Peak bytes, over all ranks, that a run of `cells` cells needs.
+double memory_needed(const Case& setup, int dimensions, double cells);
+
+struct Flow;
+
+class Solver {
+ public:
+  // Keeps references to `setup` and `grid`. Throws InputError for settings that cannot work on this grid.
+  Solver(const Case& setup, const Grid& grid, const Communicator& ranks);
+  ~Solver();
+
+  // Starts at t = 0 from the case's `initial`; fields in `given` (u, v, w, T over the patches) replace its formulas.
+  void start(const std::map<std::string, HostField>& given = {});
+
+  // time.dt, or else the step that meets the CFL target.
+  double preferred_dt() const;
+  // One step of an unsteady run, to exactly this time. Throws DivergenceError on all ranks.
+  void advance_to(double time);
+  // One pseudo time step of a steady run. Its time counts steps. Throws DivergenceError on all ranks.
+  void iterate();
+
+  const Diagnostics& diagnostics() const;
+
+  // u, v, w, p, T, x, y, z (cell centres), volume, vorticity_x, vorticity_y, vorticity_z, q_criterion,
+  // eddy_viscosity, and the names in statistics_fields(). With `ghosts` (u to z only) boxes have one more layer, set
+  // beyond faces but not edges: the neighbour across a join, or at a boundary 2 (face value) - (cell value).
+  HostField field(const std::string& name, bool ghosts = false) const;
+  // Volume flux through the faces of one direction, towards the higher index.
+  HostField flux(int axis) const;
+  // Time means of values and products: mean_u, mean_p, mean_T, mean_uu, mean_uv, mean_uT, mean_TT...
+  // Empty before the averaging window opens.
+  std::vector<std::string> statistics_fields() const;
+
+  std::vector<BoundaryLoad> boundary_loads() const;  // in the order of Case::boundaries
+  std::vector<SurfaceValue> surface(int boundary) const;
+
+  // A restart needs these numbers and arrays; restore() takes the place of start().
+  std::map<std::string, double> state_numbers() const;
+  std::vector<StateField> state_fields() const;
+  HostField state(const StateField& field) const;
+  // `read` returns nothing for an array that was not stored, which is fine for those the stored run had no use for.
+  void restore(const std::map<std::string, double>& numbers,
+               const std::function<std::optional<HostField>(const StateField&)>& read);
+
+  Flow& flow() const { return *flow_; }  // the device data, for code that includes Kokkos
+
+ private:
+  std::unique_ptr<Flow> flow_;
+};
+
+}  // namespace skewflow

@@ -1,0 +1,47 @@
+// A checked grid as one rank sees it: the whole topology, and nodes and boundaries of its own patches.
+#pragma once
+
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "case/case.hpp"
+#include "grid/cell_geometry.hpp"
+#include "grid/topology.hpp"
+#include "parallel/communicator.hpp"
+
+namespace skewflow {
+
+// A cell face on a physical boundary.
+struct BoundaryFace {
+  Index3 cell{};  // in its block
+  Side side;
+  int boundary = 0;  // index into Case::boundaries
+};
+
+class Grid {
+ public:
+  // Collective. Reads or generates the blocks, finds the joins, names the boundaries and splits the blocks among the
+  // ranks. Throws the same InputError on all ranks for a folded cell, an unnamed face and the like.
+  Grid(const Case& setup, const Communicator& ranks);
+  Grid(Grid&&) noexcept;
+  ~Grid();
+
+  const Topology& topology() const;
+  int dimensions() const { return topology().dimensions; }
+  const std::vector<Patch>& patches() const;  // this rank's; `patch` below counts in this list
+
+  // Made on each call, so that nodes take no memory during a run. Nodes on a join have the same bits on both
+  // sides (up to the rounding of a periodic shift), which conservation relies on.
+  CellGeometry geometry(int patch) const;
+  const std::vector<BoundaryFace>& boundary_faces(int patch) const;
+
+  // "cell (3, 4, 5) of block 2", in the user's numbering and the grid file's own directions.
+  std::string describe(int block, const Index3& cell) const;
+
+ private:
+  struct Data;
+  std::unique_ptr<Data> data_;
+};
+
+}  // namespace skewflow

@@ -1,0 +1,56 @@
+// The ranks of a run. Without MPI, or before MPI is initialised, there is one.
+#pragma once
+
+#include <cstddef>
+#include <functional>
+#include <string>
+#include <vector>
+
+namespace skewflow {
+
+using Bytes = std::vector<char>;
+
+struct Message {
+  int rank = 0;
+  void* data = nullptr;  // device memory only with a GPU-aware MPI
+  std::size_t bytes = 0;
+};
+
+class Communicator {
+ public:
+  static Communicator world();
+  static Communicator self();
+
+  int rank() const { return rank_; }
+  int size() const { return size_; }
+  bool is_root() const { return rank_ == 0; }
+
+  // In place; every rank gets the same bits.
+  void sum(double* values, std::size_t count) const;
+  void max(double* values, std::size_t count) const;
+  // One message for both: sums the first `sums` values and takes the maximum of the next `maxima`.
+  void sum_and_max(double* values, std::size_t sums, std::size_t maxima) const;
+  double sum(double value) const {
+    sum(&value, 1);
+    return value;
+  }
+  double max(double value) const {
+    max(&value, 1);
+    return value;
+  }
+
+  // Posts all messages, at most one each way per rank, and waits for them. Allocates nothing once warmed up.
+  void exchange(const std::vector<Message>& sends, const std::vector<Message>& receives) const;
+  // Entry r goes to rank r; entry r of the result came from rank r.
+  std::vector<Bytes> all_to_all(const std::vector<Bytes>& outgoing) const;
+  std::vector<Bytes> all_gather(const Bytes& mine) const;
+
+  // Runs `work`, which must not communicate. If it throws on any rank, all ranks throw the lowest such rank's error.
+  void together(const std::function<void()>& work) const;
+
+ private:
+  int rank_ = 0;
+  int size_ = 1;
+};
+
+}  // namespace skewflow
