@@ -1,0 +1,42 @@
+cmake_minimum_required(VERSION 3.22...3.25)
+project(skewflow VERSION 0.1.0 LANGUAGES C CXX  # C: FindHDF5 and FindMPI need it
+        DESCRIPTION "Incompressible flow with heat transfer on body-fitted grids")
+
+option(SKEWFLOW_NATIVE "Use every instruction of this machine's CPU" ON)
+option(SKEWFLOW_FLAT_LOOPS "Use the GPU's loop shape on a CPU, to test it" OFF)
+option(SKEWFLOW_CHECKS "Bounds checks, AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
+option(SKEWFLOW_WERROR "Make warnings in the source errors" OFF)
+option(SKEWFLOW_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
+set(SKEWFLOW_BACKEND openmp CACHE STRING "The Kokkos backend: openmp, cuda or hip")
+set_property(CACHE SKEWFLOW_BACKEND PROPERTY STRINGS openmp cuda hip)
+if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+endif()
+
+include(GNUInstallDirs)
+include(cmake/Dependencies.cmake)
+include(cmake/Kokkos.cmake)
+include(cmake/Compile.cmake)
+
+# Each folder of src/ is compiled once, as host code or as Kokkos code. A new file needs no entry here.
+skewflow_folders(host base case grid sampling parallel output run cli)
+skewflow_folders(kokkos flow linear halo bench)
+
+skewflow_archive(skewflow base case grid sampling parallel output run flow linear halo bench)
+add_library(skewflow::skewflow ALIAS skewflow)
+target_link_libraries(skewflow PUBLIC Kokkos::kokkos PRIVATE Kokkos::kokkoskernels)
+target_include_directories(skewflow INTERFACE $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
+                                              $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+target_compile_features(skewflow INTERFACE cxx_std_17)
+
+if(EXISTS ${PROJECT_SOURCE_DIR}/src/cli/main.cpp)
+  add_executable(skewflow_program $<TARGET_OBJECTS:skewflow_cli>)
+  set_target_properties(skewflow_program PROPERTIES OUTPUT_NAME skewflow)
+  target_link_libraries(skewflow_program PRIVATE skewflow)
+  skewflow_use_kokkos_compiler(skewflow_program)
+endif()
+
+if(SKEWFLOW_TESTS)
+  enable_testing()
+  include(cmake/Tests.cmake)
+endif()

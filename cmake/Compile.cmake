@@ -1,0 +1,88 @@
+# How the two kinds of code are compiled. Host code has no Kokkos header and gets the same command in every optimised
+# preset, so that ccache shares its objects. Kokkos code gets the backend's compiler and the flags for speed.
+
+find_program(SKEWFLOW_CCACHE ccache)
+if(SKEWFLOW_CCACHE AND NOT CMAKE_CXX_COMPILER_LAUNCHER)
+  # Paths relative to the checkout let different checkouts share objects too.
+  set(CMAKE_CXX_COMPILER_LAUNCHER env "CCACHE_BASEDIR=${PROJECT_SOURCE_DIR}" CCACHE_NOHASHDIR=1 CCACHE_DEPEND=1
+                                  "${SKEWFLOW_CCACHE}")
+endif()
+
+set(skewflow_compiler "${CMAKE_CXX_COMPILER_ID} ${CMAKE_CXX_COMPILER_VERSION}")
+set(skewflow_generated ${CMAKE_BINARY_DIR}/skewflow_generated)
+configure_file(${CMAKE_CURRENT_LIST_DIR}/version.hpp.in ${skewflow_generated}/base/version.hpp)
+
+add_library(skewflow_host_code INTERFACE)
+target_compile_features(skewflow_host_code INTERFACE cxx_std_17)
+target_include_directories(skewflow_host_code INTERFACE ${PROJECT_SOURCE_DIR}/src ${PROJECT_SOURCE_DIR}/include
+                                                        ${PROJECT_SOURCE_DIR} ${skewflow_generated})
+target_include_directories(skewflow_host_code SYSTEM INTERFACE ${CGNS_INCLUDE_DIR})
+target_link_libraries(skewflow_host_code INTERFACE ${skewflow_libraries} nlohmann_json::nlohmann_json CLI11::CLI11)
+target_compile_options(skewflow_host_code INTERFACE -Wall -Wextra)
+if(SKEWFLOW_MPI)
+  target_compile_definitions(skewflow_host_code INTERFACE SKEWFLOW_MPI OMPI_SKIP_MPICXX MPICH_SKIP_MPICXX)
+endif()
+
+add_library(skewflow_kokkos_code INTERFACE)
+target_link_libraries(skewflow_kokkos_code INTERFACE skewflow_host_code Kokkos::kokkos Kokkos::kokkoskernels)
+if(SKEWFLOW_FLAT_LOOPS)
+  target_compile_definitions(skewflow_kokkos_code INTERFACE SKEWFLOW_FLAT_LOOPS)
+endif()
+if(SKEWFLOW_BACKEND STREQUAL openmp)
+  # These let loops with roots and selections vectorise. Unlike -ffast-math they keep NaNs and the order of sums.
+  target_compile_options(skewflow_kokkos_code INTERFACE -fopenmp-simd -fno-math-errno -fno-trapping-math)
+  if(SKEWFLOW_NATIVE)
+    include(CheckCXXCompilerFlag)
+    foreach(flag -march=native -mprefer-vector-width=512)
+      string(MAKE_C_IDENTIFIER "SKEWFLOW_HAS${flag}" supported)
+      check_cxx_compiler_flag(${flag} ${supported})
+      if(${supported})
+        target_compile_options(skewflow_kokkos_code INTERFACE ${flag})
+      endif()
+    endforeach()
+  endif()
+endif()
+
+if(SKEWFLOW_CHECKS)
+  set(skewflow_sanitizers -fsanitize=address,undefined -fno-sanitize-recover=all)
+  target_compile_options(skewflow_host_code INTERFACE ${skewflow_sanitizers} -fno-omit-frame-pointer)
+  target_compile_definitions(skewflow_host_code INTERFACE _GLIBCXX_ASSERTIONS)
+  target_compile_definitions(skewflow_kokkos_code INTERFACE KOKKOS_ENABLE_DEBUG_BOUNDS_CHECK=)
+endif()
+
+function(skewflow_use_kokkos_compiler target)
+endfunction()
+
+# Compiles a target as `host` or `kokkos` code.
+function(skewflow_compile_as kind target)
+  target_link_libraries(${target} PRIVATE skewflow_${kind}_code)
+  if(kind STREQUAL kokkos)
+    skewflow_use_kokkos_compiler(${target})
+  else()
+    target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:-O2>)
+  endif()
+endfunction()
+
+# Makes the object library skewflow_NAME of each src/NAME.
+function(skewflow_folders kind)
+  foreach(name IN LISTS ARGN)
+    file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/src/${name}/*.cpp)
+    if(NOT sources)
+      file(CONFIGURE OUTPUT ${skewflow_generated}/empty.cpp CONTENT "")
+      set(sources ${skewflow_generated}/empty.cpp)
+    endif()
+    add_library(skewflow_${name} OBJECT ${sources})
+    skewflow_compile_as(${kind} skewflow_${name})
+    if(SKEWFLOW_WERROR)
+      target_compile_options(skewflow_${name} PRIVATE -Werror)
+    endif()
+  endforeach()
+endfunction()
+
+# Makes a static library of the named folders.
+function(skewflow_archive target)
+  list(TRANSFORM ARGN REPLACE ".+" "$<TARGET_OBJECTS:skewflow_\\0>" OUTPUT_VARIABLE objects)
+  add_library(${target} STATIC ${objects})
+  target_link_libraries(${target} PRIVATE ${skewflow_libraries})
+  target_link_options(${target} INTERFACE ${skewflow_sanitizers})
+endfunction()

@@ -1,0 +1,27 @@
+# Finds every library but Kokkos, and lists the ones to link in skewflow_libraries.
+
+if(NOT DEFINED SKEWFLOW_MPI OR SKEWFLOW_MPI)
+  find_package(MPI COMPONENTS C)
+endif()
+option(SKEWFLOW_MPI "Run across ranks; needs MPI and parallel HDF5" ${MPI_C_FOUND})
+
+# Debian's CGNS brings in serial HDF5 beside the parallel one. Their symbols carry different versions and do not mix.
+set(HDF5_PREFER_PARALLEL ${SKEWFLOW_MPI})
+find_package(HDF5 REQUIRED COMPONENTS C)
+if(SKEWFLOW_MPI AND NOT (MPI_C_FOUND AND HDF5_IS_PARALLEL))
+  message(FATAL_ERROR "SKEWFLOW_MPI needs MPI and a parallel HDF5: name one in HDF5_ROOT, or set -DSKEWFLOW_MPI=OFF")
+endif()
+
+find_package(fmt REQUIRED)
+find_package(yaml-cpp REQUIRED)
+find_package(muparser REQUIRED)
+find_package(nlohmann_json REQUIRED)
+find_package(CLI11 REQUIRED)
+find_path(CGNS_INCLUDE_DIR cgnslib.h REQUIRED)
+find_library(CGNS_LIBRARY cgns REQUIRED)
+
+set(skewflow_libraries hdf5::hdf5 fmt::fmt muparser::muparser ${CGNS_LIBRARY}
+                       $<IF:$<TARGET_EXISTS:yaml-cpp::yaml-cpp>,yaml-cpp::yaml-cpp,yaml-cpp>)
+if(SKEWFLOW_MPI)
+  list(APPEND skewflow_libraries MPI::MPI_C)
+endif()

@@ -1,0 +1,60 @@
+# One CTest entry per folder of tests/.
+
+find_package(GTest REQUIRED)
+
+# Tests start more ranks than there are cores, and CI runs them as root.
+set(skewflow_test_environment
+    "SKEWFLOW=${PROJECT_BINARY_DIR}/skewflow" "SKEWFLOW_BUILD_DIR=${PROJECT_BINARY_DIR}"
+    OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_rmaps_base_oversubscribe=1
+    PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe OMPI_MCA_hwloc_base_binding_policy=none
+    OMPI_MCA_mpi_yield_when_idle=1 OMP_PROC_BIND=false OMP_WAIT_POLICY=passive)
+
+# Makes the GoogleTest program AREA_tests. It links only the folders of src/ named after `kind`, or else all.
+function(skewflow_gtest area kind)
+  set(folder ${PROJECT_SOURCE_DIR}/tests/${area})
+  file(GLOB sources CONFIGURE_DEPENDS ${folder}/*.cpp)
+  if(NOT sources)
+    return()
+  endif()
+  set(library skewflow)
+  if(ARGN)
+    set(library skewflow_for_${area}_tests)
+    skewflow_archive(${library} ${ARGN})
+  endif()
+  add_executable(${area}_tests ${sources})
+  skewflow_compile_as(${kind} ${area}_tests)
+  if(kind STREQUAL host)
+    target_compile_options(${area}_tests PRIVATE -O0)  # halves the time to compile assertions
+  endif()
+  target_compile_definitions(${area}_tests PRIVATE "SKEWFLOW_SOURCE_DIR=\"${PROJECT_SOURCE_DIR}\"")
+  target_link_libraries(${area}_tests PRIVATE ${library} GTest::gmock GTest::gtest)
+  if(NOT ${folder}/main.cpp IN_LIST sources)
+    target_link_libraries(${area}_tests PRIVATE GTest::gtest_main)
+  endif()
+  add_test(NAME ${area} COMMAND ${area}_tests --gtest_brief=1)
+  set_tests_properties(${area} PROPERTIES ENVIRONMENT "${skewflow_test_environment}")
+endfunction()
+
+skewflow_gtest(case host base case)
+skewflow_gtest(grid host base case grid sampling parallel)
+skewflow_gtest(output host base case grid sampling parallel output)
+skewflow_gtest(solver kokkos)
+
+# The Python on the PATH is often a private one that cannot see the system's packages.
+if(NOT SKEWFLOW_PYTHON)
+  set(skewflow_python python3)
+  execute_process(COMMAND python3 -c "import pytest, h5py, vtkmodules" RESULT_VARIABLE failed OUTPUT_QUIET ERROR_QUIET)
+  if(failed AND EXISTS /usr/bin/python3)
+    set(skewflow_python /usr/bin/python3)
+  endif()
+  find_program(SKEWFLOW_PYTHON ${skewflow_python} DOC "The Python that runs the tests")
+endif()
+
+foreach(area system python install)
+  file(GLOB sources CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/tests/${area}/test_*.py)
+  if(sources)
+    add_test(NAME ${area} COMMAND ${SKEWFLOW_PYTHON} -m pytest -q tests/${area} WORKING_DIRECTORY ${PROJECT_SOURCE_DIR})
+    set_tests_properties(${area} PROPERTIES ENVIRONMENT "${skewflow_test_environment}"
+                         ENVIRONMENT_MODIFICATION "PYTHONPATH=path_list_prepend:${PROJECT_SOURCE_DIR}/python")
+  endif()
+endforeach()

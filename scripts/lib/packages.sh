@@ -1,0 +1,71 @@
+# shellcheck shell=bash disable=SC2154
+# System packages by their Debian names, and the Python linters.
+
+packages_of() {
+  case $1 in
+    openmp | cuda)
+      echo g++ cmake ninja-build ccache pkg-config xz-utils libhdf5-dev libhdf5-openmpi-dev libopenmpi-dev openmpi-bin \
+        libyaml-cpp-dev libcli11-dev libfmt-dev libmuparser-dev nlohmann-json3-dev libcgns-dev libgtest-dev libgmock-dev
+      ;;
+    hip) echo "$(packages_of openmp)" "$([ -x /opt/rocm/bin/hipcc ] || echo hipcc libamdhip64-dev rocm-device-libs)" ;;
+    test)
+      echo git hdf5-tools python3-pytest python3-numpy python3-h5py python3-matplotlib python3-vtk9 python3-yaml \
+        python3-venv python3-pip python3-setuptools python3-wheel
+      ;;
+    lint) echo git clang-format clang-tidy libomp-dev shellcheck python3-venv ;;
+    perf) echo openfoam openmpi-bin time python3-numpy python3-matplotlib ;;
+  esac
+}
+
+is_installed() { [ "$(dpkg-query -W -f '${db:Status-Status}' "$1" 2>/dev/null)" = installed ]; }
+
+explain_without_apt() {
+  cat >&2 <<'TEXT'
+This system has no apt, so install these by its own means (modules, dnf, Spack, Homebrew):
+  tools      a C++17 compiler with OpenMP, CMake 3.22 or later, Ninja
+  libraries  HDF5, yaml-cpp, fmt, CLI11, muParser, nlohmann-json, CGNS; optionally MPI with parallel HDF5
+  Kokkos     Kokkos and Kokkos Kernels 3.4 or later: installed (Kokkos_ROOT, KokkosKernels_ROOT)
+             or as source trees (KOKKOS_SOURCE, KOKKOS_KERNELS_SOURCE)
+  tests      GoogleTest; Python 3 with pytest, numpy, h5py, matplotlib, PyYAML and VTK
+TEXT
+  fail "then run this again with SKEWFLOW_PACKAGES=skip"
+}
+
+ensure_packages() {
+  [ "${SKEWFLOW_PACKAGES:-}" != skip ] || return 0
+  have apt-get || explain_without_apt
+
+  local part package missing=() as_root=()
+  for part in "$@"; do
+    for package in $(packages_of "$part"); do
+      [[ " ${missing[*]} " == *" $package "* ]] || is_installed "$package" || missing+=("$package")
+    done
+  done
+  [ ${#missing[@]} -gt 0 ] || return 0
+
+  say "system packages to install with apt: ${missing[*]}"
+  if $dry_run; then return 0; fi
+  if [ "$(id -u)" -ne 0 ]; then
+    as_root=(sudo)
+    if ! have sudo || ! sudo true; then
+      say "that needs root. Ask an administrator to run: apt-get install ${missing[*]}"
+      fail "if you have them by other means, run this again with SKEWFLOW_PACKAGES=skip"
+    fi
+  fi
+  # One unreachable third-party source fails the update, yet does not stand in the way of the install.
+  quietly "${as_root[@]}" apt-get update || say "apt-get update failed; trying with the lists at hand"
+  quietly "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive \
+    apt-get -o DPkg::Lock::Timeout=300 install -y --no-install-recommends "${missing[@]}"
+}
+
+# Debian 12 has no ruff, and a numpy with other types than today's. The versions are pinned so that a new release's
+# new rules cannot fail unchanged code.
+ensure_python_linters() {
+  local folder=$cache/linters wanted=$root/scripts/lib/linters.txt
+  if cmp -s "$wanted" "$folder/installed.txt"; then return 0; fi
+  say "Python packages to install into $folder: $(xargs <"$wanted")"
+  if $dry_run; then return 0; fi
+  quietly python3 -m venv --clear "$folder"
+  quietly "$folder/bin/pip" install --requirement "$wanted"
+  cp "$wanted" "$folder/installed.txt"
+}
