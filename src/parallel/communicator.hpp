@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 #include <functional>
 #include <string>
 #include <vector>
@@ -25,7 +26,7 @@ class Communicator {
   int size() const { return size_; }
   bool is_root() const { return rank_ == 0; }
 
-  // In place; every rank gets the same bits.
+  // In place; every rank gets the same bits. A NaN wins a maximum.
   void sum(double* values, std::size_t count) const;
   void max(double* values, std::size_t count) const;
   // One message for both: sums the first `sums` values and takes the maximum of the next `maxima`.
@@ -39,11 +40,18 @@ class Communicator {
     return value;
   }
 
+  // Modulo 2^64, so the order of the terms does not matter.
+  std::uint64_t wrapping_sum(std::uint64_t value) const;
+  // Over the ranks that share this rank's memory.
+  double sum_on_node(double value) const;
+
   // Posts all messages, at most one each way per rank, and waits for them. Allocates nothing once warmed up.
   void exchange(const std::vector<Message>& sends, const std::vector<Message>& receives) const;
   // Entry r goes to rank r; entry r of the result came from rank r.
   std::vector<Bytes> all_to_all(const std::vector<Bytes>& outgoing) const;
   std::vector<Bytes> all_gather(const Bytes& mine) const;
+  // The root gets every rank's entry, the others nothing.
+  std::vector<Bytes> gather(const Bytes& mine) const;
 
   // Runs `work`, which must not communicate. If it throws on any rank, all ranks throw the lowest such rank's error.
   void together(const std::function<void()>& work) const;
