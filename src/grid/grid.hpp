@@ -19,6 +19,14 @@ struct BoundaryFace {
   int boundary = 0;  // index into Case::boundaries
 };
 
+struct GridSize {
+  int dimensions = 3;
+  double cells = 0;
+};
+
+// Without making or reading any node, so that a grid too large for the machine can be refused first. Throws InputError.
+GridSize grid_size(const Case& setup);
+
 class Grid {
  public:
   // Collective. Reads or generates the blocks, finds the joins, names the boundaries and splits the blocks among the
