@@ -8,7 +8,8 @@ if(SKEWFLOW_CCACHE AND NOT CMAKE_CXX_COMPILER_LAUNCHER)
                                   "${SKEWFLOW_CCACHE}")
 endif()
 
-set(skewflow_compiler "${CMAKE_CXX_COMPILER_ID} ${CMAKE_CXX_COMPILER_VERSION}")
+include(${CMAKE_CURRENT_LIST_DIR}/GpuCompiler.cmake)
+
 set(skewflow_generated ${CMAKE_BINARY_DIR}/skewflow_generated)
 configure_file(${CMAKE_CURRENT_LIST_DIR}/version.hpp.in ${skewflow_generated}/base/version.hpp)
 
@@ -50,9 +51,6 @@ if(SKEWFLOW_CHECKS)
   target_compile_definitions(skewflow_kokkos_code INTERFACE KOKKOS_ENABLE_DEBUG_BOUNDS_CHECK=)
 endif()
 
-function(skewflow_use_kokkos_compiler target)
-endfunction()
-
 # Compiles a target as `host` or `kokkos` code.
 function(skewflow_compile_as kind target)
   target_link_libraries(${target} PRIVATE skewflow_${kind}_code)
@@ -74,7 +72,7 @@ function(skewflow_folders kind)
     add_library(skewflow_${name} OBJECT ${sources})
     skewflow_compile_as(${kind} skewflow_${name})
     if(SKEWFLOW_WERROR)
-      target_compile_options(skewflow_${name} PRIVATE -Werror)
+      target_compile_options(skewflow_${name} PRIVATE -Werror ${skewflow_werror_${kind}})
     endif()
   endforeach()
 endfunction()

@@ -4,7 +4,8 @@ find_package(GTest REQUIRED)
 
 # Tests start more ranks than there are cores, and CI runs them as root.
 set(skewflow_test_environment
-    "SKEWFLOW=${PROJECT_BINARY_DIR}/skewflow" "SKEWFLOW_BUILD_DIR=${PROJECT_BINARY_DIR}"
+    "SKEWFLOW=${PROJECT_BINARY_DIR}/skewflow" "SKEWFLOW_MPI=$<BOOL:${SKEWFLOW_MPI}>"
+    "SKEWFLOW_REFERENCE=${PROJECT_SOURCE_DIR}/build/openmp/skewflow"
     OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_rmaps_base_oversubscribe=1
     PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe OMPI_MCA_hwloc_base_binding_policy=none
     OMPI_MCA_mpi_yield_when_idle=1 OMP_PROC_BIND=false OMP_WAIT_POLICY=passive)
@@ -50,7 +51,7 @@ if(NOT SKEWFLOW_PYTHON)
   find_program(SKEWFLOW_PYTHON ${skewflow_python} DOC "The Python that runs the tests")
 endif()
 
-foreach(area system python install)
+foreach(area system python builds install)
   file(GLOB sources CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/tests/${area}/test_*.py)
   if(sources)
     add_test(NAME ${area} COMMAND ${SKEWFLOW_PYTHON} -m pytest -q tests/${area} WORKING_DIRECTORY ${PROJECT_SOURCE_DIR})

@@ -88,6 +88,8 @@ build_kokkos() {
   build_and_install "$kernels" "$scratch/kernels" "${both[@]}" -DKokkos_ROOT="$prefix" \
     -DKokkosKernels_ADD_DEFAULT_ETI=OFF -DKokkosKernels_ENABLE_TPL_CUBLAS=OFF -DKokkosKernels_ENABLE_TPL_CUSPARSE=OFF \
     -DKokkosKernels_ENABLE_TPL_CUSOLVER=OFF
+  cp "$kokkos/LICENSE" "$prefix/LICENSE.kokkos"  # packages of skewflow carry the pair
+  cp "$kernels/LICENSE" "$prefix/LICENSE.kokkos-kernels"
 }
 
 ensure_kokkos() (

@@ -9,7 +9,7 @@ packages_of() {
       ;;
     hip) echo "$(packages_of openmp)" "$([ -x /opt/rocm/bin/hipcc ] || echo hipcc libamdhip64-dev rocm-device-libs)" ;;
     test)
-      echo git hdf5-tools python3-pytest python3-numpy python3-h5py python3-matplotlib python3-vtk9 python3-yaml \
+      echo git file dpkg-dev hdf5-tools python3-pytest python3-numpy python3-h5py python3-matplotlib python3-vtk9 python3-yaml \
         python3-venv python3-pip python3-setuptools python3-wheel
       ;;
     lint) echo git clang-format clang-tidy libomp-dev shellcheck python3-venv ;;
@@ -58,7 +58,7 @@ ensure_packages() {
     apt-get -o DPkg::Lock::Timeout=300 install -y --no-install-recommends "${missing[@]}"
 }
 
-# Debian 12 has no ruff, and a numpy with other types than today's. The versions are pinned so that a new release's
+# Debian 12 has no ruff, and no types for matplotlib. The versions are pinned so that a new release's
 # new rules cannot fail unchanged code.
 ensure_python_linters() {
   local folder=$cache/linters wanted=$root/scripts/lib/linters.txt

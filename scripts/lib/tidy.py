@@ -1,0 +1,60 @@
+"""Runs clang-tidy on the named C++ files: tidy.py BUILD_FOLDER JOBS FILE...
+
+Nearly all of clang-tidy's time goes into library headers, so the files of a folder are checked as one unit.
+Files whose private names clash are moved to a further unit.
+"""
+
+import json
+import re
+import shlex
+import subprocess
+import sys
+import tempfile
+from concurrent.futures import ThreadPoolExecutor
+from itertools import groupby
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[2]
+PARSE_ONLY = "--checks=-*,misc-unused-alias-decls"  # clang-tidy wants at least one check
+
+
+def compiler_flags(build: Path) -> list[str]:
+    """The flags of the solver's tests, which see every header of the project."""
+    commands = json.loads((build / "compile_commands.json").read_text())
+    command = next(
+        entry["command"] for part in ("solver_tests", "skewflow_flow") for entry in commands if part in entry["command"]
+    )
+    words = shlex.split(command)
+    return [*words[1 : words.index("-o")], "-w"]
+
+
+def tidy(files: list[Path], flags: list[str], *options: str) -> "subprocess.CompletedProcess[str]":
+    with tempfile.NamedTemporaryFile("w", suffix=".cpp") as unit:
+        unit.writelines(f'#include "{file}"  // NOLINT(bugprone-suspicious-include)\n' for file in files)
+        unit.flush()
+        command = ["clang-tidy", "--quiet", f"--config-file={ROOT / '.clang-tidy'}", *options, unit.name, "--", *flags]
+        return subprocess.run([*command, "-ferror-limit=0"], capture_output=True, text=True)
+
+
+def findings(files: list[Path], flags: list[str]) -> str:
+    if len(files) > 1 and (parsed := tidy(files, flags, PARSE_ONLY)).returncode:
+        named = set(re.findall(r"^(.+?):\d+:\d+: error:", parsed.stdout, re.MULTILINE))
+        moved = [file for file in files[1:] if str(file) in named] or files[len(files) // 2 :]
+        return findings([file for file in files if file not in moved], flags) + findings(moved, flags)
+    checked = tidy(files, flags)
+    return (checked.stdout or checked.stderr or f"clang-tidy crashed on {files}\n") if checked.returncode else ""
+
+
+def main() -> int:
+    build, jobs, *names = sys.argv[1:]
+    flags = compiler_flags(Path(build))
+    files = sorted((Path(name).resolve() for name in names), key=lambda file: (file.parent, file.name))
+    folders = [list(group) for _, group in groupby(files, key=lambda file: file.parent)]
+    with ThreadPoolExecutor(int(jobs)) as pool:
+        report = "".join(pool.map(lambda folder: findings(folder, flags), folders))
+    print(report, end="")
+    return 1 if report else 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())
