@@ -43,4 +43,7 @@ class Formula {
 
 using VectorFormula = std::array<Formula, 3>;
 
+// The value of a formula without variables, which may be infinite. Throws InputError like Formula.
+double evaluate(const std::string& text, const Constants& constants = {}, const std::string& place = "");
+
 }  // namespace skewflow

@@ -1,0 +1,84 @@
+#include "case/case.hpp"
+
+#include <fmt/core.h>
+
+#include <cerrno>
+#include <fstream>
+#include <system_error>
+
+#include "base/errors.hpp"
+#include "case/encoding.hpp"
+#include "case/limits.hpp"
+#include "case/sections.hpp"
+#include "case/settings.hpp"
+
+namespace skewflow {
+namespace {
+
+// One byte more than the limit at most, since a pipe or a device has no size to ask for.
+std::string read_bytes(const std::filesystem::path& file) {
+  std::error_code ignored;
+  if (std::filesystem::is_directory(file, ignored)) {
+    throw InputError(fmt::format("{}: this is a folder. Name the case file in it", file.string()));
+  }
+  std::ifstream stream(file, std::ios::binary);
+  std::string bytes(limits::kFileBytes + 1, '\0');
+  if (stream) stream.read(bytes.data(), static_cast<std::streamsize>(bytes.size()));
+  if (!stream && !stream.eof()) {
+    throw InputError(
+        fmt::format("{}: cannot read the case file: {}. Check the path; 'skewflow init NAME' writes a new case",
+                    file.string(), std::generic_category().message(errno)));
+  }
+  bytes.resize(stream.gcount());
+  return bytes;
+}
+
+Node read_tree(const std::string& yaml, const std::vector<std::string>& settings, const std::string& file) {
+  if (yaml.size() > limits::kFileBytes) {
+    throw InputError(
+        fmt::format("{}: the file is larger than the limit of {} bytes for a case. A grid belongs in a file "
+                    "of its own, named by grid.file",
+                    file, limits::kFileBytes));
+  }
+  Node root = parse_yaml(decode_text(yaml, file), file);
+  if (root.kind != Node::Kind::kMap && (root.kind != Node::Kind::kNull || settings.empty())) {
+    throw InputError(
+        fmt::format("{}:{}: {}. A case has the keys 'grid:', 'physics:' and 'time:'; 'skewflow init NAME' "
+                    "writes one",
+                    file, root.line, root.kind == Node::Kind::kNull ? "the file is empty" : "this is not a case file"));
+  }
+  apply_settings(root, settings, file);
+  return root;
+}
+
+}  // namespace
+
+Case parse_case(const std::string& yaml, const std::vector<std::string>& settings, const std::filesystem::path& file) {
+  Node tree = read_tree(yaml, settings, file.string());
+  Context context;
+  context.file = file;
+  const Entry root = Entry(tree, context).section();
+
+  Case setup;
+  setup.file = file;
+  read_constants(root["constants"]);
+  read_grid(root["grid"], setup);
+  read_time(root["time"], setup);
+  read_physics(root["physics"], setup);
+  read_boundaries(root["boundaries"], setup);
+  read_initial(root["initial"], setup);
+  read_exact(root["exact"], setup);
+  read_scheme(root["scheme"], setup);
+  read_statistics(root["statistics"], setup);
+  read_output(root["output"], setup);
+  setup.gpu_aware_mpi = root["parallel"].section()["gpu_aware_mpi"].or_default("false").flag();
+  setup.dimensions = context.dimensions;
+  setup.as_run = write_yaml(tree);
+  return setup;
+}
+
+Case load_case(const std::filesystem::path& file, const std::vector<std::string>& settings) {
+  return parse_case(read_bytes(file), settings, file);
+}
+
+}  // namespace skewflow

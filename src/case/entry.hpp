@@ -1,0 +1,79 @@
+// One key of the case, read as a checked value. Reading also tidies the tree (keywords and numbers in one spelling,
+// defaults filled in, paths absolute), which then is the case as run.
+#pragma once
+
+#include <cstdint>
+#include <filesystem>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "case/document.hpp"
+#include "case/formula.hpp"
+#include "case/spelling.hpp"
+
+namespace skewflow {
+
+// What the keys read so far mean for the rest.
+struct Context {
+  std::filesystem::path file;
+  Constants constants;
+  int dimensions = 0;     // 0 while a grid file leaves it open
+  bool extruded = false;  // vectors may then leave out their z
+};
+
+// A handle: copies refer to the same node.
+class Entry {
+ public:
+  Entry(Node& root, Context& context) : node_(&root), context_(&context) {}
+
+  const Node& node() const { return *node_; }
+  Context& context() const { return *context_; }
+  bool given() const { return node_->kind != Node::Kind::kNull; }
+  bool is_list() const { return node_->kind == Node::Kind::kList; }
+  bool is_map() const { return node_->kind == Node::Kind::kMap; }
+  bool is(const std::string& keyword) const;
+
+  std::string place() const;  // "case.yaml:7: grid.x"
+  [[noreturn]] void fail(const std::string& message) const;
+  void refuse_if_given(const std::string& reason) const;
+  // If both are given, a setting wins over the file; else it is an error.
+  void exclude(const Entry& rival, const std::string& reason) const;
+
+  Entry required(const std::string& what) const;
+  Entry or_default(const std::string& text) const;
+  Entry or_default_list(const Words& texts) const;
+  void set(const std::string& text) const;
+  void remove() const;
+
+  // Checks the keys of a map against keys_of(); those not given can then be asked for too.
+  Entry section() const;
+  Entry operator[](const std::string& key) const;
+  // The entries of a map whose keys the user chooses.
+  std::vector<Entry> named(const std::string& example) const;
+  // A single value counts as a list of one.
+  std::vector<Entry> items() const;
+
+  std::string text(const std::string& what) const;
+  std::size_t choice(const Words& choices) const;
+  bool flag() const;
+  std::filesystem::path path() const;
+  double number_or_infinity() const;
+  double number() const;
+  double positive() const;
+  double non_negative() const;
+  std::optional<double> positive_if_given() const;
+  std::int64_t whole(std::int64_t least, std::int64_t most) const;
+  Formula formula(Formula::Variables variables) const;
+
+ private:
+  Entry child(Node& node, const std::string& name, const std::string& pattern) const;
+  [[noreturn]] void fail_type(const std::string& expected) const;
+
+  Node* node_;
+  Context* context_;
+  std::string path_;     // "boundaries.lid.type"
+  std::string pattern_;  // "boundaries.*.type"
+};
+
+}  // namespace skewflow

@@ -1,0 +1,110 @@
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "case/names.hpp"
+#include "case/sections.hpp"
+#include "case/vectors.hpp"
+
+namespace skewflow {
+namespace {
+
+const Words& side_names() {
+  static const Words names{"imin", "imax", "jmin", "jmax", "kmin", "kmax"};
+  return names;
+}
+
+// "2/jmin" for "2 / JMin"; nothing for any other kind of name.
+std::optional<std::string> block_side(const std::string& typed) {
+  const Words parts = split(keyword_form(typed), '/');
+  const bool is_side = std::find(side_names().begin(), side_names().end(), parts.back()) != side_names().end();
+  const bool is_block =
+      parts.size() == 2 && !parts[0].empty() && std::all_of(parts[0].begin(), parts[0].end(), is_digit);
+  const bool is_negative = typed.rfind('-', 0) == 0;
+  if (is_side && !is_negative && (parts.size() == 1 || is_block)) return joined(parts, "/");
+  return std::nullopt;
+}
+
+std::vector<std::string> read_faces(const Entry& list, const std::string& boundary, const Case& setup) {
+  const bool file_may_name_faces = !setup.grid.file.empty();
+  if (file_may_name_faces || block_side(boundary)) list.or_default_list({boundary});
+  std::vector<std::string> faces;
+  for (const Entry& item : list.required("the sides it covers, as in 'faces: [jmin, jmax]'").items()) {
+    const std::string typed = item.text("a face such as jmin or 2/jmin");
+    const std::optional<std::string> side = block_side(typed);
+    if (!side && !file_may_name_faces) {
+      item.fail(fmt::format("unknown face {}.{} The faces are {}, and 2/jmin is that of block 2", in_quotes(typed),
+                            suggestion(split(typed, '/').back(), side_names()), joined(side_names())));
+    }
+    faces.push_back(side.value_or(typed));
+    item.set(faces.back());
+  }
+  if (faces.empty()) list.fail("the list is empty. Name a face such as jmin, or remove the boundary");
+  return faces;
+}
+
+BoundaryType read_type(const Entry& entry) {
+  for (const auto& [theirs, ours] : {std::pair{"inlet", "inflow"},
+                                     {"outlet", "outflow"},
+                                     {"no-slip", "wall"},
+                                     {"symmetry", "slip"},
+                                     {"free-slip", "slip"}}) {
+    if (entry.is(theirs)) entry.fail(fmt::format("unknown value '{}'. Did you mean '{}'?", theirs, ours));
+  }
+  if (entry.is("periodic"))
+    entry.fail("periodic sides are no boundary. Remove it, and list the direction in grid.periodic");
+  return static_cast<BoundaryType>(entry.or_default("wall").choice({"wall", "slip", "inflow", "outflow"}));
+}
+
+// A setting that changes the type takes with it what the file gave for the old type.
+void refuse_for_type(const Entry& entry, const Entry& type, const std::string& reason) {
+  if (type.node().from_setting && !entry.node().from_setting) entry.remove();
+  entry.refuse_if_given(reason);
+}
+
+void read_velocity(const Entry& entry, Boundary& boundary, const Case& setup) {
+  const Entry velocity = entry["velocity"];
+  if (boundary.type == BoundaryType::kSlip || boundary.type == BoundaryType::kOutflow) {
+    refuse_for_type(velocity, entry["type"],
+                    "only a wall or an inflow takes a velocity. Remove it, or change the type");
+    return;
+  }
+  if (boundary.type == BoundaryType::kInflow) velocity.required("the velocity of the inflow, as in [1, 0]");
+  boundary.velocity = read_vector_formula(or_default_vector(velocity));
+  for (const Formula& component : boundary.velocity) check_steady(component, setup);
+}
+
+std::optional<Formula> read_heat(const Entry& entry, const Entry& type, const Case& setup) {
+  if (type.is("outflow")) {
+    refuse_for_type(entry, type, "an outflow takes its temperature from the fluid that leaves. Remove this key");
+  }
+  if (!entry.given()) return std::nullopt;
+  check_heat(entry, setup);
+  const Formula formula = entry.formula(Formula::Variables::kSpaceTime);
+  check_steady(formula, setup);
+  return formula;
+}
+
+Boundary read_boundary(const Entry& entry, const Case& setup) {
+  Boundary boundary;
+  boundary.name = entry.node().key;
+  boundary.place = entry.place();
+  boundary.faces = read_faces(entry["faces"], boundary.name, setup);
+  if (entry["where"].given()) boundary.where = entry["where"].formula(Formula::Variables::kSpace);
+  boundary.type = read_type(entry["type"]);
+  read_velocity(entry, boundary, setup);
+  entry["temperature"].exclude(entry["heat_flux"], "A boundary fixes one and the flow decides the other: keep one");
+  boundary.temperature = read_heat(entry["temperature"], entry["type"], setup);
+  boundary.heat_flux = read_heat(entry["heat_flux"], entry["type"], setup);
+  return boundary;
+}
+
+}  // namespace
+
+void read_boundaries(const Entry& entry, Case& setup) {
+  for (const Entry& boundary : entries_named_as_files(entry, "{lid: {faces: [jmax], type: wall}}")) {
+    setup.boundaries.push_back(read_boundary(boundary.section(), setup));
+  }
+}
+
+}  // namespace skewflow

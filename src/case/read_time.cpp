@@ -1,0 +1,98 @@
+// How the run advances: time, scheme and statistics.
+#include <cmath>
+#include <limits>
+
+#include "case/sections.hpp"
+#include "case/vectors.hpp"
+
+namespace skewflow {
+namespace {
+
+constexpr std::int64_t kMostSteps = 1'000'000'000'000'000;
+
+// A setting that switches between steady and unsteady takes with it what the file gave for the other kind of run.
+void settle_kind_of_run(const Entry& time) {
+  const Entry steady = time["steady"];
+  const Entry end = time["end"];
+  if (!steady.or_default("false").flag() || !end.given()) return;
+  const auto drop_from_file = [&time](const char* key) {
+    if (!time[key].node().from_setting) time[key].remove();
+  };
+  steady.exclude(end, "A steady run has no end time: keep one, and bound a steady run with time.max_steps");
+  for (const char* key : {"dt", "cfl", "tolerance"}) drop_from_file(key);
+}
+
+void read_steady(const Entry& entry, Time& time) {
+  entry["cfl"].refuse_if_given(
+      "a steady run chooses its own pseudo time step. Remove this key, or fix the step with time.dt");
+  time.tolerance = entry["tolerance"].or_default("1e-8").positive();
+  entry["max_steps"].or_default("5000");
+}
+
+void read_unsteady(const Entry& entry, Time& time) {
+  time.end = entry["end"].required("the end time, or 'steady: true'").non_negative();
+  if (entry["steady"].node().from_setting && !entry["tolerance"].node().from_setting) entry["tolerance"].remove();
+  entry["tolerance"].refuse_if_given(
+      "only a steady run has it. Remove it; scheme.outer_tolerance bounds a time step's iteration");
+  entry["dt"].exclude(entry["cfl"], "Keep dt for a fixed time step, or cfl for one that adapts");
+  if (!entry["dt"].given()) time.cfl = entry["cfl"].or_default("1").positive();
+}
+
+std::optional<double> number_or_auto(const Entry& entry) {
+  if (!entry.is("auto")) return entry.non_negative();
+  entry.set("auto");
+  return std::nullopt;
+}
+
+}  // namespace
+
+void read_time(const Entry& entry, Case& setup) {
+  entry.section();
+  Time& time = setup.time;
+  settle_kind_of_run(entry);
+  time.steady = entry["steady"].or_default("false").flag();
+  if (time.steady) {
+    read_steady(entry, time);
+  } else {
+    read_unsteady(entry, time);
+  }
+  time.dt = entry["dt"].positive_if_given();
+  if (entry["max_steps"].given()) time.max_steps = entry["max_steps"].whole(0, kMostSteps);
+  time.wall_limit = entry["wall_limit"].positive_if_given();
+}
+
+void read_scheme(const Entry& entry, Case& setup) {
+  entry.section();
+  Scheme& scheme = setup.scheme;
+  const Entry interpolation =
+      entry["interpolation"].or_default(setup.time.steady ? "rhie-chow" : "pressure-difference");
+  scheme.interpolation =
+      static_cast<Interpolation>(interpolation.choice({"pressure-difference", "rhie-chow", "direct", "conservative"}));
+  if (setup.time.steady && scheme.interpolation != Interpolation::kRhieChow) {
+    interpolation.fail(
+        "a steady run needs rhie-chow, the only interpolation that damps a standing checkerboard in the "
+        "pressure. Remove this key, or give time.end instead");
+  }
+  const bool inviscid = std::isinf(setup.physics.reynolds);
+  scheme.damping = number_or_auto(entry["damping"].or_default(inviscid || setup.boundaries.empty() ? "0" : "auto"));
+  const bool keeps_energy = inviscid || scheme.interpolation == Interpolation::kConservative;
+  scheme.wall_pressure = static_cast<WallPressure>(entry["wall_pressure"]
+                                                       .or_default(keeps_energy ? "mirrored" : "extrapolated")
+                                                       .choice({"extrapolated", "mirrored"}));
+  scheme.pressure_solver =
+      static_cast<PressureSolver>(entry["pressure_solver"].or_default("bicgstab").choice({"bicgstab", "relaxation"}));
+  scheme.outer_tolerance = number_or_auto(entry["outer_tolerance"].or_default("auto"));
+  scheme.max_outer = static_cast<int>(
+      entry["max_outer"].or_default(std::to_string(scheme.max_outer)).whole(1, std::numeric_limits<int>::max()));
+}
+
+void read_statistics(const Entry& entry, Case& setup) {
+  if (!entry.given()) return;
+  entry.section();
+  if (setup.time.steady)
+    entry.fail("a steady run has no time to average over. Remove this key, or give time.end instead");
+  setup.statistics = Statistics{entry["start"].or_default("0").non_negative(),
+                                read_directions(entry["average"], entry.context().dimensions)};
+}
+
+}  // namespace skewflow
