@@ -12,8 +12,7 @@ set(skewflow_cached_kokkos "${skewflow_cache}/kokkos/${SKEWFLOW_BACKEND}")
 
 set(CMAKE_CXX_EXTENSIONS OFF)
 if(NOT TARGET Kokkos::kokkos)
-  # Without separable_compilation, a CUDA Kokkos takes over the compile rule of the whole project.
-  find_package(Kokkos QUIET HINTS "${skewflow_cached_kokkos}" OPTIONAL_COMPONENTS separable_compilation)
+  find_package(Kokkos QUIET HINTS "${skewflow_cached_kokkos}")
 endif()
 if(TARGET Kokkos::kokkos AND NOT TARGET Kokkos::kokkoskernels)
   find_package(KokkosKernels QUIET HINTS "${Kokkos_DIR}/../../.." "${skewflow_cached_kokkos}")

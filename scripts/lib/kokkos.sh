@@ -5,6 +5,7 @@
 trilinos_version=13.2.0
 trilinos_sha256=0ddb47784ba7b8a6b9a07a4822b33be508feb4ccd54301b2a5d10c9e54524b90
 debian_source=$cache/source/trilinos-$trilinos_version
+debian_keyring=/usr/share/keyrings/debian-archive-keyring.gpg
 
 # Runs apt-get with its source list and state in the current folder: it needs no root and leaves the system alone.
 private_apt() {
@@ -25,12 +26,11 @@ apt_mirror() {
 fetch_debian_source() (
   local cure="name source trees in KOKKOS_SOURCE and KOKKOS_KERNELS_SOURCE, or an installed pair in Kokkos_ROOT and \
 KokkosKernels_ROOT (see docs/install.md)"
-  local keyring=/usr/share/keyrings/debian-archive-keyring.gpg
-  if ! have apt-get || [ ! -f $keyring ]; then fail "only Debian can fetch Kokkos by itself: $cure"; fi
+  if ! have apt-get || [ ! -f $debian_keyring ]; then fail "only Debian can fetch Kokkos by itself: $cure"; fi
   say "downloading Debian's source package trilinos (166 MB), which holds Kokkos and Kokkos Kernels"
   mkdir "$scratch/download" "$scratch/download/unpacked"
   cd "$scratch/download" || exit
-  echo "deb-src [signed-by=$keyring] $(apt_mirror) bookworm main" >sources.list
+  echo "deb-src [signed-by=$debian_keyring] $(apt_mirror) bookworm main" >sources.list
   if ! private_apt update || ! private_apt source --download-only trilinos; then fail "the download failed: $cure"; fi
   local tarball=(trilinos_"$trilinos_version"*.orig.tar.*)
   sha256sum --check --status <<<"$trilinos_sha256  ${tarball[0]}" || fail "${tarball[0]} has the wrong checksum: $cure"
