@@ -55,6 +55,11 @@ class Communicator {
 
   // Runs `work`, which must not communicate. If it throws on any rank, all ranks throw the lowest such rank's error.
   void together(const std::function<void()>& work) const;
+  void on_root(const std::function<void()>& work) const {
+    together([&] {
+      if (is_root()) work();
+    });
+  }
 
  private:
   int rank_ = 0;

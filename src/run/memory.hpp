@@ -1,0 +1,17 @@
+// Refuses work that cannot fit in memory, before the system's killer does.
+#pragma once
+
+#include <string>
+
+#include "parallel/communicator.hpp"
+
+namespace skewflow {
+
+// "1.5 GB"
+std::string describe_bytes(double bytes);
+
+// Collective. `bytes` is the need of all ranks, shared evenly. Throws InputError, starting with `what`, if a node's
+// memory, a control group's limit or a process's limit (ulimit -v, -d) is too small for it.
+void require_memory(double bytes, const std::string& what, const Communicator& ranks);
+
+}  // namespace skewflow
