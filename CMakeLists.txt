@@ -19,10 +19,11 @@ include(cmake/Kokkos.cmake)
 include(cmake/Compile.cmake)
 
 # Each folder of src/ is compiled once, as host code or as Kokkos code. A new file needs no entry here.
-skewflow_folders(host base case grid sampling parallel output run cli)
+skewflow_folders(host base case grid layout sampling parallel output run cli)
 skewflow_folders(kokkos flow linear halo bench)
+target_link_libraries(skewflow_grid PRIVATE $<TARGET_NAME_IF_EXISTS:OpenMP::OpenMP_CXX>)
 
-skewflow_archive(skewflow base case grid sampling parallel output run flow linear halo bench)
+skewflow_archive(skewflow base case grid layout sampling parallel output run flow linear halo bench)
 add_library(skewflow::skewflow ALIAS skewflow)
 target_link_libraries(skewflow PUBLIC Kokkos::kokkos PRIVATE Kokkos::kokkoskernels)
 target_include_directories(skewflow INTERFACE $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>

@@ -12,6 +12,7 @@ if(SKEWFLOW_MPI AND NOT (MPI_C_FOUND AND HDF5_IS_PARALLEL))
   message(FATAL_ERROR "SKEWFLOW_MPI needs MPI and a parallel HDF5: name one in HDF5_ROOT, or set -DSKEWFLOW_MPI=OFF")
 endif()
 
+find_package(OpenMP COMPONENTS CXX)  # the grid is made by host threads on every backend
 find_package(fmt REQUIRED)
 find_package(yaml-cpp REQUIRED)
 find_package(muparser REQUIRED)
@@ -25,3 +26,4 @@ set(skewflow_libraries hdf5::hdf5 fmt::fmt muparser::muparser ${CGNS_LIBRARY}
 if(SKEWFLOW_MPI)
   list(APPEND skewflow_libraries MPI::MPI_C)
 endif()
+list(APPEND skewflow_libraries ${OpenMP_CXX_LIBRARIES})

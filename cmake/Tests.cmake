@@ -44,11 +44,17 @@ skewflow_gtest(solver kokkos)
 # The Python on the PATH is often a private one that cannot see the system's packages.
 if(NOT SKEWFLOW_PYTHON)
   set(skewflow_python python3)
-  execute_process(COMMAND python3 -c "import pytest, h5py, vtkmodules" RESULT_VARIABLE failed OUTPUT_QUIET ERROR_QUIET)
+  execute_process(COMMAND python3 -c "import pytest, h5py, vtkmodules.vtkIOXdmf2"
+                  RESULT_VARIABLE failed OUTPUT_QUIET ERROR_QUIET)
   if(failed AND EXISTS /usr/bin/python3)
     set(skewflow_python /usr/bin/python3)
   endif()
   find_program(SKEWFLOW_PYTHON ${skewflow_python} DOC "The Python that runs the tests")
+endif()
+
+set(skewflow_python_path "PYTHONPATH=path_list_prepend:${PROJECT_SOURCE_DIR}/python")
+if(SKEWFLOW_PYTHON STREQUAL /usr/bin/python3)
+  list(APPEND skewflow_python_path "PYTHONPATH=path_list_prepend:${skewflow_cache}/vtk")  # from scripts/setup test
 endif()
 
 foreach(area system python builds install)
@@ -56,6 +62,6 @@ foreach(area system python builds install)
   if(sources)
     add_test(NAME ${area} COMMAND ${SKEWFLOW_PYTHON} -m pytest -q tests/${area} WORKING_DIRECTORY ${PROJECT_SOURCE_DIR})
     set_tests_properties(${area} PROPERTIES ENVIRONMENT "${skewflow_test_environment}"
-                         ENVIRONMENT_MODIFICATION "PYTHONPATH=path_list_prepend:${PROJECT_SOURCE_DIR}/python")
+                                            ENVIRONMENT_MODIFICATION "${skewflow_python_path}")
   endif()
 endforeach()

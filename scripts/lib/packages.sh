@@ -1,5 +1,5 @@
 # shellcheck shell=bash disable=SC2154
-# System packages by their Debian names, and the Python linters.
+# System packages by their Debian names, and the few from PyPI.
 
 packages_of() {
   case $1 in
@@ -9,7 +9,7 @@ packages_of() {
       ;;
     hip) echo "$(packages_of openmp)" "$([ -x /opt/rocm/bin/hipcc ] || echo hipcc libamdhip64-dev rocm-device-libs)" ;;
     test)
-      echo git file dpkg-dev hdf5-tools python3-pytest python3-numpy python3-h5py python3-matplotlib python3-vtk9 python3-yaml \
+      echo git file dpkg-dev hdf5-tools python3-pytest python3-numpy python3-h5py python3-matplotlib python3-yaml \
         python3-venv python3-pip python3-setuptools python3-wheel
       ;;
     lint) echo git clang-format clang-tidy libomp-dev shellcheck python3-venv ;;
@@ -58,14 +58,25 @@ ensure_packages() {
     apt-get -o DPkg::Lock::Timeout=300 install -y --no-install-recommends "${missing[@]}"
 }
 
-# Debian 12 has no ruff, and no types for matplotlib. The versions are pinned so that a new release's
-# new rules cannot fail unchanged code.
-ensure_python_linters() {
-  local folder=$cache/linters wanted=$root/scripts/lib/linters.txt
+# Installs the PyPI packages of scripts/lib/NAME.txt into $cache/NAME. The versions are pinned, so that a new release
+# cannot fail unchanged code. The second argument is a function that takes the folder and the list.
+ensure_python_packages() {
+  local folder=$cache/$1 wanted=$root/scripts/lib/$1.txt install=$2
   if cmp -s "$wanted" "$folder/installed.txt"; then return 0; fi
   say "Python packages to install into $folder: $(xargs <"$wanted")"
   if $dry_run; then return 0; fi
-  quietly python3 -m venv --clear "$folder"
-  quietly "$folder/bin/pip" install --requirement "$wanted"
+  rm -rf "$folder"
+  "$install" "$folder" "$wanted"
   cp "$wanted" "$folder/installed.txt"
+}
+
+# Debian 12 has no ruff, and no types for matplotlib.
+install_linters() {
+  quietly python3 -m venv "$1"
+  quietly "$1/bin/pip" install --requirement "$2"
+}
+
+# Debian's VTK lacks the XDMF reader with which the tests open the results. This one goes beside Debian's numpy.
+install_vtk() {
+  quietly /usr/bin/python3 -m pip install --no-deps --no-compile --only-binary :all: --target "$1" --requirement "$2"
 }
