@@ -1,0 +1,119 @@
+"""Draw 2D blocks, or layers of 3D ones, on matplotlib axes.
+
+A curved layer is seen along the coordinate axis that is most nearly normal to it.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.contour import QuadContourSet
+from matplotlib.path import Path
+from matplotlib.tri import LinearTriInterpolator, Triangulation
+
+from .block import Block
+from .errors import ResultError
+from .table import Array
+
+_BANDS = 24
+_RASTER = 300
+_CLIPPED_PERCENT = 1  # at each end of the colour scale: singular corners would use all of it up
+
+
+def field(
+    axes: Axes,
+    blocks: Sequence[Block],
+    name: str,
+    *,
+    limits: Sequence[float] | None = None,
+    colours: str | None = None,
+    bands: int = _BANDS,
+) -> QuadContourSet:
+    """Filled contours through the unsmoothed cell values. Returns what `Figure.colorbar` needs."""
+    plane = _set_up(axes, blocks)
+    values = [block[name] for block in blocks]
+    if values[0].ndim != 2:
+        raise ResultError(f"'{name}' is a vector: choose a component, such as {name}_z")
+    signed = name.startswith("vorticity") or name == "q_criterion"
+    low, high = limits or _colour_range(values, signed)
+    if not low < high:
+        raise ResultError(f"the colour scale from {low} to {high} is empty")
+    colours = colours or ("RdBu_r" if signed else "RdYlBu_r" if name in ("T", "temperature") else "viridis")
+    for block, cell_values in zip(blocks, values):
+        x, y = _centres_and_rim(block)[..., plane].transpose(2, 0, 1)
+        levels = np.linspace(low, high, bands + 1)
+        contours = axes.contourf(x, y, _extend_to_rim(cell_values), levels, cmap=colours, extend="both")
+    return contours
+
+
+def streamlines(axes: Axes, blocks: Sequence[Block], *, colour: str = "black", density: float = 1.3) -> None:
+    """Lines along the velocity in the plane of the picture, within the present limits of the axes."""
+    plane = _set_up(axes, blocks)
+    left, right, bottom, top = axes.axis()
+    x, y = np.meshgrid(np.linspace(left, right, _RASTER), np.linspace(bottom, top, _RASTER))
+    u, v = _velocity_at(blocks, plane, x, y)
+    shape = np.sqrt((right - left) / (top - bottom))
+    spacing = (max(density * shape, 0.2), max(density / shape, 0.2))
+    axes.streamplot(x, y, u, v, density=spacing, color=colour, linewidth=0.5, arrowsize=0.5)
+    axes.axis((left, right, bottom, top))
+
+
+def grid(axes: Axes, blocks: Sequence[Block], *, colour: str = "black", width: float = 0.25) -> None:
+    plane = _set_up(axes, blocks)
+    for block in blocks:
+        nodes = block.nodes[..., plane]
+        axes.add_collection(LineCollection([*nodes, *nodes.swapaxes(0, 1)], colors=colour, linewidths=width))
+
+
+def _set_up(axes: Axes, blocks: Sequence[Block]) -> list[int]:
+    """Labels the axes, fits them to the blocks unless their limits are set, and returns the two coordinates shown."""
+    if any(block.dimensions != 2 for block in blocks):
+        raise ResultError("a 3D block cannot be drawn: take a layer of it")
+    area = np.zeros(3)
+    for nodes in (block.nodes for block in blocks):
+        area += abs(np.cross(nodes[1:, 1:] - nodes[:-1, :-1], nodes[1:, :-1] - nodes[:-1, 1:])).sum(axis=(0, 1))
+    plane = [[2, 1], [0, 2], [0, 1]][int(np.argmax(area))]
+    if axes.get_autoscale_on():
+        x, y = np.concatenate([block.nodes[..., plane].reshape(-1, 2) for block in blocks]).T
+        axes.axis((x.min(), x.max(), y.min(), y.max()))
+    axes.set(aspect="equal", xlabel="xyz"[plane[0]], ylabel="xyz"[plane[1]])
+    return plane
+
+
+def _colour_range(values: Sequence[Array], signed: bool) -> tuple[float, float]:
+    low, high = np.percentile(np.concatenate([v.ravel() for v in values]), [_CLIPPED_PERCENT, 100 - _CLIPPED_PERCENT])
+    if signed:
+        low, high = -max(-low, high), max(-low, high)
+    margin = 1 if high - low <= 1e-12 * abs(high) else 0
+    return low - margin, high + margin
+
+
+def _centres_and_rim(block: Block) -> Array:
+    """The cell centres, framed by the centres of the block's outer faces and by its corners."""
+    return Block(np.pad(block.nodes, ((1, 1), (1, 1), (0, 0)), mode="edge"), {}).centres
+
+
+def _extend_to_rim(values: Array) -> Array:
+    """Values at `_centres_and_rim`, by linear extrapolation over half a cell."""
+    return np.asarray((np.pad(values, 1, mode="reflect", reflect_type="odd") + np.pad(values, 1, mode="edge")) / 2)
+
+
+def _velocity_at(blocks: Sequence[Block], plane: list[int], x: Array, y: Array) -> list[Array]:
+    """The two components at the given points; NaN outside the blocks."""
+    inside = np.zeros(x.size, dtype=bool)
+    for block in blocks:
+        nodes = block.nodes[..., plane]
+        outline = np.concatenate([nodes[0], nodes[:, -1], nodes[-1, ::-1], nodes[::-1, 0]])
+        inside |= Path(outline).contains_points(np.column_stack([x.ravel(), y.ravel()]))
+    centres = np.concatenate([block.centres[..., plane].reshape(-1, 2) for block in blocks])
+    name = "velocity" if "velocity" in blocks[0].fields else "mean_velocity"
+    velocity = np.concatenate([block[name][..., plane].reshape(-1, 2) for block in blocks])
+    try:
+        mesh = Triangulation(centres[:, 0], centres[:, 1])
+        components = [LinearTriInterpolator(mesh, values)(x, y).filled(np.nan) for values in velocity.T]
+    except (RuntimeError, ValueError) as error:
+        raise ResultError(f"streamlines need a layer of at least 2 x 2 cells that does not overlap: {error}") from error
+    return [np.where(inside.reshape(x.shape), component, np.nan) for component in components]
