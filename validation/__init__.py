@@ -1,0 +1,1 @@
+"""The validation studies. `scripts/validate` runs them; docs/validation.md shows their results."""

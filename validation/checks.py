@@ -1,0 +1,51 @@
+"""A result held against its target. A result that is NaN misses every target."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+TABLE_HEAD = f"| {'Quantity':58} | Reference  | Result     | Error    | Target     |      |\n|{'---|' * 6}"
+
+
+class StudyError(Exception):
+    """A study could not get its numbers."""
+
+
+@dataclass(frozen=True)
+class Check:
+    quantity: str
+    result: str
+    reference: str = ""
+    error: str = ""
+    target: str = ""
+    passed: bool = True
+
+    def row(self) -> str:
+        verdict = "" if not self.target else "ok" if self.passed else "MISS"
+        numbers = f"{self.reference:10} | {self.result:10} | {self.error:8} | {self.target:10}"
+        return f"| {self.quantity:58} | {numbers} | {verdict:4} |"
+
+
+def near(quantity: str, result: float, reference: float, percent: float | None = None) -> Check:
+    """Within `percent` of the reference; without it, the error is only reported."""
+    error = 100 * (result / reference - 1)
+    target = "" if percent is None else f"{percent:g}%"
+    passed = percent is None or abs(error) <= percent
+    return Check(quantity, f"{result:.6g}", f"{reference:.6g}", f"{error:+.2g}%", target, passed)
+
+
+def below(quantity: str, result: float, bound: float) -> Check:
+    return Check(quantity, f"{result:.3g}", target=f"< {bound:g}", passed=result < bound)
+
+
+def above(quantity: str, result: float, bound: float) -> Check:
+    return Check(quantity, f"{result:.3g}", target=f"> {bound:g}", passed=result > bound)
+
+
+def of_order(quantity: str, result: float, order: int) -> Check:
+    """An observed order of convergence, which may fall short of the formal one by a tenth of it."""
+    return above(quantity, result, 0.9 * order)
+
+
+def noted(quantity: str, result: float) -> Check:
+    return Check(quantity, f"{result:.4g}")
