@@ -1,0 +1,71 @@
+#include "output/checkpoint.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "base/errors.hpp"
+#include "output/block_file.hpp"
+#include "output/checkpoint_reader.hpp"
+#include "output/result_folder.hpp"
+
+namespace skewflow {
+namespace {
+
+void require_same_run(const CheckpointReader& stored, const Simulation& simulation, const GridSignature& signature) {
+  const auto refuse = [&](const std::string& what) {
+    throw InputError(fmt::format("{} is {}; to start a new run from its fields, use initial.from and another --output",
+                                 stored.path().string(), what));
+  };
+  if (stored.grid().dimensions != signature.dimensions || stored.grid().blocks != signature.blocks) {
+    refuse(fmt::format("for another grid, of {} and not {}", stored.grid().describe(), signature.describe()));
+  }
+  if (!signature.has_nodes_of(stored.grid())) refuse("for another grid, with as many cells but other nodes");
+  if (stored.steady() != simulation.setup.time.steady)
+    refuse(stored.steady() ? "of a steady run" : "of an unsteady run");
+  if (stored.has("T") != simulation.has_heat())
+    refuse(stored.has("T") ? "of a run with heat" : "of a run without heat");
+}
+
+}  // namespace
+
+void write_checkpoint(const std::filesystem::path& folder, const Simulation& simulation,
+                      const GridSignature& signature) {
+  const Solver& solver = simulation.solver;
+  BlockFile file(folder / kCheckpointFile, kCheckpointContent, simulation.grid, simulation.ranks);
+  file.set_time(solver.diagnostics().step, solver.diagnostics().time);
+  file.write_numbers(kGridGroup, signature.numbers());
+  file.write_numbers(kRunGroup, {{"steady", {simulation.setup.time.steady ? 1.0 : 0.0}}});
+  NamedReals numbers;
+  for (const auto& [name, value] : solver.state_numbers()) numbers[name] = {value};
+  file.write_numbers(kSolverGroup, numbers);
+
+  const std::vector<StateField> fields = solver.state_fields();
+  for (const StateField& field : fields) file.write_state(field, solver.state(field));
+  for (const std::string& name : transported_fields(simulation.grid.dimensions(), simulation.has_heat())) {
+    const bool stored =
+        std::any_of(fields.begin(), fields.end(), [&](const auto& field) { return field.name == name; });
+    if (!stored) file.write_state({name, std::nullopt}, solver.field(name));
+  }
+  file.finish(folder / kPreviousCheckpointFile);
+}
+
+void restore_checkpoint(const std::filesystem::path& folder, const Simulation& simulation,
+                        const GridSignature& signature, Solver& solver) {
+  const CheckpointReader stored(folder / kCheckpointFile, simulation.ranks);
+  require_same_run(stored, simulation, signature);
+  solver.restore(stored.solver_numbers(), [&](const StateField& field) -> std::optional<HostField> {
+    if (!stored.has(field.name)) return std::nullopt;
+    HostField values;
+    simulation.ranks.together([&] {
+      for (const Patch& patch : simulation.grid.patches()) {
+        Box box = patch.cells;
+        if (field.face_axis) ++box.hi[*field.face_axis];
+        values.push_back(stored.read(field.name, patch.block, box));
+      }
+    });
+    return values;
+  });
+}
+
+}  // namespace skewflow

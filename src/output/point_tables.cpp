@@ -1,0 +1,95 @@
+#include "output/point_tables.hpp"
+
+#include <algorithm>
+
+#include "output/result_folder.hpp"
+
+namespace skewflow {
+namespace {
+
+std::vector<std::string> sampled_fields(const Simulation& simulation) {
+  std::vector<std::string> names{"u", "v", "w", "p"};
+  if (simulation.has_heat()) names.emplace_back("T");
+  return names;
+}
+
+// The row of a face, after a key that orders faces by block, side, k, j and i.
+constexpr int kKeyWidth = 5;
+constexpr int kSurfaceWidth = 16;
+
+Row keyed_row(const SurfaceValue& face) {
+  const double area = norm(face.area);
+  const Vec3 normal = (area > 0 ? 1 / area : 0) * face.area;
+  const Index3& cell = face.cell;
+  const auto indices = {face.block,  2 * face.side.axis + (face.side.high ? 1 : 0),
+                        cell[2],     cell[1],
+                        cell[0],     face.block + 1,
+                        cell[0] + 1, cell[1] + 1,
+                        cell[2] + 1};
+  Row row(indices.begin(), indices.end());
+  row.insert(row.end(), {face.centre[0], face.centre[1], face.centre[2], area, normal[0], normal[1], normal[2],
+                         face.pressure, face.shear[0], face.shear[1], face.shear[2], face.heat_flux});
+  return row;
+}
+
+}  // namespace
+
+PointSets::PointSets(const std::vector<Sample>& sets, const Grid& grid, const Communicator& ranks) : sets_(sets) {
+  for (const Sample& set : sets) samplers_.emplace_back(grid, set, ranks);
+}
+
+std::string PointSets::header(const Simulation& simulation) {
+  std::string text = "x,y,z";
+  for (const std::string& name : sampled_fields(simulation)) text += "," + name;
+  return text;
+}
+
+std::vector<std::vector<Row>> PointSets::rows(const Simulation& simulation, const Row& prefix) const {
+  std::vector<std::vector<Row>> tables(sets_.size());
+  if (sets_.empty()) return tables;
+  for (std::size_t set = 0; set < sets_.size(); ++set) {
+    for (const Vec3& point : sets_[set].points) {
+      Row& row = tables[set].emplace_back(prefix);
+      row.insert(row.end(), point.begin(), point.end());
+    }
+  }
+  for (const std::string& name : sampled_fields(simulation)) {
+    const HostField field = simulation.solver.field(name, true);
+    for (std::size_t set = 0; set < sets_.size(); ++set) {
+      const std::vector<double> values = samplers_[set](field);
+      for (std::size_t point = 0; point < values.size(); ++point) tables[set][point].push_back(values[point]);
+    }
+  }
+  return tables;
+}
+
+void write_samples(const std::filesystem::path& folder, const Simulation& simulation, const PointSets& samples) {
+  const std::vector<std::vector<Row>> tables = samples.rows(simulation);
+  simulation.ranks.on_root([&] {
+    for (std::size_t set = 0; set < tables.size(); ++set) {
+      write_table(folder / table_file(TableKind::kSample, simulation.setup.output.samples[set].name),
+                  PointSets::header(simulation), tables[set]);
+    }
+  });
+}
+
+void write_surfaces(const std::filesystem::path& folder, const Simulation& simulation) {
+  const std::vector<std::string>& wanted = simulation.setup.output.surfaces;
+  const std::string header =
+      std::string("block,i,j,k,x,y,z,area,normal_x,normal_y,normal_z,p,shear_x,shear_y,shear_z") +
+      (simulation.has_heat() ? ",heat_flux" : "");
+  for (int boundary = 0; boundary < static_cast<int>(simulation.setup.boundaries.size()); ++boundary) {
+    const std::string& name = simulation.setup.boundaries[boundary].name;
+    if (std::find(wanted.begin(), wanted.end(), name) == wanted.end()) continue;
+    std::vector<Row> rows;
+    for (const SurfaceValue& face : simulation.solver.surface(boundary)) rows.push_back(keyed_row(face));
+    rows = gather_rows(rows, kKeyWidth + kSurfaceWidth, simulation.ranks);
+    for (Row& row : rows) {
+      row.erase(row.begin(), row.begin() + kKeyWidth);
+      if (!simulation.has_heat()) row.pop_back();
+    }
+    simulation.ranks.on_root([&] { write_table(folder / table_file(TableKind::kSurface, name), header, rows); });
+  }
+}
+
+}  // namespace skewflow

@@ -1,0 +1,25 @@
+// summary.json
+#pragma once
+
+#include <cstdint>
+#include <filesystem>
+#include <string>
+
+#include "output/simulation.hpp"
+
+namespace skewflow {
+
+enum class RunStatus { kFinished, kStopped, kNotConverged, kDiverged };
+
+struct Outcome {
+  RunStatus status = RunStatus::kFinished;
+  std::string message;
+  Diagnostics last_good;
+  std::int64_t steps_taken = 0;  // since this start
+  double seconds = 0;            // that they took
+};
+
+// Collective.
+void write_summary(const std::filesystem::path& folder, const Simulation& simulation, const Outcome& outcome);
+
+}  // namespace skewflow

@@ -1,0 +1,56 @@
+#include "run/recorder.hpp"
+
+#include "output/checkpoint.hpp"
+#include "output/statistics.hpp"
+#include "run/step_size.hpp"
+#include "run/stop_request.hpp"
+
+namespace skewflow {
+
+Recorder::Recorder(const std::filesystem::path& folder, const Simulation& simulation, const OutputPlan& plan,
+                   bool restarted)
+    : folder_(folder),
+      simulation_(simulation),
+      plan_(plan),
+      monitors_(folder, simulation, plan.probes),
+      snapshots_(folder, simulation),
+      scheduled_until_(simulation.solver.diagnostics().time) {
+  write_rows();
+  if (restarted) {
+    checkpoint_step_ = simulation.solver.diagnostics().step;
+    return;
+  }
+  if (simulation.setup.output.fields_every) snapshots_.write();
+  if (simulation.setup.output.checkpoint_every) checkpoint();
+}
+
+void Recorder::write_scheduled() {
+  const double time = simulation_.solver.diagnostics().time;
+  if (passed_multiple(scheduled_until_, time, simulation_.setup.output.fields_every)) snapshots_.write();
+  if (passed_multiple(scheduled_until_, time, simulation_.setup.output.checkpoint_every)) checkpoint();
+  scheduled_until_ = time;
+}
+
+void Recorder::checkpoint() {
+  const std::int64_t step = simulation_.solver.diagnostics().step;
+  if (step == checkpoint_step_) return;
+  const Stopwatch stopwatch;
+  monitors_.sync();
+  write_checkpoint(folder_, simulation_, plan_.signature);
+  checkpoint_step_ = step;
+  checkpoint_seconds_ = stopwatch.seconds();
+}
+
+void Recorder::finish(const Outcome& outcome) {
+  if (outcome.status != RunStatus::kDiverged) {
+    // A stopped run goes on later, and its series should then be that of a run never stopped.
+    if (outcome.status != RunStatus::kStopped) snapshots_.write();
+    checkpoint();
+    write_samples(folder_, simulation_, plan_.samples);
+    write_surfaces(folder_, simulation_);
+    write_statistics(folder_, simulation_);
+  }
+  write_summary(folder_, simulation_, outcome);
+}
+
+}  // namespace skewflow

@@ -1,0 +1,133 @@
+#include "run/run.hpp"
+
+#include <fmt/core.h>
+
+#include <cstdio>
+#include <optional>
+
+#include "base/errors.hpp"
+#include "output/checkpoint.hpp"
+#include "run/initial_fields.hpp"
+#include "run/memory.hpp"
+#include "run/progress.hpp"
+#include "run/recorder.hpp"
+#include "run/step_size.hpp"
+#include "run/stop_request.hpp"
+
+namespace skewflow {
+namespace {
+
+constexpr std::int64_t kDefaultSteadySteps = 5000;
+
+void refuse_oversized_grid(const Case& setup, const Communicator& ranks) {
+  GridSize size;
+  ranks.together([&] { size = grid_size(setup); });
+  require_memory(memory_needed(setup, size.dimensions, size.cells),
+                 fmt::format("{}: a run on {:.0f} cells", setup.grid.place, size.cells), ranks);
+}
+
+void refuse_end_in_the_past(const Case& setup, const Diagnostics& state) {
+  if (setup.time.steady || reached(setup.time.end, state.time)) return;
+  throw InputError(fmt::format("{}: time.end is {}, but the checkpoint is at t = {} already; give a later end",
+                               setup.file.string(), setup.time.end, state.time));
+}
+
+// Whether the run is over; if it has failed, `outcome` says how.
+bool is_over(const Time& time, const Diagnostics& state, Outcome& outcome) {
+  if (!time.steady) return reached(state.time, time.end) || (time.max_steps && state.step >= *time.max_steps);
+  if (state.step > 0 && state.residual < time.tolerance) return true;
+  if (state.step < time.max_steps.value_or(kDefaultSteadySteps)) return false;
+  outcome.status = RunStatus::kNotConverged;
+  outcome.message = fmt::format(
+      "did not converge in {} steps: the residual is {:.3g} and time.tolerance is {:g}. Raise time.max_steps and add "
+      "--restart; if the residual has stopped falling, the flow may be unsteady",
+      state.step, state.residual, time.tolerance);
+  return true;
+}
+
+void take_step(const Case& setup, Solver& solver) {
+  if (setup.time.steady) return solver.iterate();
+  solver.advance_to(next_time(setup, solver.diagnostics().time, solver.preferred_dt()));
+}
+
+Outcome step_to_the_end(const Simulation& simulation, Solver& solver, Recorder& recorder, bool show_progress) {
+  const Time& time = simulation.setup.time;
+  Outcome outcome;
+  outcome.last_good = solver.diagnostics();
+  Progress progress(time, simulation.grid.topology().cell_count(), outcome.last_good, show_progress);
+  const Stopwatch loop;
+  try {
+    for (bool over = is_over(time, outcome.last_good, outcome); !over;) {
+      const Stopwatch step;
+      take_step(simulation.setup, solver);
+      outcome.last_good = solver.diagnostics();
+      ++outcome.steps_taken;
+      recorder.write_rows();
+      progress.update(outcome.last_good);
+      if (is_over(time, outcome.last_good, outcome)) break;
+
+      const double step_seconds = step.seconds();
+      recorder.write_scheduled();
+      if (const auto reason =
+              stop_request(time.wall_limit, step_seconds + recorder.checkpoint_seconds(), simulation.ranks)) {
+        outcome.status = RunStatus::kStopped;
+        outcome.message = fmt::format("stopped by {} at step {}, with a checkpoint; run again with --restart", *reason,
+                                      outcome.last_good.step);
+        over = true;
+      }
+    }
+  } catch (const DivergenceError& error) {
+    outcome.status = RunStatus::kDiverged;
+    outcome.message = error.what();
+  }
+  outcome.seconds = loop.seconds();
+  return outcome;
+}
+
+std::string opening_line(const Simulation& simulation, bool restarted) {
+  const auto counted = [](int count, const char* noun) {
+    return fmt::format("{} {}{}", count, noun, count == 1 ? "" : "s");
+  };
+  const std::string resumed = restarted ? fmt::format(", from step {}", simulation.solver.diagnostics().step) : "";
+  return fmt::format("{}: {} cells on {}, {} of {}{}\n", simulation.setup.file.filename().string(),
+                     simulation.grid.topology().cell_count(), backend_name(), counted(simulation.ranks.size(), "rank"),
+                     counted(thread_count(), "thread"), resumed);
+}
+
+}  // namespace
+
+Outcome run_case(const Case& setup, const RunOptions& options, const Communicator& ranks) {
+  const bool restart = options.mode == StartMode::kRestart;
+  const bool talks = ranks.is_root() && !options.quiet;
+  const auto say = [&](const std::string& text) {
+    if (talks) std::fputs(text.c_str(), stdout);
+    std::fflush(stdout);
+  };
+
+  std::optional<ResultFolder> folder;
+  ranks.on_root([&] { folder.emplace(options.folder, setup, options.mode); });
+  refuse_oversized_grid(setup, ranks);
+  const Grid grid(setup, ranks);
+  const OutputPlan plan(setup, grid, ranks);
+  Solver solver(setup, grid, ranks);
+  const Simulation simulation{setup, grid, solver, ranks};
+  if (restart) {
+    restore_checkpoint(options.folder, simulation, plan.signature, solver);
+    refuse_end_in_the_past(setup, solver.diagnostics());
+  } else {
+    solver.start(initial_fields(setup, grid, ranks));
+  }
+
+  ranks.on_root([&] { folder->claim(); });
+  Recorder recorder(options.folder, simulation, plan, restart);
+  say(opening_line(simulation, restart));
+  Outcome outcome = step_to_the_end(simulation, solver, recorder, talks);
+  recorder.finish(outcome);
+  if (outcome.status == RunStatus::kFinished) {
+    say(fmt::format("{} at step {} after {:.1f} s; results are in {}\n", setup.time.steady ? "converged" : "finished",
+                    outcome.last_good.step, outcome.seconds, options.folder.string()));
+  }
+  return outcome;
+}
+
+}  // namespace skewflow
