@@ -58,7 +58,8 @@ def hipcc_usage(file: Path, flags: list[str], output: Path) -> Iterator[Usage]:
     target = re.findall(r"gfx\w+", " ".join(flags))[0]
     environment = {**os.environ, "HCC_AMDGPU_TARGET": target}
     common.run(["hipcc", *flags, "--cuda-device-only", "-c", "-S", file, "-o", output], environment=environment)
-    for entry in output.read_text().partition("amdhsa.kernels:")[2].split("\n  - ")[1:]:
+    metadata = output.read_text().partition("amdhsa.kernels:")[2].partition("\namdhsa.")[0]
+    for entry in metadata.split("\n  - ")[1:]:
         keys = ("vgpr_count", "vgpr_spill_count", "private_segment_fixed_size")
         registers, spilled, stack = (number(rf"\.{key}: +(\d+)", entry) for key in keys)
         yield Usage(re.findall(r"\.symbol: +(\S+)\.kd", entry)[0], registers, 4 * spilled, stack)
