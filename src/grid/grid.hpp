@@ -19,19 +19,30 @@ struct BoundaryFace {
   int boundary = 0;  // index into Case::boundaries
 };
 
+// A small box of a patch's cells, and the bounds of their nodes: an index for finding points.
+struct Tile {
+  Box cells;
+  Vec3 lowest{};
+  Vec3 highest{};
+};
+
+struct Blocks;
+
+enum class UnnamedFaces { kRefuse, kAllow };
+
 struct GridSize {
   int dimensions = 3;
   double cells = 0;
 };
 
-// Without making or reading any node, so that a grid too large for the machine can be refused first. Throws InputError.
+// From the counts of nodes alone, so that a grid too large for the machine can be refused first. Throws InputError.
 GridSize grid_size(const Case& setup);
 
 class Grid {
  public:
   // Collective. Reads or generates the blocks, finds the joins, names the boundaries and splits the blocks among the
   // ranks. Throws the same InputError on all ranks for a folded cell, an unnamed face and the like.
-  Grid(const Case& setup, const Communicator& ranks);
+  Grid(const Case& setup, const Communicator& ranks, UnnamedFaces unnamed = UnnamedFaces::kRefuse);
   Grid(Grid&&) noexcept;
   ~Grid();
 
@@ -46,6 +57,19 @@ class Grid {
 
   // "cell (3, 4, 5) of block 2", in the user's numbering and the grid file's own directions.
   std::string describe(int block, const Index3& cell) const;
+
+  // Any cells of any block, whichever rank owns them. Those of other ranks are read from the grid file, if there is
+  // one.
+  CellGeometry geometry(int block, const Box& cells) const;
+  // The index into Case::boundaries of a face of any cell; negative if the face is on no boundary.
+  int boundary_at(int block, const Index3& cell, Side side) const;
+  const std::vector<Tile>& tiles(int patch) const;
+  const Blocks& blocks() const;
+
+  // A line for each side of a block with faces that are neither joined nor named; boundary_faces() leaves them out.
+  const std::vector<std::string>& unnamed_faces() const;
+  // Throws InputError if there are any.
+  void refuse_unnamed_faces() const;
 
  private:
   struct Data;

@@ -1,0 +1,113 @@
+#include "grid/blocks.hpp"
+
+#include <fmt/core.h>
+
+#include <memory>
+#include <utility>
+
+#include "base/errors.hpp"
+#include "grid/faces.hpp"
+
+namespace skewflow {
+namespace {
+
+// The directions of the flow, in the order of the file's.
+std::vector<int> axes_in_file_order(const Block& block, int dimensions) {
+  std::vector<int> axes;
+  for (int file_axis = 0; file_axis < 3; ++file_axis) {
+    for (int axis = 0; axis < dimensions; ++axis) {
+      if (block.file_axis[axis] == file_axis) axes.push_back(axis);
+    }
+  }
+  return axes;
+}
+
+void extrude(Blocks& blocks, const Extrusion& extrusion) {
+  blocks.dimensions = 3;
+  for (Block& block : blocks.list) {
+    block.cells[2] = extrusion.cells;
+    block.periodic[2] = true;
+  }
+  for (NamedRegion& region : blocks.regions) region.cells.hi[2] = extrusion.cells;
+  blocks.nodes = [flat = std::move(blocks.nodes), extrusion](int block, const Box& box) {
+    const std::vector<Vec3> plane = flat(block, {{box.lo[0], box.lo[1], 0}, {box.hi[0], box.hi[1], 1}});
+    std::vector<Vec3> nodes;
+    nodes.reserve(box.count());
+    for (int k = box.lo[2]; k < box.hi[2]; ++k) {
+      const double z = extrusion.span * (static_cast<double>(k) / extrusion.cells);
+      for (const Vec3& node : plane) nodes.push_back({node[0], node[1], z});
+    }
+    return nodes;
+  };
+}
+
+}  // namespace
+
+CellGeometry Blocks::geometry(int block, const Box& cells) const {
+  const Box node_box = cells.grown(0, 1, dimensions);
+  return {dimensions, list[block].handedness, node_box, nodes(block, node_box)};
+}
+
+std::string Blocks::side_name(int block, Side side) const {
+  return fmt::format("{}{}", "ijk"[list[block].file_axis[side.axis]], side.high ? "max" : "min");
+}
+
+std::string Blocks::cell_name(int block, const Index3& cell) const {
+  Index3 in_file{};
+  for (int axis = 0; axis < 3; ++axis) in_file[list[block].file_axis[axis]] = cell[axis] + 1;
+  const bool has_k = dimensions == 3 || list[block].file_axis[2] != 2;
+  return fmt::format("cell ({}, {}{}) of block {}", in_file[0], in_file[1],
+                     has_k ? fmt::format(", {}", in_file[2]) : "", block + 1);
+}
+
+std::string Blocks::range_name(int block, const Box& cells) const {
+  std::string text;
+  for (const int axis : axes_in_file_order(list[block], dimensions)) {
+    text += fmt::format("{}{} {}", text.empty() ? "" : ", ", "ijk"[list[block].file_axis[axis]], cells.lo[axis] + 1);
+    if (cells.size(axis) > 1) text += fmt::format("-{}", cells.hi[axis]);
+  }
+  return text;
+}
+
+std::string point_text(const Vec3& point, int dimensions) {
+  const Vec3 shown = point + Vec3{};  // -0 + 0 = 0
+  if (dimensions == 2) return fmt::format("({:.6g}, {:.6g})", shown[0], shown[1]);
+  return fmt::format("({:.6g}, {:.6g}, {:.6g})", shown[0], shown[1], shown[2]);
+}
+
+Blocks open_blocks(const Case& setup) {
+  const GridSpec& spec = setup.grid;
+  Blocks blocks = spec.blocks.empty() ? file_blocks(spec) : formula_blocks(spec, spec.extrude ? 2 : setup.dimensions);
+  if (spec.extrude) {
+    if (blocks.dimensions == 3) {
+      throw InputError(fmt::format("{}: only a 2D grid can be extruded, and {} is 3D. Remove `extrude`.", spec.place,
+                                   spec.file.string()));
+    }
+    extrude(blocks, *spec.extrude);
+  }
+  if (setup.dimensions != 0 && setup.dimensions != blocks.dimensions) {
+    throw InputError(
+        fmt::format("{}: the grid is {}D, but the vectors of the case have {} components. Give them {}{}.", spec.place,
+                    blocks.dimensions, setup.dimensions, blocks.dimensions,
+                    blocks.dimensions == 2 ? " (a file with one or two planes runs as 2D), or use `extrude`" : ""));
+  }
+  return blocks;
+}
+
+void keep_in_memory(Blocks& blocks, const std::vector<Patch>& patches) {
+  auto kept = std::make_shared<std::vector<std::pair<int, CellGeometry>>>();
+  for (const Patch& patch : patches) kept->emplace_back(patch.block, blocks.geometry(patch.block, patch.cells));
+  blocks.nodes = [kept, from_file = std::move(blocks.nodes)](int block, const Box& box) {
+    for (const auto& entry : *kept) {
+      const CellGeometry& geometry = entry.second;
+      if (entry.first != block || overlap(box, geometry.node_box).count() != box.count()) continue;
+      std::vector<Vec3> nodes;
+      nodes.reserve(box.count());
+      for_each_index(box, [&](const Index3& node) { nodes.push_back(geometry.node(node)); });
+      return nodes;
+    }
+    return from_file(block, box);
+  };
+}
+
+}  // namespace skewflow

@@ -1,0 +1,61 @@
+// The blocks of a grid as the case gives them, from formulas or a file. Nodes are made or read on demand.
+#pragma once
+
+#include <functional>
+#include <string>
+#include <vector>
+
+#include "case/case.hpp"
+#include "grid/cell_geometry.hpp"
+#include "grid/topology.hpp"
+
+namespace skewflow {
+
+struct Block {
+  Index3 cells{1, 1, 1};
+  Index3 file_axis{0, 1, 2};  // the user's name for each direction: a thin file's are renumbered
+  std::array<bool, 3> periodic{};
+  int handedness = 1;
+  std::string place;
+};
+
+// Part of a block's side that the grid file gives a name.
+struct NamedRegion {
+  std::string name;
+  int block = 0;
+  Side side;
+  Box cells;
+};
+
+// The positions of a box of one block's nodes.
+using NodeReader = std::function<std::vector<Vec3>(int block, const Box& nodes)>;
+
+struct Blocks {
+  int dimensions = 3;
+  std::vector<Block> list;
+  std::vector<NamedRegion> regions;
+  NodeReader nodes;
+
+  int count() const { return static_cast<int>(list.size()); }
+  Box cells(int block) const { return {{}, list[block].cells}; }
+  CellGeometry geometry(int block, const Box& cells) const;
+
+  // For messages. Blocks and cells count from 1.
+  std::string side_name(int block, Side side) const;           // "jmin"
+  std::string cell_name(int block, const Index3& cell) const;  // "cell (3, 4) of block 2"
+  std::string range_name(int block, const Box& cells) const;   // "i 1-32, j 1"
+};
+
+// "(0.5, 1)"
+std::string point_text(const Vec3& point, int dimensions);
+
+Blocks formula_blocks(const GridSpec& spec, int dimensions);
+Blocks file_blocks(const GridSpec& spec);
+
+// Either of the above, extruded if the case says so. Handedness is not yet set. Throws InputError.
+Blocks open_blocks(const Case& setup);
+
+// Reads the nodes of the patches now, so that they no longer depend on the grid file.
+void keep_in_memory(Blocks& blocks, const std::vector<Patch>& patches);
+
+}  // namespace skewflow

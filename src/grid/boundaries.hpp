@@ -1,0 +1,38 @@
+// Gives the faces that are not joined to the boundaries of the case.
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "case/case.hpp"
+#include "grid/shell.hpp"
+
+namespace skewflow {
+
+inline constexpr int kJoinedFace = -1;
+inline constexpr int kUnnamedFace = -2;
+
+// One entry of a boundary's `faces`.
+struct Claim {
+  int boundary = 0;
+  std::string text;
+  bool of_every_block = false;  // "jmin", not "2/jmin" or a name in the file
+  std::vector<NamedRegion> regions;
+};
+
+// Throws InputError for an entry that names nothing.
+std::vector<Claim> read_claims(const Case& setup, const Blocks& blocks);
+
+// Per side of the shell. Of several blocks, a side that a boundary singles out is not periodic, such as an obstacle's.
+std::vector<bool> reserved_sides(const std::vector<Claim>& claims, const Blocks& blocks, const Shell& shell);
+
+// Per side of the shell, over its cells: an index into Case::boundaries, kJoinedFace or kUnnamedFace. Throws InputError
+// for a face claimed twice and for a boundary without faces.
+std::vector<std::vector<int>> assign_boundaries(const Case& setup, const std::vector<Claim>& claims,
+                                                const Blocks& blocks, const Shell& shell);
+
+// A line for each side that has unnamed faces.
+std::vector<std::string> list_unnamed(const std::vector<std::vector<int>>& owners, const Blocks& blocks,
+                                      const Shell& shell);
+
+}  // namespace skewflow

@@ -1,0 +1,29 @@
+// A grid file as it is stored, whatever its format.
+#pragma once
+
+#include <filesystem>
+#include <istream>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "grid/blocks.hpp"
+
+namespace skewflow {
+
+inline constexpr int kMostNodesAlongAxis = 1 << 30;
+
+struct NodeFile {
+  std::vector<Index3> blocks;  // nodes per direction; one along k in a 2D file
+  std::vector<NamedRegion> regions;
+  NodeReader nodes;  // keeps the file open; z is zero in a 2D file
+};
+
+// These read the layout only. They and `nodes` throw InputError, starting with `name`.
+NodeFile open_plot3d(const std::shared_ptr<std::istream>& stream, const std::string& name);
+NodeFile open_cgns(const std::filesystem::path& path, const std::string& name);
+
+// A file whose blocks are all one or two flat planes thick becomes 2D.
+Blocks blocks_of(const NodeFile& file, const std::array<bool, 3>& periodic, const std::string& name);
+
+}  // namespace skewflow

@@ -1,0 +1,165 @@
+// Binary numbers, raw or in Fortran records. Records are read as one run of bytes, so their division does not matter.
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <array>
+#include <cstring>
+
+#include "base/errors.hpp"
+#include "grid/plot3d_numbers.hpp"
+
+namespace skewflow {
+namespace {
+
+template <class Value, class Bits>
+Value decode(const char* bytes, bool big_endian) {
+  Bits bits = 0;
+  for (std::size_t n = 0; n < sizeof bits; ++n) {
+    bits = bits << 8U | static_cast<unsigned char>(bytes[big_endian ? n : sizeof bits - 1 - n]);
+  }
+  Value value;
+  std::memcpy(&value, &bits, sizeof value);
+  return value;
+}
+
+double decode_integer(const char* bytes, int size, bool big_endian) {
+  if (size == 4) return decode<std::int32_t, std::uint32_t>(bytes, big_endian);
+  return static_cast<double>(decode<std::int64_t, std::uint64_t>(bytes, big_endian));
+}
+
+double decode_real(const char* bytes, int size, bool big_endian) {
+  if (size == 4) return decode<float, std::uint32_t>(bytes, big_endian);
+  return decode<double, std::uint64_t>(bytes, big_endian);
+}
+
+class ByteFile {
+ public:
+  ByteFile(std::shared_ptr<std::istream> stream, std::string name)
+      : stream_(std::move(stream)),
+        name_(std::move(name)),
+        size_(stream_->rdbuf()->pubseekoff(0, std::ios::end, std::ios::in)),
+        cursor_(size_) {}
+
+  std::int64_t size() const { return size_; }
+
+  void read(std::int64_t byte, std::int64_t count, char* out) {
+    if (byte != cursor_) stream_->rdbuf()->pubseekpos(byte, std::ios::in);
+    cursor_ = byte + stream_->rdbuf()->sgetn(out, count);
+    if (cursor_ != byte + count) throw InputError(name_ + ": the file changed while it was in use.");
+  }
+
+ private:
+  std::shared_ptr<std::istream> stream_;
+  std::string name_;
+  std::int64_t size_;
+  std::int64_t cursor_;
+};
+
+struct Record {
+  std::int64_t position = 0;  // among the data
+  std::int64_t byte = 0;      // in the file
+  std::int64_t length = 0;
+};
+using Records = std::vector<Record>;
+
+// Follows the markers as far as they fit; returns the byte reached. gfortran negates those of a continued record.
+std::int64_t follow_records(ByteFile& file, int marker_size, bool big_endian, Records& records) {
+  const auto marker_at = [&](std::int64_t byte) {
+    std::array<char, 8> bytes{};
+    file.read(byte, marker_size, bytes.data());
+    return std::abs(decode_integer(bytes.data(), marker_size, big_endian));
+  };
+  const std::int64_t both_markers = std::int64_t{2} * marker_size;
+  std::int64_t byte = 0;
+  std::int64_t position = 0;
+  while (file.size() - byte >= both_markers) {
+    const double claimed = marker_at(byte);
+    if (claimed == 0 || claimed > static_cast<double>(file.size() - byte - both_markers)) break;
+    const auto length = static_cast<std::int64_t>(claimed);
+    if (marker_at(byte + marker_size + length) != claimed) break;
+    records.push_back({position, byte + marker_size, length});
+    position += length;
+    byte += length + both_markers;
+  }
+  return byte;
+}
+
+class BinaryNumbers final : public Plot3dNumbers {
+ public:
+  BinaryNumbers(std::shared_ptr<ByteFile> file, std::shared_ptr<const Records> records, bool big_endian)
+      : file_(std::move(file)), records_(std::move(records)), big_endian_(big_endian) {
+    size = records_->back().position + records_->back().length;
+    stored = size;
+  }
+
+  std::vector<double> integers(std::int64_t position, std::int64_t count) override {
+    return read(position, count, integer_size, decode_integer);
+  }
+  std::vector<double> reals(std::int64_t position, std::int64_t count) override {
+    return read(position, count, real_size, decode_real);
+  }
+  std::int64_t record_at(std::int64_t position) const override {
+    const Record& record = record_around(position);
+    return record.position == position ? record.length : 0;
+  }
+
+ private:
+  const Record& record_around(std::int64_t position) const {
+    return *std::prev(std::upper_bound(records_->begin(), records_->end(), position,
+                                       [](std::int64_t at, const Record& record) { return at < record.position; }));
+  }
+
+  template <class Decode>
+  std::vector<double> read(std::int64_t position, std::int64_t count, int width, Decode decode_one) {
+    std::vector<char> bytes(count * width);
+    for (std::int64_t done = 0; done < count * width;) {
+      const Record& record = record_around(position + done);
+      const std::int64_t skipped = position + done - record.position;
+      const std::int64_t length = std::min(count * width - done, record.length - skipped);
+      file_->read(record.byte + skipped, length, &bytes[done]);
+      done += length;
+    }
+    std::vector<double> values(count);
+    for (std::int64_t n = 0; n < count; ++n) values[n] = decode_one(&bytes[n * width], width, big_endian_);
+    return values;
+  }
+
+  std::shared_ptr<ByteFile> file_;
+  std::shared_ptr<const Records> records_;
+  bool big_endian_;
+};
+
+}  // namespace
+
+BinaryReadings binary_numbers(const std::shared_ptr<std::istream>& stream, const std::string& name) {
+  const auto file = std::make_shared<ByteFile>(stream, name);
+  BinaryReadings result;
+  const auto add_readings = [&](Records records, bool big_endian) {
+    const auto shared = std::make_shared<const Records>(std::move(records));
+    for (const int integer_size : {4, 8}) {
+      for (const int real_size : {8, 4}) {
+        result.readings.push_back(std::make_shared<BinaryNumbers>(file, shared, big_endian));
+        result.readings.back()->integer_size = integer_size;
+        result.readings.back()->real_size = real_size;
+      }
+    }
+  };
+  for (const bool big_endian : {false, true}) {
+    for (const int marker_size : {4, 8}) {
+      Records records;
+      const std::int64_t reached = follow_records(*file, marker_size, big_endian, records);
+      if (records.empty()) continue;
+      if (reached == file->size()) {
+        add_readings(std::move(records), big_endian);
+      } else {
+        result.broken_record = fmt::format("Fortran record {} starts at byte {} of {} and does not end in its marker",
+                                           records.size() + 1, reached, file->size());
+      }
+    }
+  }
+  if (!result.readings.empty()) result.broken_record.clear();
+  for (const bool big_endian : {false, true}) add_readings({{0, 0, file->size()}}, big_endian);
+  return result;
+}
+
+}  // namespace skewflow
