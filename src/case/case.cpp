@@ -51,6 +51,22 @@ Node read_tree(const std::string& yaml, const std::vector<std::string>& settings
   return root;
 }
 
+const Node* find_below(const Node& node, const std::string& key) {
+  for (const Node& child : node.children) {
+    if (child.kind == Node::Kind::kMap && keyword_form(child.key) == key) return &child;
+    if (const Node* found = find_below(child, key)) return found;
+  }
+  return nullptr;
+}
+
+void require_section(const Entry& root, const std::string& key, const std::string& example) {
+  if (root[key].given()) return;
+  const Node* indented = find_below(root.node(), key);
+  root[key].fail(indented != nullptr && !indented->from_setting
+                     ? fmt::format("is missing. The one on line {} is indented too far", indented->line)
+                     : fmt::format("is missing. Give it, as in '{}: {}'", key, example));
+}
+
 }  // namespace
 
 Case parse_case(const std::string& yaml, const std::vector<std::string>& settings, const std::filesystem::path& file) {
@@ -58,6 +74,9 @@ Case parse_case(const std::string& yaml, const std::vector<std::string>& setting
   Context context;
   context.file = file;
   const Entry root = Entry(tree, context).section();
+  require_section(root, "grid", "{cells: [64, 64]}");
+  require_section(root, "physics", "{reynolds: 100}");
+  require_section(root, "time", "{end: 10}");
 
   Case setup;
   setup.file = file;

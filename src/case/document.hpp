@@ -16,6 +16,7 @@ struct Node {
   int line = 1;  // of the key, if there is one
   bool quoted = false;
   bool among_digits = false;  // it follows a comma as the 5 of [0,5] does
+  bool after_space = false;
   bool from_setting = false;  // --set gave it, not the file
 };
 

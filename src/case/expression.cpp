@@ -141,13 +141,16 @@ Expression::Expression(const Expression& other)
 
 Expression::~Expression() = default;
 
-// muParser takes ASCII names only, and has one name space for all: variables become A to D and constants K0, K1...
+// muParser takes ASCII names only, has one name space for all and limits a formula's length: variables become A to D,
+// and constants G to Z, F20, F21...
 std::string Expression::parser_name(const std::string& name, const Words& variables, const Constants& constants) {
   const auto constant = [this](double value) {
     for (const auto& [known, its_value] : constants_) {
       if (its_value == value && std::signbit(its_value) == std::signbit(value)) return known;
     }
-    return constants_.emplace(fmt::format("K{}", constants_.size()), value).first->first;
+    const std::size_t n = constants_.size();
+    const std::string fresh = n < 20 ? std::string{static_cast<char>('G' + n)} : fmt::format("F{}", n);
+    return constants_.emplace(fresh, value).first->first;
   };
   if (const auto found = constants.find(name); found != constants.end()) return constant(found->second);
   if (name == "T" && contains(variables, "t")) {
@@ -174,6 +177,8 @@ void Expression::compile() {
   }
   for (const auto& [name, value] : constants_) parser_->DefineConst(name, value);
   for (int n = 0; n < 4; ++n) parser_->DefineVar({static_cast<char>('A' + n)}, &arguments_[n]);
+  // The optimiser of muParser 2.3 cuts constant operands of && and || to whole numbers.
+  if (source_.find_first_of("&|") != std::string::npos) parser_->EnableOptimizer(false);
   parser_->SetExpr(source_);
 }
 

@@ -133,6 +133,7 @@ class TreeBuilder : public YAML::EventHandler {
     node.kind = kind;
     node.line = mark.line + 1;
     node.among_digits = source_.follows_comma_among_digits(mark.pos);
+    node.after_space = source_.follows_space(mark.pos);
     node.from_setting = from_setting_;
     if (tag.size() > 1 && tag.rfind("tag:yaml.org,2002:", 0) != 0) {
       source_.fail(node.line,

@@ -72,7 +72,7 @@ void check_size(const Entry& grid, const GridSpec& spec) {
 }  // namespace
 
 void read_grid(const Entry& entry, Case& setup) {
-  const Entry grid = entry.required("at least its cells, as in 'grid: {cells: [64, 64]}'").section();
+  const Entry grid = entry.section();
   GridSpec& spec = setup.grid;
   spec.place = grid.place();
   grid["file"].exclude(grid["blocks"], "A grid comes from a file or from formulas: keep one");

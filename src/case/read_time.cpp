@@ -19,7 +19,7 @@ void settle_kind_of_run(const Entry& time) {
     if (!time[key].node().from_setting) time[key].remove();
   };
   steady.exclude(end, "A steady run has no end time: keep one, and bound a steady run with time.max_steps");
-  for (const char* key : {"dt", "cfl", "tolerance"}) drop_from_file(key);
+  for (const char* key : {"dt", "cfl", "tolerance", "max_steps"}) drop_from_file(key);
 }
 
 void read_steady(const Entry& entry, Time& time) {

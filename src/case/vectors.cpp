@@ -7,6 +7,16 @@
 namespace skewflow {
 namespace {
 
+// [0,5, 1] has two entries to its author and three to YAML.
+bool has_decimal_comma(const std::vector<Node>& entries, int dimensions) {
+  if (entries.size() <= (dimensions == 3 ? 3U : 2U)) return false;
+  const auto is_fraction = [](const Node& node) { return node.among_digits && node.text != "0"; };
+  const auto is_spaced = [](const Node& node) { return node.after_space; };
+  const bool may_be_3d = dimensions == 0 && entries.size() == 3;
+  return std::any_of(entries.begin(), entries.end(), is_fraction) &&
+         (!may_be_3d || std::any_of(entries.begin() + 1, entries.end(), is_spaced));
+}
+
 std::vector<Entry> flow_components(const Entry& list) {
   const Context& context = list.context();
   return components(list, context.extruded && list.node().children.size() == 2 ? 2 : context.dimensions);
@@ -35,10 +45,7 @@ std::vector<Entry> components(const Entry& list, int dimensions) {
   std::vector<Entry> entries = list.items();
   const int count = static_cast<int>(entries.size());
   const bool fits = count == 3 || (count == 2 && dimensions != 3);
-  // [0,5, 1] has two entries to its author and three to YAML.
-  const auto tight =
-      std::count_if(entries.begin(), entries.end(), [](const Entry& e) { return e.node().among_digits; });
-  if (count > 3 ? tight > 0 : count == 3 && dimensions != 3 && tight == 1) {
+  if (has_decimal_comma(list.node().children, dimensions)) {
     list.fail(
         fmt::format("expected {} entries, and this looks like a decimal comma. Write 0.5, not 0,5, and put a "
                     "space after each comma between entries",

@@ -53,6 +53,10 @@ YamlSource::YamlSource(std::string text, std::string name, bool has_lines)
   std::replace(text_.begin(), text_.end(), '\t', ' ');
 }
 
+bool YamlSource::follows_space(std::size_t offset) const {
+  return offset >= 1 && offset < text_.size() && text_[offset - 1] == ' ';
+}
+
 bool YamlSource::follows_comma_among_digits(std::size_t offset) const {
   return offset >= 2 && offset < text_.size() && is_digit(text_[offset - 2]) && text_[offset - 1] == ',' &&
          is_digit(text_[offset]);

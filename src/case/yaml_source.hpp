@@ -12,6 +12,7 @@ class YamlSource {
   YamlSource(std::string text, std::string name, bool has_lines);
 
   const std::string& text() const { return text_; }
+  bool follows_space(std::size_t offset) const;
   bool follows_comma_among_digits(std::size_t offset) const;
 
   // Lines count from 1.
