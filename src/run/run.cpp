@@ -6,6 +6,7 @@
 #include <optional>
 
 #include "base/errors.hpp"
+#include "grid/boundary_flow.hpp"
 #include "output/checkpoint.hpp"
 #include "run/initial_fields.hpp"
 #include "run/memory.hpp"
@@ -108,6 +109,7 @@ Outcome run_case(const Case& setup, const RunOptions& options, const Communicato
   ranks.on_root([&] { folder.emplace(options.folder, setup, options.mode); });
   refuse_oversized_grid(setup, ranks);
   const Grid grid(setup, ranks);
+  check_boundary_flow(setup, grid, ranks);
   const OutputPlan plan(setup, grid, ranks);
   Solver solver(setup, grid, ranks);
   const Simulation simulation{setup, grid, solver, ranks};
