@@ -93,6 +93,12 @@ Case parse_case(const std::string& yaml, const std::vector<std::string>& setting
   setup.gpu_aware_mpi = root["parallel"].section()["gpu_aware_mpi"].or_default("false").flag();
   setup.dimensions = context.dimensions;
   setup.as_run = write_yaml(tree);
+  if (setup.as_run.size() > limits::kFileBytes) {
+    root.fail(
+        fmt::format("written out with its defaults, the case exceeds the limit of {} bytes, so the result folder's "
+                    "copy could not run again. Use fewer points, blocks or boundaries",
+                    limits::kFileBytes));
+  }
   return setup;
 }
 

@@ -15,6 +15,7 @@ struct Node {
   std::vector<Node> children;
   int line = 1;  // of the key, if there is one
   bool quoted = false;
+  bool blank = false;         // null because nothing was written
   bool among_digits = false;  // it follows a comma as the 5 of [0,5] does
   bool after_space = false;
   bool from_setting = false;  // --set gave it, not the file

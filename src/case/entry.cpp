@@ -125,6 +125,8 @@ Entry Entry::section() const {
     const std::string form = keyword_form(typed.key);
     const auto key = std::find_if(keys.begin(), keys.end(), [&](const auto& k) { return keyword_form(k) == form; });
     if (key == keys.end()) entry.fail("unknown key. " + advice_on_unknown_key(pattern_, typed.key));
+    if (typed.blank && !may_be_blank(*key))
+      entry.fail("has no value. Give one, with any keys under it indented, or remove the key");
     Node& slot = ordered[key - keys.begin()];
     if (!slot.key.empty()) {
       entry.fail(fmt::format("the key is repeated (first on line {}, as {}). Keep one of the two", slot.line,

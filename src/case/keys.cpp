@@ -68,6 +68,13 @@ Words homes_of(const std::string& key) {
 
 const Words& keys_of(const std::string& section) { return sections().at(section); }
 
+bool may_be_blank(const std::string& key) {
+  static const Words collections = split(
+      "constants periodic boundaries initial exact scheme average output extra_fields samples probes surfaces parallel",
+      ' ');
+  return std::find(collections.begin(), collections.end(), key) != collections.end();
+}
+
 std::string advice_on_unknown_key(const std::string& section, const std::string& key) {
   if (key.find_first_of(":=") != std::string::npos) return "Write 'key: value', with a space after the colon";
   if (key.find('[') != std::string::npos) return "An entry of a list is named by its number from 1, as in grid.cells.1";

@@ -68,7 +68,13 @@ class TreeBuilder : public YAML::EventHandler {
   }
   void OnDocumentEnd() override {}
 
-  void OnNull(const YAML::Mark& mark, YAML::anchor_t anchor) override { add(start(Kind::kNull, mark), anchor); }
+  void OnNull(const YAML::Mark& mark, YAML::anchor_t anchor) override {
+    Node node = start(Kind::kNull, mark);
+    const std::string word =
+        lower_case(source_.text().substr(std::min<std::size_t>(mark.pos, source_.text().size()), 4));
+    node.blank = word != "null" && word.rfind('~', 0) != 0;
+    add(std::move(node), anchor);
+  }
 
   void OnScalar(const YAML::Mark& mark, const std::string& tag, YAML::anchor_t anchor,
                 const std::string& value) override {

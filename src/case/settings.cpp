@@ -82,7 +82,8 @@ void apply_setting(Node& root, const std::string& setting, const std::string& fi
   Node value = parse_value(text, place);
 
   Node* node = &root;
-  while (!path.empty()) {
+  // Removing a key must not create its section, which could turn a feature on.
+  while (!path.empty() && (node->kind != Kind::kNull || value.kind != Kind::kNull)) {
     if (node->kind == Kind::kText) {
       throw InputError(
           fmt::format("{}: {} holds a single value, not keys. Set it as a whole", place, in_quotes(node->key)));

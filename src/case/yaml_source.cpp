@@ -86,6 +86,8 @@ void YamlSource::fail_syntax(int line, const std::string& complaint) const {
   if (unclosed_bracket_line_ > 0 && unclosed_bracket_line_ <= line) {
     line = unclosed_bracket_line_;
     cure = "Close the bracket that opens on this line";
+  } else if (contains(code(line), "```")) {
+    cure = "Remove the code fence that was copied with the case";
   } else if (contains(complaint, "anchor") || contains(complaint, "alias")) {
     cure = "An alias *name needs an anchor &name above it; put quotes around other text that starts with * or &";
   } else if (contains(complaint, "escape") || contains(complaint, "hex")) {

@@ -32,6 +32,9 @@ TEST(Errors, InKeys) {
                   {"cfl", "colour", "12: time.colour", "The keys here are steady, tolerance, end"},
                   {"  prandtl", "prandtl", "8: prandtl", "belongs under physics"},
                   {"time:", "  time:", "1: time", "line 12 is indented too far"},
+                  {"xi + eta*cos(beta)", "", "4: grid.x", "has no value"},
+                  {"0.8", "", "12: time.cfl", "has no value"},
+                  {"output:", "statistics:\noutput:", "13: statistics", "has no value"},
                   {"  reynolds: 1000000\n", "", "6: physics.reynolds", "is missing"},
                   {"end: 2, ", "", "12: time.end", "steady: true"},
                   {"faces: [jmax], ", "", "10: boundaries.lid.faces", "is missing"},
@@ -101,6 +104,7 @@ TEST(Errors, InTheYaml) {
                   {"cfl: ", "cfl:", "12:", "space after the colon"},
                   {"xi + eta*cos(beta)", "xi > 0 ? xi : 0", "4:", "Put quotes"},
                   {"[0.5, 0]}", "[x > 0 ? 1 : 0, 0]}", "10:", "Put quotes"},
+                  {"constants:", "```yaml\nconstants:", "1:", "code fence"},
                   {"time:", "---\ntime:", "13:", "second YAML document"},
                   {"0.71", std::string(1, '\0'), "8:", "not text"}});
   EXPECT_THAT(refusal("# nothing\n"), HasSubstr("empty"));

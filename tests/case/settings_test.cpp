@@ -19,7 +19,7 @@ TEST(Settings, ReplaceValuesListsAndEntries) {
 
 TEST(Settings, CreateMissingMapsAndRemoveByNull) {
   const Case setup = parse_case(kCavity, {"initial.noise.amplitude=0.5", "output.samples.middle=null",
-                                          "boundaries.lid=~", "statistics=null", "output.probes.a=[1, 2]"});
+                                          "boundaries.lid=~", "statistics.start=null", "output.probes.a=[1, 2]"});
   EXPECT_EQ(setup.initial.noise.amplitude, 0.5);
   EXPECT_TRUE(setup.output.samples.empty());
   EXPECT_EQ(setup.boundaries.size(), 1U);
