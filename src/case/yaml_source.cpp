@@ -92,6 +92,8 @@ void YamlSource::fail_syntax(int line, const std::string& complaint) const {
     cure = "An alias *name needs an anchor &name above it; put quotes around other text that starts with * or &";
   } else if (contains(complaint, "escape") || contains(complaint, "hex")) {
     cure = "Inside double quotes a backslash starts an escape: use single quotes, or / in a path";
+  } else if (contains(complaint, "block entry") && contains(code(line), ":")) {
+    cure = "YAML takes '- ' for the start of a list: leave no space after a leading minus";
   } else if (contains(code(line), "?")) {
     cure = "Put quotes around a formula with ? and :";
   } else if (lacks_colon_and_space(code(line)) || lacks_colon_and_space(code(previous))) {

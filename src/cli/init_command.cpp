@@ -61,7 +61,7 @@ output:
 
 // As one word of a shell command.
 std::string shell_word(const std::string& path) {
-  const std::string word = path.front() == '-' ? "./" + path : path;
+  std::string word = path.front() == '-' ? "./" + path : path;
   if (word.find_first_of(" \t\n!\"#$&'()*;<>?[\\]^`{|}~") == std::string::npos) return word;
   return "'" + joined(split(word, '\''), "'\\''") + "'";
 }

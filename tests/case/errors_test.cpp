@@ -105,6 +105,7 @@ TEST(Errors, InTheYaml) {
                   {"xi + eta*cos(beta)", "xi > 0 ? xi : 0", "4:", "Put quotes"},
                   {"[0.5, 0]}", "[x > 0 ? 1 : 0, 0]}", "10:", "Put quotes"},
                   {"constants:", "```yaml\nconstants:", "1:", "code fence"},
+                  {"xi + eta", "- xi + eta", "4:", "leading minus"},
                   {"time:", "---\ntime:", "13:", "second YAML document"},
                   {"0.71", std::string(1, '\0'), "8:", "not text"}});
   EXPECT_THAT(refusal("# nothing\n"), HasSubstr("empty"));
