@@ -9,7 +9,6 @@
 #include <cerrno>
 #include <charconv>
 #include <fstream>
-#include <string_view>
 #include <utility>
 
 #include "base/errors.hpp"
@@ -20,7 +19,6 @@ namespace {
 namespace fs = std::filesystem;
 
 constexpr const char* kRegisterFile = ".skewflow";
-constexpr std::size_t kLongestFileName = 240;  // File systems allow 255 bytes, and a draft's name is longer.
 constexpr std::array kTableFolders{"boundaries", "probes", "samples", "surfaces"};  // in the order of TableKind
 
 bool is_present(const fs::path& path) {
@@ -64,16 +62,10 @@ bool survives_restart(const std::string& file) {
 
 std::vector<std::string> tables_of(const Case& setup) {
   std::vector<std::string> files;
-  const auto add = [&](TableKind kind, const std::string& name, const std::string& place) {
-    files.push_back(table_file(kind, name));
-    if (fs::path(files.back()).filename().string().size() > kLongestFileName) {
-      throw InputError(place + ": the name is too long for a file; shorten it");
-    }
-  };
-  for (const Boundary& boundary : setup.boundaries) add(TableKind::kBoundary, boundary.name, boundary.place);
-  for (const Sample& probe : setup.output.probes) add(TableKind::kProbe, probe.name, probe.place);
-  for (const Sample& sample : setup.output.samples) add(TableKind::kSample, sample.name, sample.place);
-  for (const std::string& name : setup.output.surfaces) add(TableKind::kSurface, name, "output.surfaces");
+  for (const Boundary& boundary : setup.boundaries) files.push_back(table_file(TableKind::kBoundary, boundary.name));
+  for (const Sample& probe : setup.output.probes) files.push_back(table_file(TableKind::kProbe, probe.name));
+  for (const Sample& sample : setup.output.samples) files.push_back(table_file(TableKind::kSample, sample.name));
+  for (const std::string& name : setup.output.surfaces) files.push_back(table_file(TableKind::kSurface, name));
   return files;
 }
 
@@ -84,15 +76,9 @@ std::string snapshot_file(std::int64_t step) { return fmt::format("fields/step_{
 std::vector<std::int64_t> snapshot_steps(const fs::path& folder) { return steps_with_suffix(folder, ""); }
 
 std::string table_file(TableKind kind, const std::string& name) {
-  constexpr std::string_view kReserved = "/\\:*?\"<>|%\x7f";
-  std::string stem;
-  for (const char letter : name) {
-    const auto code = static_cast<unsigned char>(letter);
-    const bool plain =
-        code >= ' ' && kReserved.find(letter) == std::string_view::npos && !(stem.empty() && code == '.');
-    stem += plain ? std::string(1, letter) : fmt::format("%{:02X}", code);
-  }
-  return fmt::format("{}/{}.csv", kTableFolders.at(static_cast<int>(kind)), stem);
+  const auto steers = [](unsigned char letter) { return letter == '/' || letter < ' '; };
+  if (std::any_of(name.begin(), name.end(), steers)) throw InputError("'" + name + "' cannot name a file; rename it");
+  return fmt::format("{}/{}.csv", kTableFolders.at(static_cast<int>(kind)), name);
 }
 
 ResultFolder::ResultFolder(fs::path path, const Case& setup, StartMode mode)

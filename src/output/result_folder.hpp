@@ -29,7 +29,7 @@ std::vector<std::int64_t> snapshot_steps(const std::filesystem::path& folder);
 
 enum class TableKind { kBoundary, kProbe, kSample, kSurface };
 
-// "samples/NAME.csv", with whatever could steer a path written as %XX.
+// "samples/NAME.csv". Throws InputError for a name that could lead out of the folder.
 std::string table_file(TableKind kind, const std::string& name);
 
 enum class StartMode { kFresh, kOverwrite, kRestart };
