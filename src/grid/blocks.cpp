@@ -5,7 +5,6 @@
 #include <memory>
 #include <utility>
 
-#include "base/errors.hpp"
 #include "grid/faces.hpp"
 
 namespace skewflow {
@@ -20,25 +19,6 @@ std::vector<int> axes_in_file_order(const Block& block, int dimensions) {
     }
   }
   return axes;
-}
-
-void extrude(Blocks& blocks, const Extrusion& extrusion) {
-  blocks.dimensions = 3;
-  for (Block& block : blocks.list) {
-    block.cells[2] = extrusion.cells;
-    block.periodic[2] = true;
-  }
-  for (NamedRegion& region : blocks.regions) region.cells.hi[2] = extrusion.cells;
-  blocks.nodes = [flat = std::move(blocks.nodes), extrusion](int block, const Box& box) {
-    const std::vector<Vec3> plane = flat(block, {{box.lo[0], box.lo[1], 0}, {box.hi[0], box.hi[1], 1}});
-    std::vector<Vec3> nodes;
-    nodes.reserve(box.count());
-    for (int k = box.lo[2]; k < box.hi[2]; ++k) {
-      const double z = extrusion.span * (static_cast<double>(k) / extrusion.cells);
-      for (const Vec3& node : plane) nodes.push_back({node[0], node[1], z});
-    }
-    return nodes;
-  };
 }
 
 }  // namespace
@@ -73,25 +53,6 @@ std::string point_text(const Vec3& point, int dimensions) {
   const Vec3 shown = point + Vec3{};  // -0 + 0 = 0
   if (dimensions == 2) return fmt::format("({:.6g}, {:.6g})", shown[0], shown[1]);
   return fmt::format("({:.6g}, {:.6g}, {:.6g})", shown[0], shown[1], shown[2]);
-}
-
-Blocks open_blocks(const Case& setup) {
-  const GridSpec& spec = setup.grid;
-  Blocks blocks = spec.blocks.empty() ? file_blocks(spec) : formula_blocks(spec, spec.extrude ? 2 : setup.dimensions);
-  if (spec.extrude) {
-    if (blocks.dimensions == 3) {
-      throw InputError(fmt::format("{}: only a 2D grid can be extruded, and {} is 3D. Remove `extrude`.", spec.place,
-                                   spec.file.string()));
-    }
-    extrude(blocks, *spec.extrude);
-  }
-  if (setup.dimensions != 0 && setup.dimensions != blocks.dimensions) {
-    throw InputError(
-        fmt::format("{}: the grid is {}D, but the vectors of the case have {} components. Give them {}{}.", spec.place,
-                    blocks.dimensions, setup.dimensions, blocks.dimensions,
-                    blocks.dimensions == 2 ? " (a file with one or two planes runs as 2D), or use `extrude`" : ""));
-  }
-  return blocks;
 }
 
 void keep_in_memory(Blocks& blocks, const std::vector<Patch>& patches) {

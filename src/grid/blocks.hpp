@@ -50,9 +50,8 @@ struct Blocks {
 std::string point_text(const Vec3& point, int dimensions);
 
 Blocks formula_blocks(const GridSpec& spec, int dimensions);
-Blocks file_blocks(const GridSpec& spec);
 
-// Either of the above, extruded if the case says so. Handedness is not yet set. Throws InputError.
+// From formulas or a file, extruded if the case says so. Handedness is not yet set. Throws InputError.
 Blocks open_blocks(const Case& setup);
 
 // Reads the nodes of the patches now, so that they no longer depend on the grid file.

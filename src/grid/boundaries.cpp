@@ -3,19 +3,14 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <cctype>
 #include <charconv>
 #include <set>
 
 #include "base/errors.hpp"
+#include "case/spelling.hpp"
 
 namespace skewflow {
 namespace {
-
-std::string lower_case(std::string text) {
-  for (char& c : text) c = static_cast<char>(std::tolower(static_cast<unsigned char>(c)));
-  return text;
-}
 
 std::vector<NamedRegion> named_in_file(const Blocks& blocks, const std::string& name) {
   std::vector<NamedRegion> exact;
@@ -51,7 +46,7 @@ std::string known_names(const Blocks& blocks) {
   std::string text;
   for (const std::string& side : sides) text += (text.empty() ? "" : ", ") + side;
   if (blocks.count() > 1) text += fmt::format(", each also of one block as in {}/{}", blocks.count(), *sides.begin());
-  for (const std::string& name : in_file) text += fmt::format(", '{}'", name);
+  for (const std::string& name : in_file) text += ", " + in_quotes(name);
   return text;
 }
 

@@ -73,6 +73,12 @@ inline Vec3 components_in(const std::array<Vec3, 3>& basis, const Vec3& vector) 
          Vec3{dot(vector, first), dot(vector, cross(basis[2], basis[0])), dot(vector, cross(basis[0], basis[1]))};
 }
 
+inline Vec3 unit_vector(int axis) {
+  Vec3 unit{};
+  unit[axis] = 1;
+  return unit;
+}
+
 inline double largest_component(const Vec3& a) { return std::max({std::abs(a[0]), std::abs(a[1]), std::abs(a[2])}); }
 
 // In radians; zero if either vector is.

@@ -1,12 +1,8 @@
-// Blocks from a grid file: recognises the format, and turns a thin grid into a 2D one.
+// Blocks from a grid file: a thin grid becomes a 2D one.
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <cerrno>
-#include <cstring>
-#include <fstream>
 #include <optional>
-#include <string_view>
 
 #include "base/errors.hpp"
 #include "grid/faces.hpp"
@@ -117,20 +113,6 @@ void flatten(Blocks& blocks, const std::vector<ThinBlock>& thin, int coordinate,
   };
 }
 
-NodeFile open_node_file(const std::filesystem::path& path, const std::string& name) {
-  std::error_code unused;
-  if (std::filesystem::exists(path, unused) && !std::filesystem::is_regular_file(path, unused)) {
-    throw InputError(name + ": this is not a regular file.");
-  }
-  const auto stream = std::make_shared<std::ifstream>(path, std::ios::binary);
-  if (!*stream) throw InputError(fmt::format("{}: cannot open the grid file: {}.", name, std::strerror(errno)));
-  std::string start(32, '\0');
-  stream->read(start.data(), static_cast<std::streamsize>(start.size()));
-  stream->clear();
-  if (start.rfind("\x89HDF", 0) == 0 || start.find("ADF Database") != std::string::npos) return open_cgns(path, name);
-  return open_plot3d(stream, name);
-}
-
 }  // namespace
 
 Blocks blocks_of(const NodeFile& file, const std::array<bool, 3>& periodic, const std::string& name) {
@@ -161,11 +143,6 @@ Blocks blocks_of(const NodeFile& file, const std::array<bool, 3>& periodic, cons
         name, block + 1));
   }
   return blocks;
-}
-
-Blocks file_blocks(const GridSpec& spec) {
-  const std::string name = fmt::format("{}: {}", spec.place, spec.file.string());
-  return blocks_of(open_node_file(spec.file, name), spec.periodic, name);
 }
 
 }  // namespace skewflow

@@ -1,0 +1,29 @@
+// libFuzzer target: any bytes are either refused with an InputError or become blocks with joins. See run.
+#include <cstddef>
+#include <cstdint>
+#include <sstream>
+
+#include "base/errors.hpp"
+#include "grid/folds.hpp"
+#include "grid/joins.hpp"
+#include "grid/node_file.hpp"
+
+// NOLINTNEXTLINE(readability-identifier-naming)
+extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
+  using namespace skewflow;
+  try {
+    const auto stream = std::make_shared<std::istringstream>(std::string(data, data + size));
+    Blocks blocks = blocks_of(open_plot3d(stream, "input"), {}, "input");
+    for (int block = 0; block < blocks.count(); ++block) {
+      blocks.list[block].handedness = find_handedness(blocks, block);
+      blocks.list[block].periodic[0] = size % 4 == 3;
+      check_cells(blocks, block, blocks.cells(block));
+    }
+    Shell shell(blocks);
+    snap_nodes(blocks, shell, find_joins(blocks, std::vector<bool>(shell.sides.size(), false), shell));
+    blocks.geometry(0, blocks.cells(0));
+  } catch (const InputError&) {
+    // A refusal is a right answer.
+  }
+  return 0;
+}
