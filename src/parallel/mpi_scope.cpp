@@ -103,13 +103,14 @@ void MpiScope::report(const Failure& failure) const {
     MPI_Test(&barrier, &done, MPI_STATUS_IGNORE);
     return done != 0;
   };
-  if (happens_within(std::chrono::seconds(3), all_arrived)) {
-    if (ranks.is_root()) print(failure);
-    return;
+  bool shared_by_all = happens_within(std::chrono::seconds(3), all_arrived);
+  if (!shared_by_all) {
+    // The others wait for the lowest caller to end them.
+    const std::chrono::seconds patience(is_lowest_caller(running_->failures, ranks) ? 0 : 20);
+    shared_by_all = happens_within(patience, all_arrived);
   }
-  if (!is_lowest_caller(running_->failures, ranks)) std::this_thread::sleep_for(std::chrono::seconds(20));
-  print(failure);
-  MPI_Abort(MPI_COMM_WORLD, static_cast<int>(failure.status));
+  if (ranks.is_root() || !shared_by_all) print(failure);
+  if (!shared_by_all) MPI_Abort(MPI_COMM_WORLD, static_cast<int>(failure.status));
 }
 
 #else

@@ -33,17 +33,13 @@ void refuse_end_in_the_past(const Case& setup, const Diagnostics& state) {
                                setup.file.string(), setup.time.end, state.time));
 }
 
-// Whether the run is over; if it has failed, `outcome` says how.
-bool is_over(const Time& time, const Diagnostics& state, Outcome& outcome) {
-  if (!time.steady) return reached(state.time, time.end) || (time.max_steps && state.step >= *time.max_steps);
-  if (state.step > 0 && state.residual < time.tolerance) return true;
-  if (state.step < time.max_steps.value_or(kDefaultSteadySteps)) return false;
-  outcome.status = RunStatus::kNotConverged;
-  outcome.message = fmt::format(
-      "did not converge in {} steps: the residual is {:.3g} and time.tolerance is {:g}. Raise time.max_steps and add "
-      "--restart; if the residual has stopped falling, the flow may be unsteady",
-      state.step, state.residual, time.tolerance);
-  return true;
+bool is_finished(const Time& time, const Diagnostics& state) {
+  if (time.steady) return state.step > 0 && state.residual < time.tolerance;
+  return reached(state.time, time.end) || (time.max_steps && state.step >= *time.max_steps);
+}
+
+bool has_given_up(const Time& time, const Diagnostics& state) {
+  return time.steady && !is_finished(time, state) && state.step >= time.max_steps.value_or(kDefaultSteadySteps);
 }
 
 void take_step(const Case& setup, Solver& solver) {
@@ -51,37 +47,52 @@ void take_step(const Case& setup, Solver& solver) {
   solver.advance_to(next_time(setup, solver.diagnostics().time, solver.preferred_dt()));
 }
 
+// Returns why it stopped early, if it did. It takes a step first, so that every start gets somewhere.
+std::optional<std::string> take_steps(const Simulation& simulation, Solver& solver, Recorder& recorder,
+                                      Progress& progress, Diagnostics& last_good) {
+  const Time& time = simulation.setup.time;
+  const auto is_over = [&] { return is_finished(time, last_good) || has_given_up(time, last_good); };
+  while (!is_over()) {
+    const Stopwatch step;
+    take_step(simulation.setup, solver);
+    last_good = solver.diagnostics();
+    recorder.write_rows();
+    progress.update(last_good);
+    if (is_over()) break;
+
+    const double step_seconds = step.seconds();
+    recorder.write_scheduled();
+    const double seconds_needed = step_seconds + recorder.checkpoint_seconds();
+    if (auto reason = stop_request(time.wall_limit, seconds_needed, simulation.ranks)) return reason;
+  }
+  return std::nullopt;
+}
+
 Outcome step_to_the_end(const Simulation& simulation, Solver& solver, Recorder& recorder, bool show_progress) {
   const Time& time = simulation.setup.time;
+  const Diagnostics start = solver.diagnostics();
+  Progress progress(time, simulation.grid.topology().cell_count(), start, show_progress);
   Outcome outcome;
-  outcome.last_good = solver.diagnostics();
-  Progress progress(time, simulation.grid.topology().cell_count(), outcome.last_good, show_progress);
+  outcome.last_good = start;
   const Stopwatch loop;
   try {
-    for (bool over = is_over(time, outcome.last_good, outcome); !over;) {
-      const Stopwatch step;
-      take_step(simulation.setup, solver);
-      outcome.last_good = solver.diagnostics();
-      ++outcome.steps_taken;
-      recorder.write_rows();
-      progress.update(outcome.last_good);
-      if (is_over(time, outcome.last_good, outcome)) break;
-
-      const double step_seconds = step.seconds();
-      recorder.write_scheduled();
-      if (const auto reason =
-              stop_request(time.wall_limit, step_seconds + recorder.checkpoint_seconds(), simulation.ranks)) {
-        outcome.status = RunStatus::kStopped;
-        outcome.message = fmt::format("stopped by {} at step {}, with a checkpoint; run again with --restart", *reason,
-                                      outcome.last_good.step);
-        over = true;
-      }
+    if (const auto reason = take_steps(simulation, solver, recorder, progress, outcome.last_good)) {
+      outcome.status = RunStatus::kStopped;
+      outcome.message = fmt::format("stopped by {} at step {}, with a checkpoint; run again with --restart", *reason,
+                                    outcome.last_good.step);
+    } else if (has_given_up(time, outcome.last_good)) {
+      outcome.status = RunStatus::kNotConverged;
+      outcome.message = fmt::format(
+          "did not converge in {} steps: the residual is {:.3g} and time.tolerance is {:g}. Raise time.max_steps and "
+          "add --restart; if the residual has stopped falling, the flow may be unsteady",
+          outcome.last_good.step, outcome.last_good.residual, time.tolerance);
     }
   } catch (const DivergenceError& error) {
     outcome.status = RunStatus::kDiverged;
     outcome.message = error.what();
   }
   outcome.seconds = loop.seconds();
+  outcome.steps_taken = outcome.last_good.step - start.step;
   return outcome;
 }
 
