@@ -3,13 +3,12 @@
 #include <fmt/core.h>
 
 #include <cstdio>
-#include <set>
 #include <string>
 #include <vector>
 
 #include "case/spelling.hpp"
+#include "cli/grid_report.hpp"
 #include "flow/solver.hpp"
-#include "grid/blocks.hpp"
 #include "grid/boundary_flow.hpp"
 #include "grid/faces.hpp"
 #include "grid/quality.hpp"
@@ -27,89 +26,6 @@ void print_section(const std::string& title, const Words& lines, const Communica
   std::fflush(stdout);
 }
 
-Words block_lines(const Grid& grid) {
-  const Blocks& blocks = grid.blocks();
-  Words lines;
-  for (int block = 0; block < blocks.count(); ++block) {
-    lines.push_back(fmt::format("block {}: cells {}{}", block + 1, blocks.range_name(block, blocks.cells(block)),
-                                blocks.list[block].handedness < 0 ? ", left-handed" : ""));
-  }
-  return lines;
-}
-
-// Each join once, from its first side.
-Words join_lines(const Grid& grid) {
-  const Blocks& blocks = grid.blocks();
-  const auto part = [&](int block, Side side, const Box& cells) {
-    const bool whole = cells.count() == layer(blocks.cells(block), side).count();
-    return fmt::format("{}/{}{}", block + 1, blocks.side_name(block, side),
-                       whole ? "" : " (" + blocks.range_name(block, cells) + ")");
-  };
-  Words lines;
-  for (const Join& join : grid.topology().joins) {
-    const Side facing = opposite(their_side(join, join.side));
-    if (std::make_tuple(join.block, side_number(join.side), join.cells.lo) >
-        std::make_tuple(join.to_block, side_number(facing), their_cells(join).lo)) {
-      continue;
-    }
-    lines.push_back(part(join.block, join.side, join.cells) + " to " + part(join.to_block, facing, their_cells(join)));
-    if (join.shift != Vec3{}) lines.back() += ", periodic by " + point_text(-1 * join.shift, grid.dimensions());
-  }
-  return lines;
-}
-
-// Calls visit(face, geometry) for this rank's boundary faces.
-template <class Visit>
-void for_each_boundary_face(const Grid& grid, const Visit& visit) {
-  for (int index = 0; index < static_cast<int>(grid.patches().size()); ++index) {
-    const Patch& patch = grid.patches()[index];
-    std::array<CellGeometry, 6> sides;
-    for (const BoundaryFace& face : grid.boundary_faces(index)) {
-      CellGeometry& geometry = sides[side_number(face.side)];
-      if (geometry.nodes.empty()) geometry = grid.geometry(patch.block, layer(patch.cells, face.side));
-      visit(face, geometry);
-    }
-  }
-}
-
-Words boundary_lines(const Case& setup, const Grid& grid, const Communicator& ranks) {
-  const std::size_t count = setup.boundaries.size();
-  std::vector<double> sums(2 * count);
-  ranks.together([&] {
-    for_each_boundary_face(grid, [&](const BoundaryFace& face, const CellGeometry& geometry) {
-      sums[face.boundary] += 1;
-      sums[count + face.boundary] += norm(outward_area(geometry, face.cell, face.side));
-    });
-  });
-  ranks.sum(sums.data(), sums.size());
-  constexpr std::array<const char*, 4> kTypes{"wall", "slip", "inflow", "outflow"};
-  Words lines;
-  for (std::size_t n = 0; n < count; ++n) {
-    lines.push_back(fmt::format("{}: {}, {:.0f} faces, area {:.6g}", setup.boundaries[n].name,
-                                kTypes[static_cast<int>(setup.boundaries[n].type)], sums[n], sums[count + n]));
-  }
-  return lines;
-}
-
-Words names_in_file(const Grid& grid) {
-  std::set<std::string> names;
-  for (const NamedRegion& region : grid.blocks().regions) names.insert(printable(region.name));
-  return {names.begin(), names.end()};
-}
-
-Words quality_lines(const Grid& grid, const Communicator& ranks) {
-  constexpr std::array<const char*, 3> kNames{"skewness", "aspect ratio", "stretching"};
-  const std::array<WorstCell, 3> worst = worst_cells(grid, ranks);
-  Words lines;
-  for (std::size_t n = 0; n < worst.size(); ++n) {
-    const std::string value =
-        n == 0 ? fmt::format("{:.1f} degrees", worst[n].value) : fmt::format("{:.4g}", worst[n].value);
-    lines.push_back(fmt::format("{}: {} in {}, at {}", kNames[n], value, grid.describe(worst[n].block, worst[n].cell),
-                                point_text(worst[n].centre, grid.dimensions())));
-  }
-  return lines;
-}
-
 void write_grid(const std::filesystem::path& file, const Grid& grid, const Communicator& ranks) {
   const auto array = [&](const char* name, Measure measure) {
     return CellArray{name, 1, [&grid, measure](int) { return quality_field(grid, measure); }};
@@ -121,7 +37,7 @@ void write_grid(const std::filesystem::path& file, const Grid& grid, const Commu
 
 // A formula throws InputError where it is not finite.
 void evaluate_formulas(const Case& setup, const Grid& grid) {
-  for_each_boundary_face(grid, [&](const BoundaryFace& face, const CellGeometry& geometry) {
+  for_each_boundary_face(grid, [&](int, const BoundaryFace& face, const CellGeometry& geometry) {
     const Boundary& boundary = setup.boundaries[face.boundary];
     const Vec3 centre = face_centre(geometry, face.cell, face.side);
     for (const Formula& component : boundary.velocity) component(centre);
@@ -156,6 +72,8 @@ void check_command(const Case& setup, const Communicator& ranks, const std::file
   print_section(fmt::format("Grid: {}D, {:.0f} cells", size.dimensions, size.cells), block_lines(grid), ranks);
   print_section("Joins", join_lines(grid), ranks);
   print_section("Boundaries", boundary_lines(setup, grid, ranks), ranks);
+  print_section("Boundaries inside the fluid (to join them, make their nodes coincide)", touching_lines(grid, ranks),
+                ranks);
   print_section("Names in the grid file", names_in_file(grid), ranks);
   print_section("Unnamed faces", grid.unnamed_faces(), ranks);
   print_section("Worst cells", quality_lines(grid, ranks), ranks);

@@ -3,7 +3,6 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <functional>
 #include <vector>
 
 #include "base/errors.hpp"
@@ -38,22 +37,13 @@ std::vector<double> times_to_check(const Case& setup) {
   return {0, 0.0137 * setup.time.end, 0.419 * setup.time.end, setup.time.end};
 }
 
-// Visits this rank's faces of boundaries of one type that have a velocity. The geometry also covers their neighbours.
-using FaceVisitor = std::function<void(int block, const BoundaryFace& face, const CellGeometry& geometry)>;
+// Visits this rank's faces of the boundaries of one type that have a velocity.
 void for_each_moving_face(const Case& setup, const Grid& grid, BoundaryType type, const FaceVisitor& visit) {
-  for (int index = 0; index < static_cast<int>(grid.patches().size()); ++index) {
-    const Patch& patch = grid.patches()[index];
-    std::array<CellGeometry, 6> sides;
-    for (const BoundaryFace& face : grid.boundary_faces(index)) {
-      if (!moves(setup.boundaries[face.boundary], type)) continue;
-      CellGeometry& geometry = sides[side_number(face.side)];
-      if (geometry.nodes.empty()) {
-        const Box side = layer(grid.blocks().cells(patch.block), face.side);
-        geometry = grid.geometry(patch.block, overlap(side, patch.cells.grown(1, 1, grid.dimensions())));
-      }
-      visit(patch.block, face, geometry);
-    }
-  }
+  const std::vector<Boundary>& all = setup.boundaries;
+  if (std::none_of(all.begin(), all.end(), [&](const Boundary& boundary) { return moves(boundary, type); })) return;
+  for_each_boundary_face(grid, [&](int block, const BoundaryFace& face, const CellGeometry& geometry) {
+    if (moves(all[face.boundary], type)) visit(block, face, geometry);
+  });
 }
 
 // The largest angle to a neighbouring facet, which bounds that between a facet and the curved wall.

@@ -108,4 +108,19 @@ void Grid::refuse_unnamed_faces() const {
                    "Name them under `boundaries`, make them `periodic`, or make the nodes of blocks coincide.");
 }
 
+void for_each_boundary_face(const Grid& grid, const FaceVisitor& visit) {
+  for (int index = 0; index < static_cast<int>(grid.patches().size()); ++index) {
+    const Patch& patch = grid.patches()[index];
+    std::array<CellGeometry, 6> sides;
+    for (const BoundaryFace& face : grid.boundary_faces(index)) {
+      CellGeometry& geometry = sides[side_number(face.side)];
+      if (geometry.nodes.empty()) {
+        const Box side = layer(grid.blocks().cells(patch.block), face.side);
+        geometry = grid.geometry(patch.block, overlap(side, patch.cells.grown(1, 1, grid.dimensions())));
+      }
+      visit(patch.block, face, geometry);
+    }
+  }
+}
+
 }  // namespace skewflow

@@ -1,6 +1,7 @@
 // A checked grid as one rank sees it: the whole topology, and nodes and boundaries of its own patches.
 #pragma once
 
+#include <functional>
 #include <memory>
 #include <string>
 #include <vector>
@@ -75,5 +76,9 @@ class Grid {
   struct Data;
   std::unique_ptr<Data> data_;
 };
+
+// Visits this rank's boundary faces, with a geometry that also covers their neighbours on the same side of the block.
+using FaceVisitor = std::function<void(int block, const BoundaryFace& face, const CellGeometry& geometry)>;
+void for_each_boundary_face(const Grid& grid, const FaceVisitor& visit);
 
 }  // namespace skewflow
