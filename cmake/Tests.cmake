@@ -38,7 +38,7 @@ endfunction()
 
 skewflow_gtest(case host base case)
 skewflow_gtest(grid host base case grid sampling parallel)
-skewflow_gtest(output host base case grid sampling parallel output)
+skewflow_gtest(output host base case grid sampling parallel output run)
 skewflow_gtest(solver kokkos)
 
 # The Python on the PATH is often a private one that cannot see the system's packages.

@@ -28,7 +28,7 @@ class Usage(NamedTuple):
 
 
 def kokkos_commands(backend: str) -> dict[Path, list[str]]:
-    """The preset's flags for each file of Kokkos code."""
+    """The preset's flags for each unit of Kokkos code; they are all the same."""
     common.run([common.ROOT / "scripts" / "setup", backend])
     common.run(["cmake", "--preset", backend], common.ROOT)
     entries = json.loads((common.ROOT / "build" / backend / "compile_commands.json").read_text())
@@ -36,7 +36,7 @@ def kokkos_commands(backend: str) -> dict[Path, list[str]]:
     return {
         file: [word for word in words[1 : words.index("-o")] if not re.match("-W|-Xcudafe|--promote", word)]
         for file, words in commands.items()
-        if "-DKOKKOS_DEPENDENCE" in words and common.ROOT / "src" in file.parents
+        if "-DKOKKOS_DEPENDENCE" in words and common.ROOT / "tests" not in file.parents
     }
 
 
@@ -84,13 +84,12 @@ def main() -> None:
     options = parser.parse_args()
     commands = kokkos_commands(options.backend)
     files = [file.resolve() for file in options.files] or list(commands)
-    if unknown := [str(file) for file in files if file not in commands]:
-        parser.error(f"not Kokkos code of this project: {', '.join(unknown)}")
+    flags = next(iter(commands.values()))
 
     def measure(file: Path) -> list[Usage]:
         usage = nvcc_usage if options.backend == "cuda" else hipcc_usage
         with tempfile.TemporaryDirectory() as folder:
-            return list(usage(file, commands[file], Path(folder) / "kernels"))
+            return list(usage(file, flags, Path(folder) / "kernels"))
 
     kernels: dict[str, set[Usage]] = defaultdict(set)
     with ThreadPoolExecutor(options.jobs) as pool:
