@@ -63,7 +63,8 @@ inline Vec3 outward_area(const CellGeometry& geometry, const Index3& cell, Side 
 // From the centre of a cell's low face to that of its high face. Along k in 2D: the unit depth.
 inline Vec3 cell_edge(const CellGeometry& geometry, const Index3& cell, int axis) {
   if (axis >= geometry.dimensions) return {0, 0, 1};
-  return geometry.face_centre(axis, moved(cell, axis, 1)) - geometry.face_centre(axis, cell);
+  const Vec3* first = &geometry.node(cell);
+  return geometry.centre_from(axis, first + geometry.stride(axis)) - geometry.centre_from(axis, first);
 }
 
 // The components of `vector` in a basis, by Cramer's rule.

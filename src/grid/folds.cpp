@@ -17,16 +17,20 @@ constexpr int kTileSize = 16;
 // at the axis of a polar grid.
 bool is_sound(const CellGeometry& geometry, const Index3& cell) {
   const Vec3 centre = geometry.centre(cell);
+  const Vec3* first = &geometry.node(cell);
   double sum = 0;
   double least = 0;
-  double round_off = 0;
+  double areas = 0;
   for (int number = 0; number < 2 * geometry.dimensions; ++number) {
-    const Vec3 area = outward_area(geometry, cell, side_at(number));
-    const double pyramid = dot(area, face_centre(geometry, cell, side_at(number)) - centre);
+    const Side side = side_at(number);
+    const Vec3* face = first + (side.high ? geometry.stride(side.axis) : 0);
+    const Vec3 area = geometry.area_from(side.axis, face);
+    const double pyramid = side.outward() * dot(area, geometry.centre_from(side.axis, face) - centre);
     sum += pyramid;
     least = std::min(least, pyramid);
-    round_off += 1e-15 * largest_component(area) * largest_component(centre);
+    areas += largest_component(area);
   }
+  const double round_off = 1e-15 * areas * largest_component(centre);
   return sum > round_off && least >= -1e-6 * sum && std::isfinite(sum);
 }
 
@@ -52,7 +56,7 @@ Tile check_tile(const Blocks& blocks, int block, const CellGeometry& geometry, c
 
 int find_handedness(const Blocks& blocks, int block) {
   const Index3& cells = blocks.list[block].cells;
-  const Index3 samples{std::min(cells[0], 5), std::min(cells[1], 5), std::min(cells[2], 5)};
+  const Index3 samples{std::min(cells[0], 3), std::min(cells[1], 3), std::min(cells[2], 3)};
   int votes = 0;
   for_each_index({{}, samples}, [&](const Index3& sample) {
     Index3 cell{};

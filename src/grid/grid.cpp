@@ -31,13 +31,11 @@ void Grid::Data::split_and_check_cells(const Case& setup, const Communicator& ra
   place = setup.grid.place;
   blocks = open_blocks(setup);
   topology.dimensions = blocks.dimensions;
-  for (int block = 0; block < blocks.count(); ++block) {
-    blocks.list[block].handedness = find_handedness(blocks, block);
-    topology.blocks.push_back(blocks.list[block].cells);
-  }
+  for (const Block& block : blocks.list) topology.blocks.push_back(block.cells);
   topology.patches = split_blocks(topology.blocks, ranks.size(), place);
   patches = topology.patches_of(ranks.rank());
   if (setup.grid.blocks.empty()) keep_in_memory(blocks, patches);
+  for (int block = 0; block < blocks.count(); ++block) blocks.list[block].handedness = find_handedness(blocks, block);
   for (const Patch& patch : patches) tiles.push_back(check_cells(blocks, patch.block, patch.cells));
 }
 

@@ -14,6 +14,8 @@
 namespace skewflow {
 namespace {
 
+constexpr double kLargestIblank = 1e5;
+
 struct Layout {
   std::shared_ptr<Plot3dNumbers> numbers;
   int coordinates = 3;
@@ -98,13 +100,15 @@ class NodeTable {
 
   // Whether the values can be IBLANK: 1 ordinary, 2 wall, -n next to block n, 0 blanked. Refuses blanked nodes.
   bool check_iblank(const std::string& name) const {
+    // Some codes use other positive flags, but in a 2D file they are more likely whole-numbered z.
+    const double largest = layout_.coordinates == 3 ? kLargestIblank : 2;
     std::string blanked;
     for (int block = 0; block < static_cast<int>(layout_.blocks.size()); ++block) {
       const Box rows = layer({{}, layout_.blocks[block]}, {0, false});
       for (std::int64_t n = 0; n < rows.count(); ++n) {
         Index3 node = index_at(rows, n);
         for (const double value : row(block, layout_.coordinates, node, layout_.blocks[block][0])) {
-          if (value > 2 || value < -1e5 || value != std::floor(value)) return false;
+          if (value > largest || value < -kLargestIblank || value != std::floor(value)) return false;
           if (value == 0 && blanked.empty()) blanked = node_name(block, node);
           ++node[0];
         }

@@ -81,6 +81,18 @@ TEST_P(Cgns, TurnedBlocksAreJoined) {
   }
 }
 
+TEST_P(Cgns, BlocksFollowTheAlphabet) {
+  std::vector<NodeBlock> blocks;
+  blocks.reserve(11);
+  for (int n = 0; n < 11; ++n) {
+    blocks.push_back(make_block({n + 2, 3, 1}, [&](const Index3& node) {
+      return Vec3{1.0 * node[0], 3.0 * n + node[1], 0};
+    }));
+  }
+  write(blocks, 2, {});
+  EXPECT_EQ(grid_of(case_of_file(file_.path)).topology().blocks[2], (Index3{11, 2, 1}));  // Zone0, Zone1, Zone10
+}
+
 TEST_P(Cgns, BoundariesAndFamiliesAreNames) {
   write({warped_box({4, 3, 2}, 3)}, 3,
         {{"Inlet 1", PointRange, Vertex, {1, 4, 2, 1, 2, 1}, "Open"},
