@@ -12,7 +12,7 @@
 namespace skewflow {
 namespace {
 
-void require_same_run(const CheckpointReader& stored, const Simulation& simulation, const GridSignature& signature) {
+void require_same_run(const CheckpointReader& stored, const RunView& run, const GridSignature& signature) {
   const auto refuse = [&](const std::string& what) {
     throw InputError(fmt::format("{} is {}; to start a new run from its fields, use initial.from and another --output",
                                  stored.path().string(), what));
@@ -21,28 +21,25 @@ void require_same_run(const CheckpointReader& stored, const Simulation& simulati
     refuse(fmt::format("for another grid, of {} and not {}", stored.grid().describe(), signature.describe()));
   }
   if (!signature.has_nodes_of(stored.grid())) refuse("for another grid, with as many cells but other nodes");
-  if (stored.steady() != simulation.setup.time.steady)
-    refuse(stored.steady() ? "of a steady run" : "of an unsteady run");
-  if (stored.has("T") != simulation.has_heat())
-    refuse(stored.has("T") ? "of a run with heat" : "of a run without heat");
+  if (stored.steady() != run.setup.time.steady) refuse(stored.steady() ? "of a steady run" : "of an unsteady run");
+  if (stored.has("T") != run.has_heat()) refuse(stored.has("T") ? "of a run with heat" : "of a run without heat");
 }
 
 }  // namespace
 
-void write_checkpoint(const std::filesystem::path& folder, const Simulation& simulation,
-                      const GridSignature& signature) {
-  const Solver& solver = simulation.solver;
-  BlockFile file(folder / kCheckpointFile, kCheckpointContent, simulation.grid, simulation.ranks);
+void write_checkpoint(const std::filesystem::path& folder, const RunView& run, const GridSignature& signature) {
+  const Solver& solver = run.solver;
+  BlockFile file(folder / kCheckpointFile, kCheckpointContent, run.grid, run.ranks);
   file.set_time(solver.diagnostics().step, solver.diagnostics().time);
   file.write_numbers(kGridGroup, signature.numbers());
-  file.write_numbers(kRunGroup, {{"steady", {simulation.setup.time.steady ? 1.0 : 0.0}}});
+  file.write_numbers(kRunGroup, {{"steady", {run.setup.time.steady ? 1.0 : 0.0}}});
   NamedReals numbers;
   for (const auto& [name, value] : solver.state_numbers()) numbers[name] = {value};
   file.write_numbers(kSolverGroup, numbers);
 
   const std::vector<StateField> fields = solver.state_fields();
   for (const StateField& field : fields) file.write_state(field, solver.state(field));
-  for (const std::string& name : transported_fields(simulation.grid.dimensions(), simulation.has_heat())) {
+  for (const std::string& name : transported_fields(run.grid.dimensions(), run.has_heat())) {
     const bool stored =
         std::any_of(fields.begin(), fields.end(), [&](const auto& field) { return field.name == name; });
     if (!stored) file.write_state({name, std::nullopt}, solver.field(name));
@@ -50,15 +47,15 @@ void write_checkpoint(const std::filesystem::path& folder, const Simulation& sim
   file.finish(folder / kPreviousCheckpointFile);
 }
 
-void restore_checkpoint(const std::filesystem::path& folder, const Simulation& simulation,
-                        const GridSignature& signature, Solver& solver) {
-  const CheckpointReader stored(folder / kCheckpointFile, simulation.ranks);
-  require_same_run(stored, simulation, signature);
+void restore_checkpoint(const std::filesystem::path& folder, const RunView& run, const GridSignature& signature,
+                        Solver& solver) {
+  const CheckpointReader stored(folder / kCheckpointFile, run.ranks);
+  require_same_run(stored, run, signature);
   solver.restore(stored.solver_numbers(), [&](const StateField& field) -> std::optional<HostField> {
     if (!stored.has(field.name)) return std::nullopt;
     HostField values;
-    simulation.ranks.together([&] {
-      for (const Patch& patch : simulation.grid.patches()) {
+    run.ranks.together([&] {
+      for (const Patch& patch : run.grid.patches()) {
         Box box = patch.cells;
         if (field.face_axis) ++box.hi[*field.face_axis];
         values.push_back(stored.read(field.name, patch.block, box));

@@ -4,15 +4,14 @@
 #include <filesystem>
 
 #include "output/grid_signature.hpp"
-#include "output/simulation.hpp"
+#include "output/run_view.hpp"
 
 namespace skewflow {
 
-void write_checkpoint(const std::filesystem::path& folder, const Simulation& simulation,
-                      const GridSignature& signature);
+void write_checkpoint(const std::filesystem::path& folder, const RunView& run, const GridSignature& signature);
 
 // Throws InputError if the folder's checkpoint is missing, damaged or of another grid or kind of run.
-void restore_checkpoint(const std::filesystem::path& folder, const Simulation& simulation,
-                        const GridSignature& signature, Solver& solver);
+void restore_checkpoint(const std::filesystem::path& folder, const RunView& run, const GridSignature& signature,
+                        Solver& solver);
 
 }  // namespace skewflow

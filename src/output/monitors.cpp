@@ -47,38 +47,38 @@ Row boundary_row(Row row, const BoundaryLoad& load) {
 
 }  // namespace
 
-Monitors::Monitors(const std::filesystem::path& folder, const Simulation& simulation, const PointSets& probes)
-    : simulation_(simulation), probes_(probes) {
-  const std::int64_t step = simulation.solver.diagnostics().step;
-  simulation.ranks.on_root([&] {
+Monitors::Monitors(const std::filesystem::path& folder, const RunView& run, const PointSets& probes)
+    : run_(run), probes_(probes) {
+  const std::int64_t step = run.solver.diagnostics().step;
+  run.ranks.on_root([&] {
     series_.emplace_back(folder / kHistoryFile, kHistoryHeader, step);
-    for (const Boundary& boundary : simulation.setup.boundaries) {
+    for (const Boundary& boundary : run.setup.boundaries) {
       series_.emplace_back(folder / table_file(TableKind::kBoundary, boundary.name), kBoundaryHeader, step);
     }
-    for (const Sample& probe : simulation.setup.output.probes) {
-      series_.emplace_back(folder / table_file(TableKind::kProbe, probe.name),
-                           "step,time," + PointSets::header(simulation), step);
+    for (const Sample& probe : run.setup.output.probes) {
+      series_.emplace_back(folder / table_file(TableKind::kProbe, probe.name), "step,time," + PointSets::header(run),
+                           step);
     }
   });
 }
 
 void Monitors::record() {
-  const Diagnostics& state = simulation_.solver.diagnostics();
+  const Diagnostics& state = run_.solver.diagnostics();
   std::vector<std::vector<Row>> rows{{history_row(state)}};
-  if (state.step % simulation_.setup.output.monitor_every == 0) {
+  if (state.step % run_.setup.output.monitor_every == 0) {
     const Row when{static_cast<double>(state.step), state.time};
-    if (!simulation_.setup.boundaries.empty()) {
-      for (const BoundaryLoad& load : simulation_.solver.boundary_loads()) rows.push_back({boundary_row(when, load)});
+    if (!run_.setup.boundaries.empty()) {
+      for (const BoundaryLoad& load : run_.solver.boundary_loads()) rows.push_back({boundary_row(when, load)});
     }
-    for (std::vector<Row>& probe : probes_.rows(simulation_, when)) rows.push_back(std::move(probe));
+    for (std::vector<Row>& probe : probes_.rows(run_, when)) rows.push_back(std::move(probe));
   }
-  simulation_.ranks.on_root([&] {
+  run_.ranks.on_root([&] {
     for (std::size_t n = 0; n < rows.size(); ++n) series_[n].append(rows[n]);
   });
 }
 
 void Monitors::sync() const {
-  simulation_.ranks.on_root([&] {
+  run_.ranks.on_root([&] {
     for (const Series& series : series_) series.sync();
   });
 }

@@ -6,21 +6,21 @@
 
 #include "output/csv.hpp"
 #include "output/point_tables.hpp"
-#include "output/simulation.hpp"
+#include "output/run_view.hpp"
 
 namespace skewflow {
 
 class Monitors {
  public:
   // Drops the rows of steps after the solver's, which a run killed after its last checkpoint leaves behind.
-  Monitors(const std::filesystem::path& folder, const Simulation& simulation, const PointSets& probes);
+  Monitors(const std::filesystem::path& folder, const RunView& run, const PointSets& probes);
 
   void record();
   // Brings the rows to the disk, ahead of a checkpoint that relies on them.
   void sync() const;
 
  private:
-  Simulation simulation_;
+  RunView run_;
   const PointSets& probes_;
   std::vector<Series> series_;  // on the root: history, then boundaries, then probes
 };

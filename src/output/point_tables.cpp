@@ -7,9 +7,9 @@
 namespace skewflow {
 namespace {
 
-std::vector<std::string> sampled_fields(const Simulation& simulation) {
+std::vector<std::string> sampled_fields(const RunView& run) {
   std::vector<std::string> names{"u", "v", "w", "p"};
-  if (simulation.has_heat()) names.emplace_back("T");
+  if (run.has_heat()) names.emplace_back("T");
   return names;
 }
 
@@ -38,13 +38,13 @@ PointSets::PointSets(const std::vector<Sample>& sets, const Grid& grid, const Co
   for (const Sample& set : sets) samplers_.emplace_back(grid, set, ranks);
 }
 
-std::string PointSets::header(const Simulation& simulation) {
+std::string PointSets::header(const RunView& run) {
   std::string text = "x,y,z";
-  for (const std::string& name : sampled_fields(simulation)) text += "," + name;
+  for (const std::string& name : sampled_fields(run)) text += "," + name;
   return text;
 }
 
-std::vector<std::vector<Row>> PointSets::rows(const Simulation& simulation, const Row& prefix) const {
+std::vector<std::vector<Row>> PointSets::rows(const RunView& run, const Row& prefix) const {
   std::vector<std::vector<Row>> tables(sets_.size());
   if (sets_.empty()) return tables;
   for (std::size_t set = 0; set < sets_.size(); ++set) {
@@ -53,8 +53,8 @@ std::vector<std::vector<Row>> PointSets::rows(const Simulation& simulation, cons
       row.insert(row.end(), point.begin(), point.end());
     }
   }
-  for (const std::string& name : sampled_fields(simulation)) {
-    const HostField field = simulation.solver.field(name, true);
+  for (const std::string& name : sampled_fields(run)) {
+    const HostField field = run.solver.field(name, true);
     for (std::size_t set = 0; set < sets_.size(); ++set) {
       const std::vector<double> values = samplers_[set](field);
       for (std::size_t point = 0; point < values.size(); ++point) tables[set][point].push_back(values[point]);
@@ -63,32 +63,32 @@ std::vector<std::vector<Row>> PointSets::rows(const Simulation& simulation, cons
   return tables;
 }
 
-void write_samples(const std::filesystem::path& folder, const Simulation& simulation, const PointSets& samples) {
-  const std::vector<std::vector<Row>> tables = samples.rows(simulation);
-  simulation.ranks.on_root([&] {
+void write_samples(const std::filesystem::path& folder, const RunView& run, const PointSets& samples) {
+  const std::vector<std::vector<Row>> tables = samples.rows(run);
+  run.ranks.on_root([&] {
     for (std::size_t set = 0; set < tables.size(); ++set) {
-      write_table(folder / table_file(TableKind::kSample, simulation.setup.output.samples[set].name),
-                  PointSets::header(simulation), tables[set]);
+      write_table(folder / table_file(TableKind::kSample, run.setup.output.samples[set].name), PointSets::header(run),
+                  tables[set]);
     }
   });
 }
 
-void write_surfaces(const std::filesystem::path& folder, const Simulation& simulation) {
-  const std::vector<std::string>& wanted = simulation.setup.output.surfaces;
+void write_surfaces(const std::filesystem::path& folder, const RunView& run) {
+  const std::vector<std::string>& wanted = run.setup.output.surfaces;
   const std::string header =
       std::string("block,i,j,k,x,y,z,area,normal_x,normal_y,normal_z,p,shear_x,shear_y,shear_z") +
-      (simulation.has_heat() ? ",heat_flux" : "");
-  for (int boundary = 0; boundary < static_cast<int>(simulation.setup.boundaries.size()); ++boundary) {
-    const std::string& name = simulation.setup.boundaries[boundary].name;
+      (run.has_heat() ? ",heat_flux" : "");
+  for (int boundary = 0; boundary < static_cast<int>(run.setup.boundaries.size()); ++boundary) {
+    const std::string& name = run.setup.boundaries[boundary].name;
     if (std::find(wanted.begin(), wanted.end(), name) == wanted.end()) continue;
     std::vector<Row> rows;
-    for (const SurfaceValue& face : simulation.solver.surface(boundary)) rows.push_back(keyed_row(face));
-    rows = gather_rows(rows, kKeyWidth + kSurfaceWidth, simulation.ranks);
+    for (const SurfaceValue& face : run.solver.surface(boundary)) rows.push_back(keyed_row(face));
+    rows = gather_rows(rows, kKeyWidth + kSurfaceWidth, run.ranks);
     for (Row& row : rows) {
       row.erase(row.begin(), row.begin() + kKeyWidth);
-      if (!simulation.has_heat()) row.pop_back();
+      if (!run.has_heat()) row.pop_back();
     }
-    simulation.ranks.on_root([&] { write_table(folder / table_file(TableKind::kSurface, name), header, rows); });
+    run.ranks.on_root([&] { write_table(folder / table_file(TableKind::kSurface, name), header, rows); });
   }
 }
 

@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "output/csv.hpp"
-#include "output/simulation.hpp"
+#include "output/run_view.hpp"
 #include "sampling/sampler.hpp"
 
 namespace skewflow {
@@ -17,16 +17,16 @@ class PointSets {
   // Keeps a reference to `sets`. Throws InputError for a point outside the grid.
   PointSets(const std::vector<Sample>& sets, const Grid& grid, const Communicator& ranks);
 
-  static std::string header(const Simulation& simulation);
+  static std::string header(const RunView& run);
   // For each set, a row per point: `prefix`, then the columns of header().
-  std::vector<std::vector<Row>> rows(const Simulation& simulation, const Row& prefix = {}) const;
+  std::vector<std::vector<Row>> rows(const RunView& run, const Row& prefix = {}) const;
 
  private:
   const std::vector<Sample>& sets_;
   std::vector<Sampler> samplers_;
 };
 
-void write_samples(const std::filesystem::path& folder, const Simulation& simulation, const PointSets& samples);
-void write_surfaces(const std::filesystem::path& folder, const Simulation& simulation);
+void write_samples(const std::filesystem::path& folder, const RunView& run, const PointSets& samples);
+void write_surfaces(const std::filesystem::path& folder, const RunView& run);
 
 }  // namespace skewflow

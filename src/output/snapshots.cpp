@@ -13,20 +13,18 @@
 namespace skewflow {
 namespace {
 
-std::vector<CellArray> snapshot_arrays(const Simulation& simulation) {
+std::vector<CellArray> snapshot_arrays(const RunView& run) {
   std::vector<CellArray> arrays;
   const auto add = [&](const std::string& name, const std::vector<std::string>& sources) {
-    const auto fetch = [&solver = simulation.solver, sources](int component) {
-      return solver.field(sources[component]);
-    };
+    const auto fetch = [&solver = run.solver, sources](int component) { return solver.field(sources[component]); };
     const bool listed =
         std::any_of(arrays.begin(), arrays.end(), [&](const auto& other) { return other.name == name; });
     if (!listed) arrays.push_back({name, static_cast<int>(sources.size()), fetch});
   };
   add("velocity", {"u", "v", "w"});
   add("pressure", {"p"});
-  if (simulation.has_heat()) add("temperature", {"T"});
-  for (const std::string& name : simulation.setup.output.extra_fields) {
+  if (run.has_heat()) add("temperature", {"T"});
+  for (const std::string& name : run.setup.output.extra_fields) {
     name == "vorticity" ? add(name, {"vorticity_x", "vorticity_y", "vorticity_z"}) : add(name, {name});
   }
   std::sort(arrays.begin(), arrays.end(), [](const auto& a, const auto& b) { return a.name < b.name; });
@@ -45,12 +43,11 @@ XdmfDataset describe(const std::filesystem::path& folder, std::int64_t step, int
 
 }  // namespace
 
-Snapshots::Snapshots(std::filesystem::path folder, const Simulation& simulation)
-    : folder_(std::move(folder)), simulation_(simulation) {
-  simulation.ranks.on_root([&] { adopt_earlier(simulation.solver.diagnostics().step); });
-  last_step_ = static_cast<std::int64_t>(simulation.ranks.max(static_cast<double>(last_step_)));
+Snapshots::Snapshots(std::filesystem::path folder, const RunView& run) : folder_(std::move(folder)), run_(run) {
+  run.ranks.on_root([&] { adopt_earlier(run.solver.diagnostics().step); });
+  last_step_ = static_cast<std::int64_t>(run.ranks.max(static_cast<double>(last_step_)));
 
-  BlockFile nodes(folder_ / kNodesFile, "grid", simulation.grid, simulation.ranks);
+  BlockFile nodes(folder_ / kNodesFile, "grid", run.grid, run.ranks);
   nodes.write_nodes();
   nodes.finish();
 }
@@ -60,7 +57,7 @@ void Snapshots::adopt_earlier(std::int64_t step) {
   const auto later = std::upper_bound(found.begin(), found.end(), step);
   for (auto earlier = found.begin(); earlier != later; ++earlier) {
     try {
-      grids_ += xdmf_grid(simulation_.grid.topology(), describe(folder_, *earlier, simulation_.grid.dimensions()));
+      grids_ += xdmf_grid(run_.grid.topology(), describe(folder_, *earlier, run_.grid.dimensions()));
       last_step_ = *earlier;
     } catch (const InputError& damaged) {
       std::fprintf(stderr, "skewflow: warning: %s; it is left out of %s\n", damaged.what(), kSeriesFile);
@@ -71,19 +68,19 @@ void Snapshots::adopt_earlier(std::int64_t step) {
 }
 
 void Snapshots::write() {
-  const Diagnostics& state = simulation_.solver.diagnostics();
+  const Diagnostics& state = run_.solver.diagnostics();
   if (state.step == last_step_) return;
   XdmfDataset dataset{kNodesFile, snapshot_file(state.step), {}, state.time};
-  BlockFile file(folder_ / dataset.arrays_file, "fields", simulation_.grid, simulation_.ranks);
+  BlockFile file(folder_ / dataset.arrays_file, "fields", run_.grid, run_.ranks);
   file.set_time(state.step, state.time);
-  for (const CellArray& array : snapshot_arrays(simulation_)) {
+  for (const CellArray& array : snapshot_arrays(run_)) {
     file.write_cells(array);
     dataset.arrays.push_back({array.name, array.components});
   }
   file.finish();
   last_step_ = state.step;
-  simulation_.ranks.on_root([&] {
-    grids_ += xdmf_grid(simulation_.grid.topology(), dataset);
+  run_.ranks.on_root([&] {
+    grids_ += xdmf_grid(run_.grid.topology(), dataset);
     write_index();
   });
 }

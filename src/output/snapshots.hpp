@@ -5,14 +5,14 @@
 #include <filesystem>
 #include <string>
 
-#include "output/simulation.hpp"
+#include "output/run_view.hpp"
 
 namespace skewflow {
 
 class Snapshots {
  public:
   // Takes over the folder's snapshots up to the solver's step and removes the later ones.
-  Snapshots(std::filesystem::path folder, const Simulation& simulation);
+  Snapshots(std::filesystem::path folder, const RunView& run);
 
   // Adds the present state, unless it is there already.
   void write();
@@ -22,7 +22,7 @@ class Snapshots {
   void write_index() const;
 
   std::filesystem::path folder_;
-  Simulation simulation_;
+  RunView run_;
   std::int64_t last_step_ = -1;
   std::string grids_;  // on the root: the XDMF elements so far
 };

@@ -16,11 +16,10 @@ namespace {
 // Averages over time and the chosen directions. Each is made when asked for, to keep few fields in memory.
 class Moments {
  public:
-  explicit Moments(const Simulation& simulation)
-      : solver_(simulation.solver),
+  explicit Moments(const RunView& run)
+      : solver_(run.solver),
         stored_(solver_.statistics_fields()),
-        average_(simulation.grid.topology(), simulation.setup.statistics->average, solver_.field("volume"),
-                 simulation.ranks) {}
+        average_(run.grid.topology(), run.setup.statistics->average, solver_.field("volume"), run.ranks) {}
 
   const DirectionAverage& average() const { return average_; }
 
@@ -55,10 +54,10 @@ std::vector<std::string> covariances(bool heat) {
   return names;
 }
 
-void write_fields(const std::filesystem::path& folder, const Simulation& simulation, const Moments& moments) {
+void write_fields(const std::filesystem::path& folder, const RunView& run, const Moments& moments) {
   XdmfDataset dataset{kNodesFile, kStatisticsFile, {}, std::nullopt};
-  BlockFile file(folder / kStatisticsFile, "statistics", simulation.grid, simulation.ranks);
-  file.set_time(simulation.solver.diagnostics().step, simulation.solver.diagnostics().time);
+  BlockFile file(folder / kStatisticsFile, "statistics", run.grid, run.ranks);
+  file.set_time(run.solver.diagnostics().step, run.solver.diagnostics().time);
   const auto add = [&](const std::string& name, const std::vector<std::string>& sources) {
     const int components = static_cast<int>(sources.size());
     file.write_cells({name, components, [&](int component) { return moments(sources[component]); }});
@@ -66,16 +65,15 @@ void write_fields(const std::filesystem::path& folder, const Simulation& simulat
   };
   add("mean_velocity", {"u", "v", "w"});
   add("mean_pressure", {"p"});
-  if (simulation.has_heat()) add("mean_temperature", {"T"});
-  for (const std::string& name : covariances(simulation.has_heat())) add(name, {name});
+  if (run.has_heat()) add("mean_temperature", {"T"});
+  for (const std::string& name : covariances(run.has_heat())) add(name, {name});
   file.finish();
-  simulation.ranks.on_root([&] {
-    write_text(folder / kStatisticsIndexFile, xdmf_document(xdmf_grid(simulation.grid.topology(), dataset)));
-  });
+  run.ranks.on_root(
+      [&] { write_text(folder / kStatisticsIndexFile, xdmf_document(xdmf_grid(run.grid.topology(), dataset))); });
 }
 
-void write_profiles(const std::filesystem::path& folder, const Simulation& simulation, const Moments& moments) {
-  const std::vector<Patch>& patches = simulation.grid.patches();
+void write_profiles(const std::filesystem::path& folder, const RunView& run, const Moments& moments) {
+  const std::vector<Patch>& patches = run.grid.patches();
   const auto for_each_row = [&](auto visit) {
     std::size_t row = 0;
     for (std::size_t patch = 0; patch < patches.size(); ++patch) {
@@ -95,22 +93,22 @@ void write_profiles(const std::filesystem::path& folder, const Simulation& simul
     for_each_row(
         [&](std::size_t row, std::size_t patch, const Index3& cell) { rows[row].push_back(field[patch](cell)); });
   };
-  for (const char* name : {"x", "y", "z"}) add(name, moments.average()(simulation.solver.field(name)));
+  for (const char* name : {"x", "y", "z"}) add(name, moments.average()(run.solver.field(name)));
   for (const char* name : {"u", "v", "w", "p"}) add(name, moments(name));
-  if (simulation.has_heat()) add("T", moments("T"));
-  for (const std::string& name : covariances(simulation.has_heat())) add(name, moments(name));
+  if (run.has_heat()) add("T", moments("T"));
+  for (const std::string& name : covariances(run.has_heat())) add(name, moments(name));
 
-  rows = gather_rows(rows, width, simulation.ranks);
-  simulation.ranks.on_root([&] { write_table(folder / kProfilesFile, header, rows); });
+  rows = gather_rows(rows, width, run.ranks);
+  run.ranks.on_root([&] { write_table(folder / kProfilesFile, header, rows); });
 }
 
 }  // namespace
 
-void write_statistics(const std::filesystem::path& folder, const Simulation& simulation) {
-  if (!simulation.setup.statistics || simulation.solver.statistics_fields().empty()) return;
-  const Moments moments(simulation);
-  write_fields(folder, simulation, moments);
-  if (moments.average().averages_any()) write_profiles(folder, simulation, moments);
+void write_statistics(const std::filesystem::path& folder, const RunView& run) {
+  if (!run.setup.statistics || run.solver.statistics_fields().empty()) return;
+  const Moments moments(run);
+  write_fields(folder, run, moments);
+  if (moments.average().averages_any()) write_profiles(folder, run, moments);
 }
 
 }  // namespace skewflow

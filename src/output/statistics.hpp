@@ -3,11 +3,11 @@
 
 #include <filesystem>
 
-#include "output/simulation.hpp"
+#include "output/run_view.hpp"
 
 namespace skewflow {
 
 // Collective. Writes nothing before the averaging window has opened.
-void write_statistics(const std::filesystem::path& folder, const Simulation& simulation);
+void write_statistics(const std::filesystem::path& folder, const RunView& run);
 
 }  // namespace skewflow

@@ -17,11 +17,11 @@ using Json = nlohmann::ordered_json;
 constexpr int kSummaryFormat = 1;
 constexpr std::array kStatusNames{"finished", "stopped", "not_converged", "diverged"};  // in the order of RunStatus
 
-Json boundary_figures(const Simulation& simulation) {
+Json boundary_figures(const RunView& run) {
   Json figures = Json::object();
-  const std::vector<BoundaryLoad> loads = simulation.solver.boundary_loads();
+  const std::vector<BoundaryLoad> loads = run.solver.boundary_loads();
   for (std::size_t n = 0; n < loads.size(); ++n) {
-    Json& entry = figures[simulation.setup.boundaries[n].name];
+    Json& entry = figures[run.setup.boundaries[n].name];
     entry["area"] = loads[n].area;
     entry["force"] = loads[n].force;
     entry["moment"] = loads[n].moment;
@@ -38,11 +38,11 @@ struct VelocityErrors {
   double largest = 0;
 };
 
-void add_errors(const Simulation& simulation, int component, const HostField& computed, VelocityErrors& errors) {
-  const Formula& exact = simulation.setup.exact->velocity[component];
-  const double time = simulation.solver.diagnostics().time;
+void add_errors(const RunView& run, int component, const HostField& computed, VelocityErrors& errors) {
+  const Formula& exact = run.setup.exact->velocity[component];
+  const double time = run.solver.diagnostics().time;
   for (int patch = 0; patch < static_cast<int>(computed.size()); ++patch) {
-    const CellGeometry geometry = simulation.grid.geometry(patch);
+    const CellGeometry geometry = run.grid.geometry(patch);
     for_each_index(computed[patch].box, [&](const Index3& cell) {
       const double error = computed[patch](cell) - exact(geometry.centre(cell), time);
       const double volume = geometry.volume(cell);
@@ -53,13 +53,13 @@ void add_errors(const Simulation& simulation, int component, const HostField& co
   }
 }
 
-Json error_figures(const Simulation& simulation) {
-  const Communicator& ranks = simulation.ranks;
+Json error_figures(const RunView& run) {
+  const Communicator& ranks = run.ranks;
   VelocityErrors errors;
   int component = 0;
-  for (const std::string& name : transported_fields(simulation.grid.dimensions(), false)) {
-    const HostField computed = simulation.solver.field(name);
-    ranks.together([&] { add_errors(simulation, component++, computed, errors); });
+  for (const std::string& name : transported_fields(run.grid.dimensions(), false)) {
+    const HostField computed = run.solver.field(name);
+    ranks.together([&] { add_errors(run, component++, computed, errors); });
   }
   Json figures;
   figures["velocity_max"] = ranks.max(errors.largest);
@@ -68,10 +68,10 @@ Json error_figures(const Simulation& simulation) {
   return figures;
 }
 
-Json stream_function_figures(const Simulation& simulation) {
-  const HostField flux_i = simulation.solver.flux(0);
-  const HostField flux_j = simulation.solver.flux(1);
-  const StreamFunction psi = stream_function(simulation.setup, simulation.grid, flux_i, flux_j, simulation.ranks);
+Json stream_function_figures(const RunView& run) {
+  const HostField flux_i = run.solver.flux(0);
+  const HostField flux_j = run.solver.flux(1);
+  const StreamFunction psi = stream_function(run.setup, run.grid, flux_i, flux_j, run.ranks);
   Json figures;
   figures["min"] = psi.min;
   figures["max"] = psi.max;
@@ -80,32 +80,32 @@ Json stream_function_figures(const Simulation& simulation) {
 
 }  // namespace
 
-void write_summary(const std::filesystem::path& folder, const Simulation& simulation, const Outcome& outcome) {
-  const std::int64_t cells = simulation.grid.topology().cell_count();
+void write_summary(const std::filesystem::path& folder, const RunView& run, const Outcome& outcome) {
+  const std::int64_t cells = run.grid.topology().cell_count();
   Json summary;
   summary["format"] = kSummaryFormat;
   summary["status"] = kStatusNames.at(static_cast<int>(outcome.status));
   if (!outcome.message.empty()) summary["message"] = outcome.message;
   summary["version"] = kVersion;
   summary["backend"] = backend_name();
-  summary["ranks"] = simulation.ranks.size();
+  summary["ranks"] = run.ranks.size();
   summary["threads"] = thread_count();
-  summary["dimensions"] = simulation.grid.dimensions();
+  summary["dimensions"] = run.grid.dimensions();
   summary["cells"] = cells;
   summary["steps"] = outcome.last_good.step;
   summary["time"] = outcome.last_good.time;
   summary["kinetic_energy"] = outcome.last_good.kinetic_energy;
   summary["enstrophy"] = outcome.last_good.enstrophy;
-  if (simulation.setup.time.steady) summary["residual"] = outcome.last_good.residual;
+  if (run.setup.time.steady) summary["residual"] = outcome.last_good.residual;
   summary["wall_time"] = outcome.seconds;
   summary["ns_per_cell_step"] =
       outcome.steps_taken > 0 ? Json(1e9 * outcome.seconds / static_cast<double>(cells * outcome.steps_taken)) : Json();
   if (outcome.status != RunStatus::kDiverged) {
-    summary["boundaries"] = boundary_figures(simulation);
-    if (simulation.grid.dimensions() == 2) summary["stream_function"] = stream_function_figures(simulation);
-    if (simulation.setup.exact) summary["errors"] = error_figures(simulation);
+    summary["boundaries"] = boundary_figures(run);
+    if (run.grid.dimensions() == 2) summary["stream_function"] = stream_function_figures(run);
+    if (run.setup.exact) summary["errors"] = error_figures(run);
   }
-  simulation.ranks.on_root(
+  run.ranks.on_root(
       [&] { write_text(folder / kSummaryFile, summary.dump(2, ' ', false, Json::error_handler_t::replace) + "\n"); });
 }
 

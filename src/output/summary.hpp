@@ -5,7 +5,7 @@
 #include <filesystem>
 #include <string>
 
-#include "output/simulation.hpp"
+#include "output/run_view.hpp"
 
 namespace skewflow {
 
@@ -20,6 +20,6 @@ struct Outcome {
 };
 
 // Collective.
-void write_summary(const std::filesystem::path& folder, const Simulation& simulation, const Outcome& outcome);
+void write_summary(const std::filesystem::path& folder, const RunView& run, const Outcome& outcome);
 
 }  // namespace skewflow

@@ -9,7 +9,7 @@
 #include "base/errors.hpp"
 #include "output/checkpoint_reader.hpp"
 #include "output/result_folder.hpp"
-#include "output/simulation.hpp"
+#include "output/run_view.hpp"
 
 namespace skewflow {
 namespace {

@@ -7,36 +7,35 @@
 
 namespace skewflow {
 
-Recorder::Recorder(const std::filesystem::path& folder, const Simulation& simulation, const OutputPlan& plan,
-                   bool restarted)
+Recorder::Recorder(const std::filesystem::path& folder, const RunView& run, const OutputPlan& plan, bool restarted)
     : folder_(folder),
-      simulation_(simulation),
+      run_(run),
       plan_(plan),
-      monitors_(folder, simulation, plan.probes),
-      snapshots_(folder, simulation),
-      scheduled_until_(simulation.solver.diagnostics().time) {
+      monitors_(folder, run, plan.probes),
+      snapshots_(folder, run),
+      scheduled_until_(run.solver.diagnostics().time) {
   write_rows();
   if (restarted) {
-    checkpoint_step_ = simulation.solver.diagnostics().step;
+    checkpoint_step_ = run.solver.diagnostics().step;
     return;
   }
-  if (simulation.setup.output.fields_every) snapshots_.write();
-  if (simulation.setup.output.checkpoint_every) checkpoint();
+  if (run.setup.output.fields_every) snapshots_.write();
+  if (run.setup.output.checkpoint_every) checkpoint();
 }
 
 void Recorder::write_scheduled() {
-  const double time = simulation_.solver.diagnostics().time;
-  if (passed_multiple(scheduled_until_, time, simulation_.setup.output.fields_every)) snapshots_.write();
-  if (passed_multiple(scheduled_until_, time, simulation_.setup.output.checkpoint_every)) checkpoint();
+  const double time = run_.solver.diagnostics().time;
+  if (passed_multiple(scheduled_until_, time, run_.setup.output.fields_every)) snapshots_.write();
+  if (passed_multiple(scheduled_until_, time, run_.setup.output.checkpoint_every)) checkpoint();
   scheduled_until_ = time;
 }
 
 void Recorder::checkpoint() {
-  const std::int64_t step = simulation_.solver.diagnostics().step;
+  const std::int64_t step = run_.solver.diagnostics().step;
   if (step == checkpoint_step_) return;
   const Stopwatch stopwatch;
   monitors_.sync();
-  write_checkpoint(folder_, simulation_, plan_.signature);
+  write_checkpoint(folder_, run_, plan_.signature);
   checkpoint_step_ = step;
   checkpoint_seconds_ = stopwatch.seconds();
 }
@@ -46,11 +45,11 @@ void Recorder::finish(const Outcome& outcome) {
     // A stopped run goes on later, and its series should then be that of a run never stopped.
     if (outcome.status != RunStatus::kStopped) snapshots_.write();
     checkpoint();
-    write_samples(folder_, simulation_, plan_.samples);
-    write_surfaces(folder_, simulation_);
-    write_statistics(folder_, simulation_);
+    write_samples(folder_, run_, plan_.samples);
+    write_surfaces(folder_, run_);
+    write_statistics(folder_, run_);
   }
-  write_summary(folder_, simulation_, outcome);
+  write_summary(folder_, run_, outcome);
 }
 
 }  // namespace skewflow

@@ -28,7 +28,7 @@ struct OutputPlan {
 class Recorder {
  public:
   // Brings the folder's series to the solver's present step.
-  Recorder(const std::filesystem::path& folder, const Simulation& simulation, const OutputPlan& plan, bool restarted);
+  Recorder(const std::filesystem::path& folder, const RunView& run, const OutputPlan& plan, bool restarted);
 
   void write_rows() { monitors_.record(); }
   // The snapshot and the checkpoint that have become due since the last call.
@@ -42,7 +42,7 @@ class Recorder {
   void checkpoint();
 
   std::filesystem::path folder_;
-  Simulation simulation_;
+  RunView run_;
   const OutputPlan& plan_;
   Monitors monitors_;
   Snapshots snapshots_;

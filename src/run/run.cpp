@@ -48,13 +48,13 @@ void take_step(const Case& setup, Solver& solver) {
 }
 
 // Returns why it stopped early, if it did. It takes a step first, so that every start gets somewhere.
-std::optional<std::string> take_steps(const Simulation& simulation, Solver& solver, Recorder& recorder,
-                                      Progress& progress, Diagnostics& last_good) {
-  const Time& time = simulation.setup.time;
+std::optional<std::string> take_steps(const RunView& run, Solver& solver, Recorder& recorder, Progress& progress,
+                                      Diagnostics& last_good) {
+  const Time& time = run.setup.time;
   const auto is_over = [&] { return is_finished(time, last_good) || has_given_up(time, last_good); };
   while (!is_over()) {
     const Stopwatch step;
-    take_step(simulation.setup, solver);
+    take_step(run.setup, solver);
     last_good = solver.diagnostics();
     recorder.write_rows();
     progress.update(last_good);
@@ -63,20 +63,20 @@ std::optional<std::string> take_steps(const Simulation& simulation, Solver& solv
     const double step_seconds = step.seconds();
     recorder.write_scheduled();
     const double seconds_needed = step_seconds + recorder.checkpoint_seconds();
-    if (auto reason = stop_request(time.wall_limit, seconds_needed, simulation.ranks)) return reason;
+    if (auto reason = stop_request(time.wall_limit, seconds_needed, run.ranks)) return reason;
   }
   return std::nullopt;
 }
 
-Outcome step_to_the_end(const Simulation& simulation, Solver& solver, Recorder& recorder, bool show_progress) {
-  const Time& time = simulation.setup.time;
+Outcome step_to_the_end(const RunView& run, Solver& solver, Recorder& recorder, bool show_progress) {
+  const Time& time = run.setup.time;
   const Diagnostics start = solver.diagnostics();
-  Progress progress(time, simulation.grid.topology().cell_count(), start, show_progress);
+  Progress progress(time, run.grid.topology().cell_count(), start, show_progress);
   Outcome outcome;
   outcome.last_good = start;
   const Stopwatch loop;
   try {
-    if (const auto reason = take_steps(simulation, solver, recorder, progress, outcome.last_good)) {
+    if (const auto reason = take_steps(run, solver, recorder, progress, outcome.last_good)) {
       outcome.status = RunStatus::kStopped;
       outcome.message = fmt::format("stopped by {} at step {}, with a checkpoint; run again with --restart", *reason,
                                     outcome.last_good.step);
@@ -96,13 +96,13 @@ Outcome step_to_the_end(const Simulation& simulation, Solver& solver, Recorder& 
   return outcome;
 }
 
-std::string opening_line(const Simulation& simulation, bool restarted) {
+std::string opening_line(const RunView& run, bool restarted) {
   const auto counted = [](int count, const char* noun) {
     return fmt::format("{} {}{}", count, noun, count == 1 ? "" : "s");
   };
-  const std::string resumed = restarted ? fmt::format(", from step {}", simulation.solver.diagnostics().step) : "";
-  return fmt::format("{}: {} cells on {}, {} of {}{}\n", simulation.setup.file.filename().string(),
-                     simulation.grid.topology().cell_count(), backend_name(), counted(simulation.ranks.size(), "rank"),
+  const std::string resumed = restarted ? fmt::format(", from step {}", run.solver.diagnostics().step) : "";
+  return fmt::format("{}: {} cells on {}, {} of {}{}\n", run.setup.file.filename().string(),
+                     run.grid.topology().cell_count(), backend_name(), counted(run.ranks.size(), "rank"),
                      counted(thread_count(), "thread"), resumed);
 }
 
@@ -123,18 +123,18 @@ Outcome run_case(const Case& setup, const RunOptions& options, const Communicato
   check_boundary_flow(setup, grid, ranks);
   const OutputPlan plan(setup, grid, ranks);
   Solver solver(setup, grid, ranks);
-  const Simulation simulation{setup, grid, solver, ranks};
+  const RunView run{setup, grid, solver, ranks};
   if (restart) {
-    restore_checkpoint(options.folder, simulation, plan.signature, solver);
+    restore_checkpoint(options.folder, run, plan.signature, solver);
     refuse_end_in_the_past(setup, solver.diagnostics());
   } else {
     solver.start(initial_fields(setup, grid, ranks));
   }
 
   ranks.on_root([&] { folder->claim(); });
-  Recorder recorder(options.folder, simulation, plan, restart);
-  say(opening_line(simulation, restart));
-  Outcome outcome = step_to_the_end(simulation, solver, recorder, talks);
+  Recorder recorder(options.folder, run, plan, restart);
+  say(opening_line(run, restart));
+  Outcome outcome = step_to_the_end(run, solver, recorder, talks);
   recorder.finish(outcome);
   if (outcome.status == RunStatus::kFinished) {
     say(fmt::format("{} at step {} after {:.1f} s; results are in {}\n", setup.time.steady ? "converged" : "finished",

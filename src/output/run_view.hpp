@@ -11,7 +11,7 @@
 
 namespace skewflow {
 
-struct Simulation {
+struct RunView {
   const Case& setup;
   const Grid& grid;
   const Solver& solver;
