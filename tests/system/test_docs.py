@@ -73,3 +73,14 @@ def test_an_excerpt_is_valid_yaml(place):
 @pytest.mark.parametrize("case", sorted(ROOT.glob("cases/**/*.yaml")), ids=lambda path: path.name)
 def test_a_shipped_case_passes_the_check(skewflow, case):
     skewflow("check", case)
+
+
+def test_troubleshooting_quotes_messages_that_exist():
+    files = [path for folder in ("src", "scripts", "cmake") for path in (ROOT / folder).rglob("*") if path.is_file()]
+    sources = "".join(path.read_text(encoding="utf-8", errors="replace") for path in files)
+    sources = re.sub(r'"\s*\n\s*"', "", sources)  # a literal that goes on in the next line
+    page = (ROOT / "docs/troubleshooting.md").read_text(encoding="utf-8")
+    cells = re.findall(r"^\| (`[^|]*) \|", page, re.MULTILINE)
+    quotes = [part for cell in cells for quote in re.findall(r"`([^`]+)`", cell) for part in quote.split(" ... ")]
+    assert quotes
+    assert [quote for quote in quotes if quote not in sources] == []
