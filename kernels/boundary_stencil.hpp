@@ -1,0 +1,28 @@
+// What the boundary kernels know of one face on a physical boundary.
+#pragma once
+
+namespace skewflow {
+
+enum class FaceKind : int { kWall, kSlip, kInflow, kOutflow };
+
+struct BoundaryStencil {
+  FaceKind kind = FaceKind::kWall;
+  bool fixed_temperature = false;  // or else a given heat flux
+  int axis = 0;
+  int outward = 1;  // 1 on a high side, -1 on a low one
+  int cell = 0;     // slots
+  int ghost = 0;
+  int inner = 0;  // the next cell inwards; `cell` where there is none
+  int face = 0;
+  int minus[2] = {0, 0};  // neighbours along the boundary; `cell` where it ends
+  int plus[2] = {0, 0};
+
+  double size = 0;
+  double normal[3] = {0, 0, 0};  // out of the fluid
+  // S . grad q = conductance (q_face - q_cell) + sum cross (q_plus - q_minus), exactly for linear q
+  double conductance = 0;
+  double cross[2] = {0, 0};
+  double curvature[3][3] = {};  // the surface gradient of the normal
+};
+
+}  // namespace skewflow

@@ -1,0 +1,161 @@
+#include "layout/halo_plan.hpp"
+
+#include <cstring>
+#include <stdexcept>
+
+#include "layout/walk.hpp"
+
+namespace skewflow {
+namespace {
+
+// A value that a rank asks of the owner of a patch.
+struct Request {
+  int patch;  // in the owner's list
+  Index3 cell;
+  int component;
+};
+
+// Collects, for each ghost, the patch and cell that it copies.
+class GhostSources {
+ public:
+  GhostSources(const Layout& layout, unsigned ghosts, std::vector<HaloPlan::Shift>& shifts)
+      : requests(layout.ranks.size()),
+        targets(layout.ranks.size()),
+        layout_(layout),
+        walk_(layout.topology),
+        ghosts_(ghosts),
+        shifts_(shifts) {
+    std::vector<int> owned(layout.ranks.size());
+    for (const Patch& patch : layout.topology.patches) place_in_rank_.push_back(owned[patch.rank]++);
+    layout.for_each_rim_cell([&](int patch, const Index3& cell, Side side) {
+      if (wants(kFaceGhosts)) add_face(patch, cell, side);
+      if (!wants(kEdgeGhosts | kBoundaryEdges)) return;
+      for (int n = 2 * side.axis + 2; n < 2 * layout.dimensions(); ++n) {
+        const Side second{n / 2, n % 2 == 1};
+        if (layer(layout.patches[patch].cells, second).contains(cell)) add_edge(patch, cell, side, second);
+      }
+    });
+  }
+
+  std::vector<std::vector<Request>> requests;  // by rank
+  std::vector<std::vector<int>> targets;
+
+ private:
+  bool wants(unsigned kinds) const { return (ghosts_ & kinds) != 0; }
+
+  void add_face(int patch, const Index3& cell, Side side) {
+    const Position here{layout_.patches[patch].block, cell};
+    const auto next = walk_.step(here, side);
+    if (!next && !wants(kMirrored)) return;
+    const Position source = next.value_or(here);
+    const int ghost = layout_.slot(patch, moved(cell, side.axis, side.outward()));
+    if (wants(kAlongNormal)) {
+      add(ghost + side.axis * layout_.slots, source, source.cell, source.axis[side.axis]);
+      return;
+    }
+    add(ghost, source, source.cell);
+    if (next && wants(kSecondLayer)) {
+      const Position second = walk_.step(source, side).value_or(source);
+      add(layout_.slot(patch, moved(cell, side.axis, 2 * side.outward())), second, second.cell);
+    }
+  }
+
+  void add_edge(int patch, const Index3& cell, Side first, Side second) {
+    const Position here{layout_.patches[patch].block, cell};
+    if (!walk_.is_regular_edge(here, first, second)) return;
+    const int ghost =
+        layout_.slot(patch, moved(moved(cell, first.axis, first.outward()), second.axis, second.outward()));
+    if (!walk_.step(here, first)) std::swap(first, second);
+    const auto beside = walk_.step(here, first);
+    if (!beside) return;  // between two boundaries: no face uses this ghost
+
+    if (const auto diagonal = walk_.step(*beside, second)) {
+      if (wants(kEdgeGhosts)) add(ghost, *diagonal, diagonal->cell);
+    } else if (wants(kMirrored)) {
+      add(ghost, *beside, beside->cell);
+    } else if (wants(kBoundaryEdges)) {
+      const Side boundary = beside->local(second);
+      add(ghost, *beside, moved(beside->cell, boundary.axis, boundary.outward()));
+    }
+  }
+
+  void add(int target, const Position& owner, const Index3& cell, int component = 0) {
+    const int patch = patch_holding(owner);
+    const int rank = layout_.topology.patches[patch].rank;
+    requests[rank].push_back({place_in_rank_[patch], cell, component});
+    targets[rank].push_back(target);
+    if (owner.shift != Vec3{}) shifts_.push_back({target, owner.shift});
+  }
+
+  // Successive ghosts mostly have the same source, so the search starts at the last hit.
+  int patch_holding(const Position& position) {
+    const std::vector<Patch>& patches = layout_.topology.patches;
+    for (std::size_t tried = 0; tried < patches.size(); ++tried) {
+      const Patch& patch = patches[last_patch_];
+      if (patch.block == position.block && patch.cells.contains(position.cell)) return last_patch_;
+      last_patch_ = (last_patch_ + 1) % static_cast<int>(patches.size());
+    }
+    throw std::logic_error("a join leads out of its block");
+  }
+
+  const Layout& layout_;
+  Walk walk_;
+  unsigned ghosts_;
+  std::vector<HaloPlan::Shift>& shifts_;
+  std::vector<int> place_in_rank_;
+  int last_patch_ = 0;
+};
+
+}  // namespace
+
+HaloPlan::HaloPlan(const Layout& layout, unsigned ghosts) {
+  const GhostSources sources(layout, ghosts, shifts);
+  std::vector<Bytes> outgoing;
+  for (const std::vector<Request>& requests : sources.requests) {
+    const char* first = reinterpret_cast<const char*>(requests.data());
+    outgoing.emplace_back(first, first + requests.size() * sizeof(Request));
+  }
+  const std::vector<Bytes> incoming = layout.ranks.all_to_all(outgoing);
+
+  for (int rank = 0; rank < layout.ranks.size(); ++rank) {
+    const bool local = rank == layout.ranks.rank();
+    const int asked = static_cast<int>(incoming[rank].size() / sizeof(Request));
+    for (int n = 0; n < asked; ++n) {
+      Request request{};
+      std::memcpy(&request, &incoming[rank][n * sizeof(Request)], sizeof(Request));
+      (local ? local_from : send)
+          .push_back(layout.slot(request.patch, request.cell) + request.component * layout.slots);
+    }
+    const std::vector<int>& targets = sources.targets[rank];
+    std::vector<int>& to = local ? local_to : receive;
+    to.insert(to.end(), targets.begin(), targets.end());
+    if (!local && (asked > 0 || !targets.empty())) peers.push_back({rank, asked, static_cast<int>(targets.size())});
+  }
+}
+
+void HaloPlan::address(char* outgoing, char* incoming, std::size_t entry_bytes, std::vector<Message>& sends,
+                       std::vector<Message>& receives) const {
+  sends.clear();
+  receives.clear();
+  for (const Peer& peer : peers) {
+    if (peer.sends > 0) sends.push_back({peer.rank, outgoing, peer.sends * entry_bytes});
+    if (peer.receives > 0) receives.push_back({peer.rank, incoming, peer.receives * entry_bytes});
+    outgoing += peer.sends * entry_bytes;
+    incoming += peer.receives * entry_bytes;
+  }
+}
+
+void HaloPlan::exchange_on_host(double* values, const Communicator& ranks) const {
+  std::vector<double> outgoing(send.size());
+  std::vector<double> incoming(receive.size());
+  for (std::size_t n = 0; n < send.size(); ++n) outgoing[n] = values[send[n]];
+  std::vector<Message> sends;
+  std::vector<Message> receives;
+  address(reinterpret_cast<char*>(outgoing.data()), reinterpret_cast<char*>(incoming.data()), sizeof(double), sends,
+          receives);
+  ranks.exchange(sends, receives);
+  for (std::size_t n = 0; n < receive.size(); ++n) values[receive[n]] = incoming[n];
+  for (std::size_t n = 0; n < local_to.size(); ++n) values[local_to[n]] = values[local_from[n]];
+}
+
+}  // namespace skewflow

@@ -1,0 +1,119 @@
+#include "layout/hierarchy.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+namespace skewflow {
+namespace {
+
+constexpr std::int64_t kGatherBelow = 4096;
+
+TransferPlan plan_transfer(const Layout& fine, const Layout& coarse, const Parents& parents) {
+  TransferPlan plan{std::vector<int>(fine.lines), std::vector<int>(fine.lines), std::vector<int>(coarse.lines),
+                    std::vector<int>(coarse.lines)};
+  for (int p = 0; p < fine.patch_count(); ++p) {
+    const Patch& patch = fine.patches[p];
+    const Extent& from = fine.cells[p];
+    const Extent& to = coarse.cells[p];
+    for (int m = 0; m < 3; ++m) {
+      const std::vector<int>& parent = parents[patch.block][m];
+      for (int i = patch.cells.lo[m]; i < patch.cells.hi[m]; ++i) {
+        const int line = fine.line(p, m, i);
+        const int coarse_line = coarse.line(p, m, parent[i]);
+        const bool is_second = i > 0 && parent[i - 1] == parent[i];
+        const bool is_first = parent[i + 1] == parent[i];
+        plan.parent[line] = (m == 0 ? to.origin : 0) + (coarse_line - to.line[m]) * to.stride[m];
+        plan.toward[line] = is_second ? to.stride[m] : is_first ? -to.stride[m] : 0;
+        if (is_second) continue;
+        plan.child[coarse_line] = (m == 0 ? from.origin : 0) + (line - from.line[m]) * from.stride[m];
+        plan.to_sibling[coarse_line] = is_first ? from.stride[m] : 0;
+      }
+    }
+  }
+  return plan;
+}
+
+Layout replicated(Topology topology) {
+  topology.patches.clear();
+  for (int block = 0; block < static_cast<int>(topology.blocks.size()); ++block) {
+    topology.patches.push_back({block, {{}, topology.blocks[block]}, 0});
+  }
+  return {std::move(topology), Communicator::self(), 1};
+}
+
+GatherPlan plan_gather(const Layout& split, const Layout& whole) {
+  GatherPlan plan;
+  split.for_each_cell([&](int p, const Index3& cell, int slot) {
+    plan.own.push_back(slot);
+    plan.own_copy.push_back(whole.slot(split.patches[p].block, cell));
+  });
+  split.for_each_rim_cell([&](int p, const Index3& cell, Side side) {
+    const Index3 ghost = moved(cell, side.axis, side.outward());
+    plan.ghost.push_back(split.slot(p, ghost));
+    plan.ghost_copy.push_back(whole.slot(split.patches[p].block, ghost));
+  });
+  return plan;
+}
+
+// For non-negative values on faces or cells.
+std::vector<double> gathered(const std::vector<double>& values, const Layout& split, const Layout& whole) {
+  if (values.empty()) return {};
+  std::vector<double> result(whole.at(0, whole.dimensions()));
+  for (int m = 0; m < split.dimensions(); ++m) {
+    split.for_each_face(m, [&](int p, const Index3& face, int slot) {
+      double& copy = result[whole.at(whole.slot(split.patches[p].block, face), m)];
+      copy = std::max(copy, values[split.at(slot, m)]);
+    });
+  }
+  split.ranks.max(result.data(), result.size());
+  return result;
+}
+
+}  // namespace
+
+Hierarchy::Hierarchy(const Layout& finest, const Conductances& conductances) : levels{finest} {
+  // A dense solve costs the square of its size: keep that a fraction of one sweep over the finest level.
+  const double dense_limit =
+      std::clamp(0.4 * std::sqrt(static_cast<double>(finest.topology.cell_count())), 32.0, 512.0);
+  Conductances coarse_conductances;
+  for (int level = 0;; ++level) {
+    const Layout& fine = levels.back();
+    const Conductances& current = level == 0 ? conductances : coarse_conductances;
+    const std::int64_t fine_cells = fine.topology.cell_count();
+    const bool split = fine.ranks.size() > 1;
+    if (!split && level > 0 && static_cast<double>(fine_cells) <= dense_limit) break;
+
+    Parents parents = choose_parents(fine, current);
+    Layout restricted(coarsened(fine.topology, parents), fine.ranks, 1);
+    const std::int64_t cells = restricted.topology.cell_count();
+    if (!split && level > 0 && cells == fine_cells) break;
+
+    Descent descent{parents, restricted, plan_transfer(fine, restricted, parents), std::nullopt};
+    const bool stalls = 10 * cells > 9 * fine_cells;
+    if (split && (stalls || cells <= std::max(kGatherBelow, std::int64_t{64} * fine.ranks.size()))) {
+      levels.push_back(replicated(restricted.topology));
+      descent.gather = plan_gather(restricted, levels.back());
+    } else {
+      levels.push_back(std::move(restricted));
+    }
+    descents.push_back(std::move(descent));
+    coarse_conductances = descend(level, current);
+  }
+}
+
+Conductances Hierarchy::descend(int level, const Conductances& conductances) const {
+  const Descent& descent = descents[level];
+  Conductances result = coarsened(conductances, levels[level], descent.restricted, descent.parents);
+  if (!descent.gather) return result;
+  return {gathered(result.face, descent.restricted, levels[level + 1]),
+          gathered(result.anchor, descent.restricted, levels[level + 1])};
+}
+
+std::vector<double> sinks(const Layout& layout, const Conductances& conductances) {
+  std::vector<double> result(layout.slots);
+  for (std::size_t n = 0; n < conductances.anchor.size(); ++n) result[n % layout.slots] += conductances.anchor[n];
+  return result;
+}
+
+}  // namespace skewflow
