@@ -1,0 +1,55 @@
+// Copies through index lists: halos, gathering, permutations.
+#pragma once
+
+#include "kernels/loop.hpp"
+
+namespace skewflow::kernels {
+
+// An index list; without one, entry n of a buffer that holds its components side by side.
+struct Indexed {
+  Array<int> slots;
+  int component_stride = 0;
+
+  KOKKOS_FORCEINLINE_FUNCTION std::size_t at(int n, int a, int components) const {
+    return slots.data() == nullptr ? static_cast<std::size_t>(n) * components + a
+                                   : slots(n) + static_cast<std::size_t>(a) * component_stride;
+  }
+};
+
+template <class From, class To>
+void copy_indexed(const char* name, int count, int components, const From* from, const Indexed& sources, To* to,
+                  const Indexed& targets) {
+  for_each_item(
+      {name, 8 + components * (sizeof(From) + sizeof(To))}, count, KOKKOS_LAMBDA(int n) {
+        for (int a = 0; a < components; ++a) {
+          to[targets.at(n, a, components)] = static_cast<To>(from[sources.at(n, a, components)]);
+        }
+      });
+}
+
+template <class Real>
+void scatter_cells(const Extents& cells, const Array<int>& slot_of, const Array<Real>& from, const Array<Real>& to) {
+  for_each_cell(
+      {"to lattices", 4 + 2 * sizeof(Real)}, cells,
+      KOKKOS_LAMBDA(const Cell& c) { to(slot_of(c.slot)) = from(c.slot); });
+}
+
+template <class Real>
+void gather_cells(const Extents& cells, const Array<int>& slot_of, const Array<Real>& from, const Array<Real>& to) {
+  for_each_cell(
+      {"from lattices", 4 + 2 * sizeof(Real)}, cells,
+      KOKKOS_LAMBDA(const Cell& c) { to(c.slot) = from(slot_of(c.slot)); });
+}
+
+template <class Real>
+void convert(const Scalars& from, const Array<Real>& to) {
+  constexpr std::size_t kChunk = std::size_t{1} << 30;  // items are counted in int
+  for (std::size_t start = 0; start < from.size(); start += kChunk) {
+    const int count = static_cast<int>(from.size() - start < kChunk ? from.size() - start : kChunk);
+    for_each_item(
+        {"convert", 8 + sizeof(Real)}, count,
+        KOKKOS_LAMBDA(int n) { to(start + n) = static_cast<Real>(from(start + n)); });
+  }
+}
+
+}  // namespace skewflow::kernels

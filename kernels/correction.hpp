@@ -1,0 +1,55 @@
+// Step 4: the corrections of flux, velocity and pressure.
+#pragma once
+
+#include "kernels/metrics.hpp"
+
+namespace skewflow::kernels {
+
+// F -= S . grad phi, cross terms included
+template <class Coefficients, class Real>
+void correct_flux(const Coefficients& k, const Extents& faces, const Array<Real>& phi, const Vectors& flux) {
+  for_each_cell(
+      {"correct flux", Coefficients::kBytes + sizeof(Real) + 16 * Coefficients::kDim}, faces,
+      KOKKOS_LAMBDA(const Cell& c) {
+        SKEWFLOW_EACH(m, Coefficients::kDim) flux(c.slot, m) -= diffusive_flux(k, c, m, phi);
+      });
+}
+
+// u -= G phi and P += pressure_scale phi. Returns the largest change of velocity.
+template <class Metrics, class Real>
+double correct_velocity(const Metrics& g, const Extents& cells, const Array<Real>& phi, double pressure_scale,
+                        const Vectors& velocity, const Scalars& pressure) {
+  return reduce_cells<Totals<0, 1>>(
+      {"correct velocity", sizeof(Real) + 16 * (Metrics::kDim + 1) + Metrics::kAreaBytes + Metrics::kVolumeBytes},
+      cells, KOKKOS_LAMBDA(const Cell& c) {
+        const auto widened = [&](int slot) { return static_cast<double>(phi(slot)); };
+        Totals<0, 1> largest;
+        SKEWFLOW_EACH(a, Metrics::kDim) {
+          const double change = g.inverse_volume(c) * volume_times_gradient(g, c, a, widened);
+          velocity(c.slot, a) -= change;
+          largest[0] = larger(magnitude(change), largest[0]);
+        }
+        pressure(c.slot) += pressure_scale * widened(c.slot);
+        return largest;
+      })[0];
+}
+
+// At a large pseudo time step, P += (1 / dt + convection - diffusion) phi: the pressure whose gradient the momentum
+// equation turns into G phi. -V laplacian(phi) is `rhs`. A step below the stabiliser's own time would overshoot.
+template <class Metrics, class Real>
+void correct_steady_pressure(const Metrics& g, const Extents& cells, const Array<Real>& phi, const Array<Real>& rhs,
+                             const Vectors& flux, const Scalars& stabiliser_time, double dt, double viscosity,
+                             const Scalars& pressure) {
+  for_each_cell(
+      {"correct steady pressure", 2 * sizeof(Real) + 8 * Metrics::kDim + 24 + Metrics::kVolumeBytes}, cells,
+      KOKKOS_LAMBDA(const Cell& c) {
+        double transport = viscosity * rhs(c.slot);
+        SKEWFLOW_EACH(m, Metrics::kDim) {
+          transport += larger(flux(c.slot, m), 0.0) * (phi(c.slot) - phi(c.below(m))) +
+                       larger(-flux(c.above(m), m), 0.0) * (phi(c.slot) - phi(c.above(m)));
+        }
+        pressure(c.slot) += phi(c.slot) / larger(dt, stabiliser_time(c.slot)) + transport * g.inverse_volume(c);
+      });
+}
+
+}  // namespace skewflow::kernels

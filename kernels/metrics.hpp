@@ -1,0 +1,136 @@
+// The two kinds of metrics that every geometric kernel is a template on, and the operators built from them.
+// A face's values are stored with the cell above it. For direction m:
+//   area         S, pointing to the higher index
+//   conductance  the coefficient of q_R - q_L in S . grad q; zero on a physical boundary
+//   cross        those of the differences along the face, in directions (m + 1 + t) mod D
+//   weight       the cell's J g_mm
+#pragma once
+
+#include "kernels/loop.hpp"
+
+namespace skewflow {
+
+template <int D>
+struct Curvilinear {
+  static constexpr int kDim = D;
+  static constexpr bool kSkewed = true;
+  static constexpr std::size_t kAreaBytes = sizeof(double) * D * D;
+  static constexpr std::size_t kVolumeBytes = sizeof(double);
+  static constexpr std::size_t kLineBytes = sizeof(double) * D;  // weights, or conductances
+
+  Vectors areas;
+  Scalars inverse_volumes;
+  Vectors weights;
+  Vectors conductances;
+  Vectors crosses;
+
+  KOKKOS_FORCEINLINE_FUNCTION static constexpr bool has_area(int /*m*/, int /*a*/) { return true; }
+  KOKKOS_FORCEINLINE_FUNCTION double area(const Cell& c, int m, int a) const { return areas(c.slot, m * D + a); }
+  KOKKOS_FORCEINLINE_FUNCTION double inverse_volume(const Cell& c) const { return inverse_volumes(c.slot); }
+  KOKKOS_FORCEINLINE_FUNCTION double volume(const Cell& c) const { return 1 / inverse_volumes(c.slot); }
+  KOKKOS_FORCEINLINE_FUNCTION double weight(const Cell& c, int m) const { return weights(c.slot, m); }
+  KOKKOS_FORCEINLINE_FUNCTION double conductance(const Cell& c, int m) const { return conductances(c.slot, m); }
+  KOKKOS_FORCEINLINE_FUNCTION double cross(const Cell& c, int m, int t) const {
+    return crosses(c.slot, m * (D - 1) + t);
+  }
+};
+
+// Grid lines along x, y and z, at any spacing: all metrics follow from one value per grid plane.
+template <int D>
+struct Rectilinear {
+  static constexpr int kDim = D;
+  static constexpr bool kSkewed = false;
+  static constexpr std::size_t kAreaBytes = 0;
+  static constexpr std::size_t kVolumeBytes = 0;
+  static constexpr std::size_t kLineBytes = 0;
+
+  Scalars widths;
+  Scalars inverse_widths;
+  Scalars inverse_gaps;
+
+  KOKKOS_FORCEINLINE_FUNCTION static constexpr bool has_area(int m, int a) { return m == a; }
+  KOKKOS_FORCEINLINE_FUNCTION double area(const Cell& c, int m, int /*a*/) const {
+    return D == 2 ? widths(c.line[1 - m % 2]) : widths(c.line[(m + 1) % 3]) * widths(c.line[(m + 2) % 3]);
+  }
+  KOKKOS_FORCEINLINE_FUNCTION double inverse_volume(const Cell& c) const {
+    return inverse_widths(c.line[0]) * (inverse_widths(c.line[1]) * (D == 2 ? 1 : inverse_widths(c.line[2])));
+  }
+  KOKKOS_FORCEINLINE_FUNCTION double volume(const Cell& c) const { return widths(c.line[0]) * area(c, 0, 0); }
+  KOKKOS_FORCEINLINE_FUNCTION double weight(const Cell& c, int m) const {
+    return area(c, m, m) * inverse_widths(c.line[m]);
+  }
+  KOKKOS_FORCEINLINE_FUNCTION double conductance(const Cell& c, int m) const {
+    return area(c, m, m) * inverse_gaps(c.line[m]);
+  }
+  KOKKOS_FORCEINLINE_FUNCTION double cross(const Cell& /*c*/, int /*m*/, int /*t*/) const { return 0; }
+};
+
+// Below, `q(slot)` is a scalar and `u(slot, a)` a vector: a View or a function.
+
+// A u = S . (u_L + u_R) / 2
+template <class Metrics, class Vector>
+KOKKOS_FORCEINLINE_FUNCTION double interpolated_flux(const Metrics& g, const Cell& face, int m, const Vector& u) {
+  double flux = 0;
+  SKEWFLOW_EACH(a, Metrics::kDim) {
+    if (g.has_area(m, a)) flux += g.area(face, m, a) * (u(face.below(m), a) + u(face.slot, a));
+  }
+  return 0.5 * flux;
+}
+
+// Component a of V G q = sum S_out (q_L + q_R) / 2, less q sum S_out, which is zero.
+template <class Metrics, class Scalar>
+KOKKOS_FORCEINLINE_FUNCTION double volume_times_gradient(const Metrics& g, const Cell& c, int a, const Scalar& q) {
+  double sum = 0;
+  SKEWFLOW_EACH(m, Metrics::kDim) {
+    if (!g.has_area(m, a)) continue;
+    sum += g.area(c.moved(m, 1), m, a) * (q(c.above(m)) - q(c.slot)) + g.area(c, m, a) * (q(c.slot) - q(c.below(m)));
+  }
+  return 0.5 * sum;
+}
+
+// S . grad q = J g_mn dq/dxi_n, with all cross terms
+template <class Metrics, class Scalar>
+KOKKOS_FORCEINLINE_FUNCTION auto diffusive_flux(const Metrics& g, const Cell& face, int m, const Scalar& q) {
+  const Cell left = face.moved(m, -1);
+  auto flux = g.conductance(face, m) * (q(face.slot) - q(left.slot));
+  SKEWFLOW_EACH(t, Metrics::kSkewed ? Metrics::kDim - 1 : 0) {
+    const int n = (m + 1 + t) % Metrics::kDim;
+    flux += g.cross(face, m, t) * ((q(face.above(n)) - q(face.below(n))) + (q(left.above(n)) - q(left.below(n))));
+  }
+  return flux;
+}
+
+// of[a][b] = du_a / dx_b
+struct VelocityGradient {
+  double of[3][3] = {};
+
+  KOKKOS_FORCEINLINE_FUNCTION double vorticity(int a) const {
+    return of[(a + 2) % 3][(a + 1) % 3] - of[(a + 1) % 3][(a + 2) % 3];
+  }
+};
+
+template <class Metrics, class Vector>
+KOKKOS_FORCEINLINE_FUNCTION VelocityGradient velocity_gradient(const Metrics& g, const Cell& c, const Vector& u) {
+  VelocityGradient gradient;
+  SKEWFLOW_EACH(a, Metrics::kDim) {
+    const auto along = [&](int slot) { return u(slot, a); };
+    SKEWFLOW_EACH(b, Metrics::kDim) gradient.of[a][b] = g.inverse_volume(c) * volume_times_gradient(g, c, b, along);
+  }
+  return gradient;
+}
+
+// A field at time levels n + 1 and n; called, it gives level n + 1/2. In a steady run both are one array.
+struct TimeLevels {
+  Vectors next;
+  Vectors old;
+
+  KOKKOS_FORCEINLINE_FUNCTION double operator()(int slot, int a) const { return 0.5 * (next(slot, a) + old(slot, a)); }
+};
+
+// Calls visit(std::integral_constant<int, dimensions>).
+template <class Visit>
+decltype(auto) with_dimensions(int dimensions, const Visit& visit) {
+  return dimensions == 2 ? visit(std::integral_constant<int, 2>()) : visit(std::integral_constant<int, 3>());
+}
+
+}  // namespace skewflow

@@ -1,0 +1,128 @@
+// Smoothing and transfer on one multigrid level. An operator is A x = sink x + sum coupling (x - x_neighbour).
+#pragma once
+
+#include "kernels/loop.hpp"
+
+namespace skewflow::kernels {
+
+template <class Scalar>
+struct DiffusionStencil {
+  using Real = Scalar;
+  static constexpr std::size_t bytes(int dimensions) { return sizeof(Real) * (dimensions + 1); }
+
+  Components<Real> conductances;
+  Array<Real> sinks;
+
+  KOKKOS_FORCEINLINE_FUNCTION Real below(const Cell& c, int m) const { return conductances(c.slot, m); }
+  KOKKOS_FORCEINLINE_FUNCTION Real above(const Cell& c, int m) const { return conductances(c.above(m), m); }
+  KOKKOS_FORCEINLINE_FUNCTION Real sink(const Cell& c, int /*dimensions*/) const { return sinks(c.slot); }
+};
+
+struct TransportStencil {
+  using Real = double;
+  static constexpr std::size_t bytes(int dimensions) { return sizeof(Real) * (3 * dimensions + 2); }
+
+  DiffusionStencil<double> diffusion;
+  double diffusivity = 0;
+  Vectors convection;  // as from convective_coupling()
+
+  KOKKOS_FORCEINLINE_FUNCTION Real below(const Cell& c, int m) const {
+    return diffusivity * diffusion.below(c, m) + convection(c.slot, 2 * m);
+  }
+  KOKKOS_FORCEINLINE_FUNCTION Real above(const Cell& c, int m) const {
+    return diffusivity * diffusion.above(c, m) + convection(c.slot, 2 * m + 1);
+  }
+  KOKKOS_FORCEINLINE_FUNCTION Real sink(const Cell& c, int dimensions) const {
+    return diffusivity * diffusion.sinks(c.slot) + convection(c.slot, 2 * dimensions);
+  }
+};
+
+template <int D, class Stencil>
+KOKKOS_FORCEINLINE_FUNCTION auto diagonal_at(const Stencil& a, const Cell& c) {
+  auto sum = a.sink(c, D);
+  SKEWFLOW_EACH(m, D) sum += a.below(c, m) + a.above(c, m);
+  return sum > 0 ? sum : 1;
+}
+
+template <int D, class Stencil, class Real>
+KOKKOS_FORCEINLINE_FUNCTION Real residual_at(const Stencil& a, const Array<Real>& b, const Array<Real>& x,
+                                             const Cell& c) {
+  const Real own = x(c.slot);
+  Real sum = b(c.slot) - a.sink(c, D) * own;
+  SKEWFLOW_EACH(m, D) sum += a.below(c, m) * (x(c.below(m)) - own) + a.above(c, m) * (x(c.above(m)) - own);
+  return sum;
+}
+
+// A Jacobi sweep from x = 0.
+template <int D, class Stencil, class Real>
+void smooth_from_zero(const Stencil& a, const Extents& cells, Real weight, const Array<Real>& b,
+                      const Array<Real>& result) {
+  for_each_cell(
+      {"multigrid start", Stencil::bytes(D) + 2 * sizeof(Real)}, cells,
+      KOKKOS_LAMBDA(const Cell& c) { result(c.slot) = weight * b(c.slot) / diagonal_at<D>(a, c); });
+}
+
+template <int D, class Stencil, class Real>
+void smooth(const Stencil& a, const Extents& cells, Real weight, const Array<Real>& b, const Array<Real>& x,
+            const Array<Real>& result) {
+  for_each_cell(
+      {"multigrid smooth", Stencil::bytes(D) + 3 * sizeof(Real)}, cells, KOKKOS_LAMBDA(const Cell& c) {
+        result(c.slot) = x(c.slot) + weight * residual_at<D>(a, b, x, c) / diagonal_at<D>(a, c);
+      });
+}
+
+template <int D, class Stencil, class Real>
+void residual(const Stencil& a, const Extents& cells, const Array<Real>& b, const Array<Real>& x,
+              const Array<Real>& result) {
+  for_each_cell(
+      {"multigrid residual", Stencil::bytes(D) + 3 * sizeof(Real)}, cells,
+      KOKKOS_LAMBDA(const Cell& c) { result(c.slot) = residual_at<D>(a, b, x, c); });
+}
+
+// See TransferPlan.
+struct Transfer {
+  Array<int> parent;
+  Array<int> toward;
+  Array<int> child;
+  Array<int> to_sibling;
+};
+
+// The sum over a coarse cell's children; with a `side` (0 to 2 D - 1), over those along that side.
+template <int D, class Real>
+void restrict_sum(const Transfer& t, const Extents& coarse_cells, const Array<Real>& fine, const Array<Real>& coarse,
+                  int side = -1) {
+  for_each_cell(
+      {"multigrid restrict", sizeof(Real) * ((1 << D) + 1)}, coarse_cells, KOKKOS_LAMBDA(const Cell& c) {
+        int first = 0;
+        int sibling[D];
+        SKEWFLOW_EACH(m, D) {
+          const int step = t.to_sibling(c.line[m]);
+          first += t.child(c.line[m]) + (side == 2 * m + 1 ? step : 0);
+          sibling[m] = side == 2 * m || side == 2 * m + 1 ? 0 : step;
+        }
+        // A child without a sibling is read twice, which needs no branch.
+        Real sum = 0;
+        SKEWFLOW_EACH(corner, 1 << D) {
+          int slot = first;
+          SKEWFLOW_EACH(m, D) slot += (corner >> m & 1) * sibling[m];
+          sum += fine(slot);
+        }
+        SKEWFLOW_EACH(m, D) sum *= sibling[m] == 0 ? Real(0.5) : Real(1);
+        coarse(c.slot) = sum;
+      });
+}
+
+// fine += the coarse solution, interpolated linearly from the parent and its nearer neighbours
+template <int D, class Real>
+void prolong_add(const Transfer& t, const Extents& cells, const Array<Real>& coarse, const Array<Real>& fine) {
+  for_each_cell(
+      {"multigrid prolong", 2 * sizeof(Real)}, cells, KOKKOS_LAMBDA(const Cell& c) {
+        int parent = 0;
+        SKEWFLOW_EACH(m, D) parent += t.parent(c.line[m]);
+        Real neighbours = 0;
+        SKEWFLOW_EACH(m, D) neighbours += coarse(parent + t.toward(c.line[m]));
+        fine(c.slot) += Real(0.25) * neighbours + Real(1 - 0.25 * D) * coarse(parent);
+      });
+}
+
+}  // namespace skewflow::kernels

@@ -1,0 +1,60 @@
+// Kokkos Kernels' vector updates with their bytes counted, and the fused dot products that it lacks.
+#pragma once
+
+#include <KokkosBlas1_axpby.hpp>
+#include <KokkosBlas1_scal.hpp>
+#include <KokkosBlas1_update.hpp>
+
+#include "kernels/loop.hpp"
+
+namespace skewflow::kernels {
+
+template <class Real>
+void count_passes(const Array<Real>& x, int passes) {
+  bytes_moved += static_cast<double>(passes * sizeof(Real)) * static_cast<double>(x.size());
+}
+
+// y = a x
+template <class Real>
+void assign_scaled(double a, const Array<Real>& x, const Array<Real>& y) {
+  count_passes(x, 2);
+  KokkosBlas::scal(y, static_cast<Real>(a), x);
+}
+
+// y = a x + b y
+template <class Real>
+void axpby(double a, const Array<Real>& x, double b, const Array<Real>& y) {
+  count_passes(x, 3);
+  KokkosBlas::axpby(static_cast<Real>(a), x, static_cast<Real>(b), y);
+}
+
+// z = a x + b y + c z
+template <class Real>
+void update(double a, const Array<Real>& x, double b, const Array<Real>& y, double c, const Array<Real>& z) {
+  count_passes(x, c == 0 ? 3 : 4);
+  KokkosBlas::update(static_cast<Real>(a), x, static_cast<Real>(b), y, static_cast<Real>(c), z);
+}
+
+template <class Real>
+void add_constant(const Extents& cells, double constant, const Array<Real>& x) {
+  for_each_cell(
+      {"add constant", 2 * sizeof(Real)}, cells,
+      KOKKOS_LAMBDA(const Cell& c) { x(c.slot) += static_cast<Real>(constant); });
+}
+
+// x.x, x.y, y.y, x.z and y.z in one pass and one reduction
+enum Dot { kXX, kXY, kYY, kXZ, kYZ };
+
+template <class Real>
+Totals<5> dots(const Extents& cells, const Array<Real>& x, const Array<Real>& y, const Array<Real>& z) {
+  const bool shared = z.data() == x.data() || z.data() == y.data();
+  return reduce_cells<Totals<5>>(
+      {"dot products", (shared ? 2 : 3) * sizeof(Real)}, cells, KOKKOS_LAMBDA(const Cell& c) {
+        const double a = x(c.slot);
+        const double b = y(c.slot);
+        const double d = z(c.slot);
+        return Totals<5>{{a * a, a * b, b * b, a * d, b * d}};
+      });
+}
+
+}  // namespace skewflow::kernels

@@ -1,0 +1,47 @@
+// One V-cycle of geometric multigrid on a 7-point operator, over all blocks and ranks.
+#pragma once
+
+#include <memory>
+#include <vector>
+
+#include "halo/halo.hpp"
+#include "kernels/multigrid.hpp"
+#include "layout/hierarchy.hpp"
+
+namespace skewflow {
+
+template <class Stencil>
+class Multigrid {
+ public:
+  using Real = typename Stencil::Real;
+
+  // Collective. `conductances` are those of the finest level.
+  Multigrid(const Hierarchy& hierarchy, const Conductances& conductances, bool direct_mpi);
+  ~Multigrid();
+
+  // x ~ A^-1 b. The ghosts of x are left stale.
+  void cycle(const Array<Real>& b, const Array<Real>& x) { cycle(0, b, x); }
+
+  const Stencil& finest() const;
+
+  // Transport only: after finest().convection has changed, passes it down to the coarser levels.
+  void update_convection(double diffusivity);
+
+ private:
+  struct Level;
+  void cycle(int level, const Array<Real>& b, const Array<Real>& x);
+  void solve_coarsest(const Array<Real>& b, const Array<Real>& x);
+  void restrict_to(int level, const Array<Real>& fine, const Array<Real>& coarse, int side = -1);
+
+  int dimensions_;
+  std::vector<std::unique_ptr<Level>> levels_;
+  Components<Real> inverse_;  // of the coarsest level, if the operator is fixed
+  Array<int> coarsest_slots_;
+  Array<Real> dense_rhs_, dense_solution_;
+};
+
+template <class Real>
+using DiffusionMultigrid = Multigrid<kernels::DiffusionStencil<Real>>;
+using TransportMultigrid = Multigrid<kernels::TransportStencil>;
+
+}  // namespace skewflow
