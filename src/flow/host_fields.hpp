@@ -1,0 +1,40 @@
+// Moving scalars between the device's flat arrays and the host's formulas and per-patch boxes.
+#pragma once
+
+#include <optional>
+
+#include "flow/mesh.hpp"
+#include "flow/results.hpp"
+#include "halo/halo.hpp"
+
+namespace skewflow {
+
+// Collective, since a formula may fail on one rank.
+void evaluate(const Formula& formula, double time, const Mesh& mesh, const Centres& centres, const Scalars& result);
+
+Scalars cell_volumes(const Mesh& mesh);
+
+// value_at(slot) over each patch: its cells, with `ghosts` one more layer, or with `face_axis` that direction's faces.
+template <class ValueAt>
+HostField to_patches(const Layout& layout, const ValueAt& value_at, bool ghosts, std::optional<int> face_axis = {}) {
+  HostField result(layout.patches.size());
+  for (int p = 0; p < layout.patch_count(); ++p) {
+    Box& box = result[p].box = layout.patches[p].cells.grown(ghosts ? 1 : 0, ghosts ? 1 : 0, layout.dimensions());
+    if (face_axis) ++box.hi[*face_axis];
+    result[p].values.reserve(box.count());
+    for_each_index(box, [&](const Index3& index) { result[p].values.push_back(value_at(layout.slot(p, index))); });
+  }
+  return result;
+}
+
+template <class Real>
+void from_patches(const Layout& layout, const HostField& field, const Array<Real>& result) {
+  const auto values = to_host(result);
+  for (int p = 0; p < layout.patch_count(); ++p) {
+    for_each_index(field[p].box,
+                   [&](const Index3& index) { values(layout.slot(p, index)) = static_cast<Real>(field[p](index)); });
+  }
+  Kokkos::deep_copy(result, values);
+}
+
+}  // namespace skewflow

@@ -1,0 +1,106 @@
+#include "flow/mesh.hpp"
+
+#include <algorithm>
+
+#include "halo/halo.hpp"
+#include "kernels/diagnostics.hpp"
+
+namespace skewflow {
+namespace {
+
+template <int D>
+Rectilinear<D> rectilinear_metrics(const RectilinearLines& lines) {
+  std::vector<double> inverse_widths;
+  inverse_widths.reserve(lines.width.size());
+  for (const double width : lines.width) inverse_widths.push_back(1 / width);
+  return {to_device<double>("widths", lines.width), to_device<double>("inverse widths", inverse_widths),
+          to_device<double>("inverse gaps", lines.inverse_gap)};
+}
+
+void measure_cells(Mesh& mesh, const MetricArrays& arrays) {
+  const Layout& layout = mesh.layout;
+  double plane = 0;  // partial sums keep the round-off small
+  layout.for_each_cell([&](int p, const Index3& cell, int slot) {
+    plane += 1 / arrays.inverse_volume[slot];
+    if (cell[0] + 1 == layout.patches[p].cells.hi[0]) mesh.volume += std::exchange(plane, 0.0);
+    for (int m = 0; m < mesh.dimensions; ++m) {
+      const double ratio =
+          arrays.weight[layout.at(slot, m)] / arrays.weight[layout.at(slot, (m + 1) % mesh.dimensions)];
+      mesh.anisotropy = std::max({mesh.anisotropy, ratio, 1 / ratio});
+    }
+  });
+  mesh.volume = mesh.ranks.sum(mesh.volume);
+  mesh.anisotropy = mesh.ranks.max(mesh.anisotropy);
+}
+
+template <int D>
+void build_metrics(Mesh& mesh, const Case& setup) {
+  const int slots = mesh.layout.slots;
+  const Curvilinear<D> device{Vectors("areas", slots, D * D), mesh.scalars("inverse volumes"), mesh.vectors("weights"),
+                              mesh.vectors("conductances"), Vectors("cross terms", slots, D * (D - 1))};
+  const auto areas = Kokkos::create_mirror_view(device.areas);
+  const auto inverse_volumes = Kokkos::create_mirror_view(device.inverse_volumes);
+  const auto weights = Kokkos::create_mirror_view(device.weights);
+  const auto conductances = Kokkos::create_mirror_view(device.conductances);
+  const auto crosses = Kokkos::create_mirror_view(device.crosses);
+  Kokkos::fence();
+  const MetricArrays host{areas.data(), inverse_volumes.data(), weights.data(), conductances.data(), crosses.data()};
+
+  const Centres centres(mesh.grid, mesh.layout);
+  mesh.skewed = compute_metrics(mesh.grid, mesh.layout, centres, host);
+  mesh.boundary = BoundaryGeometry(setup.boundaries, mesh.grid, mesh.layout, centres, host);
+  measure_cells(mesh, host);
+
+  const RectilinearLines lines = rectilinear_lines(mesh.layout, centres, host);
+  if (!lines.width.empty()) {
+    mesh.metrics = rectilinear_metrics<D>(lines);
+    mesh.skewed = false;
+    return;
+  }
+  Kokkos::deep_copy(device.areas, areas);
+  Kokkos::deep_copy(device.inverse_volumes, inverse_volumes);
+  Kokkos::deep_copy(device.weights, weights);
+  Kokkos::deep_copy(device.conductances, conductances);
+  Kokkos::deep_copy(device.crosses, crosses);
+  mesh.metrics = device;
+}
+
+std::vector<double> line_coefficients_on_host(const Mesh& mesh, bool weights) {
+  const Vectors values = mesh.vectors("line coefficients");
+  mesh.with_metrics([&](const auto& g) { kernels::line_coefficients(g, mesh.layout.faces, weights, values); });
+  std::vector<double> result(values.size());
+  Kokkos::deep_copy(host_view(result.data(), result.size()), flattened(values));
+  return result;
+}
+
+}  // namespace
+
+Mesh::Mesh(const Case& setup, const Grid& source, const Communicator& communicator)
+    : grid(source),
+      ranks(communicator),
+      direct_mpi(setup.gpu_aware_mpi),
+      dimensions(source.dimensions()),
+      layout(source.topology(), communicator, 2) {
+  with_dimensions(dimensions, [&](auto d) { build_metrics<d.value>(*this, setup); });
+  hierarchy.emplace(layout, Conductances{face_conductances(), {}});
+}
+
+std::vector<double> Mesh::face_conductances() const { return line_coefficients_on_host(*this, false); }
+
+std::vector<double> Mesh::cell_weights() const {
+  std::vector<double> weights = line_coefficients_on_host(*this, true);
+  HaloPlan(layout, kFaceGhosts | kMirrored | kAlongNormal).exchange_on_host(weights.data(), ranks);
+  return weights;
+}
+
+std::vector<double> Mesh::anchors(bool (*has_given_value)(const BoundaryStencil&)) const {
+  const bool any = std::any_of(boundary.stencils.begin(), boundary.stencils.end(), has_given_value);
+  if (ranks.max(any ? 1.0 : 0.0) == 0) return {};
+  std::vector<double> result(layout.at(0, dimensions));
+  for (const BoundaryStencil& face : boundary.stencils) {
+    if (has_given_value(face)) result[layout.at(face.cell, face.axis)] += face.conductance;
+  }
+  return result;
+}
+
+}  // namespace skewflow

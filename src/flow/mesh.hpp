@@ -1,0 +1,45 @@
+// The grid as the kernels see it: storage layout, metrics on the device, and the multigrid levels.
+#pragma once
+
+#include <optional>
+#include <variant>
+
+#include "kernels/metrics.hpp"
+#include "layout/boundary_geometry.hpp"
+#include "layout/hierarchy.hpp"
+
+namespace skewflow {
+
+struct Mesh {
+  Mesh(const Case& setup, const Grid& source, const Communicator& communicator);  // collective
+
+  const Grid& grid;
+  Communicator ranks;
+  bool direct_mpi;
+  int dimensions;
+  Layout layout;
+  std::variant<Curvilinear<2>, Curvilinear<3>, Rectilinear<2>, Rectilinear<3>> metrics;
+  bool skewed = false;
+  double volume = 0;
+  double anisotropy = 1;  // the largest ratio of a cell's conductances
+  BoundaryGeometry boundary;
+  std::optional<Hierarchy> hierarchy;
+
+  // Calls kernel(metrics) with the metrics' own type.
+  template <class Launch>
+  decltype(auto) with_metrics(const Launch& kernel) const {
+    return std::visit(kernel, metrics);
+  }
+
+  Scalars scalars(const std::string& label) const { return Scalars(label, layout.slots); }
+  Vectors vectors(const std::string& label) const { return Vectors(label, layout.slots, dimensions); }
+  double cell_count() const { return static_cast<double>(layout.topology.cell_count()); }
+
+  // Host copies, for setting up solvers.
+  std::vector<double> face_conductances() const;
+  std::vector<double> cell_weights() const;
+  // The conductances to those boundary faces whose value is given; empty if no rank has one.
+  std::vector<double> anchors(bool (*has_given_value)(const BoundaryStencil&)) const;
+};
+
+}  // namespace skewflow
