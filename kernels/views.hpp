@@ -1,8 +1,11 @@
 // The array types of all kernels, and the few maths functions that differ between Kokkos versions.
 #pragma once
 
+#include <sys/mman.h>
+
 #include <Kokkos_Core.hpp>
 #include <cmath>
+#include <memory>
 #include <string>
 #include <vector>
 
@@ -32,6 +35,33 @@ KOKKOS_FORCEINLINE_FUNCTION double magnitude(double a) { return ::fabs(a); }
 KOKKOS_FORCEINLINE_FUNCTION float magnitude(float a) { return ::fabsf(a); }
 KOKKOS_FORCEINLINE_FUNCTION double root(double a) { return ::sqrt(a); }
 
+// Kernels read dozens of arrays side by side, which with 4 kB pages overflows a CPU's address cache.
+inline void prefer_huge_pages([[maybe_unused]] void* data, [[maybe_unused]] std::size_t bytes) {
+#ifdef MADV_HUGEPAGE
+  constexpr std::size_t kPage = 4096;
+  if (!Kokkos::SpaceAccessibility<Kokkos::HostSpace, Scalars::memory_space>::accessible) return;
+  if (bytes >= 1024 * kPage && std::align(kPage, kPage, data, bytes) != nullptr)
+    madvise(data, bytes / kPage * kPage, MADV_HUGEPAGE);
+#endif
+}
+
+// Zeroed.
+template <class T>
+Array<T> new_array(const std::string& label, std::size_t size) {
+  Array<T> result(Kokkos::view_alloc(Kokkos::WithoutInitializing, label), size);
+  prefer_huge_pages(result.data(), size * sizeof(T));
+  Kokkos::deep_copy(result, T{});
+  return result;
+}
+
+template <class T>
+Components<T> new_components(const std::string& label, std::size_t slots, std::size_t components) {
+  Components<T> result(Kokkos::view_alloc(Kokkos::WithoutInitializing, label), slots, components);
+  prefer_huge_pages(result.data(), result.size() * sizeof(T));
+  Kokkos::deep_copy(Array<T>(result.data(), result.size()), T{});
+  return result;
+}
+
 // The next three share memory with their argument and must not outlive it.
 template <class T>
 Array<T> flattened(const Components<T>& field) {
@@ -58,7 +88,8 @@ void upload(const std::vector<Source>& values, const Array<T>& target) {
 
 template <class T, class Source>
 Array<T> to_device(const std::string& label, const std::vector<Source>& values) {
-  Array<T> result(label, values.size());
+  Array<T> result(Kokkos::view_alloc(Kokkos::WithoutInitializing, label), values.size());
+  prefer_huge_pages(result.data(), values.size() * sizeof(T));
   upload(values, result);
   return result;
 }

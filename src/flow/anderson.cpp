@@ -11,11 +11,12 @@ namespace skewflow {
 
 void Anderson::add(const std::string& name, const Scalars& field, int scale, std::optional<int> face_axis) {
   const int slots = layout_.slots;
-  variables.push_back({name,
-                       {field, Scalars("mix start", slots), Components<float>("mix images", slots, kWindow),
-                        Components<float>("mix residuals", face_axis ? 0 : slots, kWindow)},
-                       scale,
-                       face_axis});
+  variables.push_back(
+      {name,
+       {field, new_array<double>("mix start", slots), new_components<float>("mix images", slots, kWindow),
+        new_components<float>("mix residuals", face_axis ? 0 : slots, kWindow)},
+       scale,
+       face_axis});
 }
 
 void Anderson::begin() {

@@ -23,7 +23,7 @@ bool varies_in_time(const Boundary& boundary) {
 Boundaries::Boundaries(const Case& setup, const Mesh& mesh)
     : faces{to_device<BoundaryStencil>("boundary stencils", mesh.boundary.stencils),
             to_device<int>("boundary cells", mesh.boundary.first_of_cell),
-            Vectors("boundary values", mesh.boundary.stencils.size(), kernels::kGivenHeat + 1)},
+            new_components<double>("boundary values", mesh.boundary.stencils.size(), kernels::kGivenHeat + 1)},
       any(!setup.boundaries.empty()),
       has_outflow(std::any_of(setup.boundaries.begin(), setup.boundaries.end(),
                               [](const Boundary& b) { return b.type == BoundaryType::kOutflow; })),

@@ -36,8 +36,9 @@ void measure_cells(Mesh& mesh, const MetricArrays& arrays) {
 template <int D>
 void build_metrics(Mesh& mesh, const Case& setup) {
   const int slots = mesh.layout.slots;
-  const Curvilinear<D> device{Vectors("areas", slots, D * D), mesh.scalars("inverse volumes"), mesh.vectors("weights"),
-                              mesh.vectors("conductances"), Vectors("cross terms", slots, D * (D - 1))};
+  const Curvilinear<D> device{new_components<double>("areas", slots, D * D), mesh.scalars("inverse volumes"),
+                              mesh.vectors("weights"), mesh.vectors("conductances"),
+                              new_components<double>("cross terms", slots, D * (D - 1))};
   const auto areas = Kokkos::create_mirror_view(device.areas);
   const auto inverse_volumes = Kokkos::create_mirror_view(device.inverse_volumes);
   const auto weights = Kokkos::create_mirror_view(device.weights);

@@ -31,8 +31,8 @@ struct Mesh {
     return std::visit(kernel, metrics);
   }
 
-  Scalars scalars(const std::string& label) const { return Scalars(label, layout.slots); }
-  Vectors vectors(const std::string& label) const { return Vectors(label, layout.slots, dimensions); }
+  Scalars scalars(const std::string& label) const { return new_array<double>(label, layout.slots); }
+  Vectors vectors(const std::string& label) const { return new_components<double>(label, layout.slots, dimensions); }
   double cell_count() const { return static_cast<double>(layout.topology.cell_count()); }
 
   // Host copies, for setting up solvers.

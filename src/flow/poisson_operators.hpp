@@ -28,7 +28,7 @@ class CompactOperator {
     if constexpr (std::is_same_v<Real, double>) {
       crosses_ = crosses;
     } else {
-      crosses_ = Components<Real>("poisson cross terms", crosses.extent(0), crosses.extent(1));
+      crosses_ = new_components<Real>("poisson cross terms", crosses.extent(0), crosses.extent(1));
       kernels::convert(flattened(crosses), flattened(crosses_));
     }
   }
@@ -75,10 +75,10 @@ class WideOperator {
             split_into_lattices(mesh.layout, mesh.cell_weights().data(), mesh.anchors(has_given_pressure))) {
       multigrid_.emplace(Hierarchy(lattices->layout, lattices->conductances), lattices->conductances, mesh.direct_mpi);
       slot_of_ = to_device<int>("lattice slots", lattices->slot_of);
-      rhs_ = Array<Real>("lattice rhs", lattices->layout.slots);
-      solution_ = Array<Real>("lattice solution", lattices->layout.slots);
+      rhs_ = new_array<Real>("lattice rhs", lattices->layout.slots);
+      solution_ = new_array<Real>("lattice solution", lattices->layout.slots);
     }
-    gradient_ = Components<Real>("gradient", mesh.layout.slots, mesh.dimensions);
+    gradient_ = new_components<Real>("gradient", mesh.layout.slots, mesh.dimensions);
   }
 
   void apply(const Array<Real>& phi, const Array<Real>& result) {

@@ -23,11 +23,11 @@ class ProjectionIn final : public Projection {
         boundaries_(boundaries),
         compact_(mesh),
         krylov_(mesh.layout),
-        rhs_("poisson rhs", mesh.layout.slots),
-        phi_("phi", mesh.layout.slots) {
+        rhs_(new_array<Real>("poisson rhs", mesh.layout.slots)),
+        phi_(new_array<Real>("phi", mesh.layout.slots)) {
     if (method != PressureSolver::kRelaxation) return;
     inner_krylov_.emplace(mesh.layout);
-    inner_rhs_ = Array<Real>("relaxation rhs", mesh.layout.slots);
+    inner_rhs_ = new_array<Real>("relaxation rhs", mesh.layout.slots);
   }
 
   Result project_faces(const Corrected& fields, double reduction) override {

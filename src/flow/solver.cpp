@@ -16,8 +16,8 @@ bool may_use_single_precision(const Case& setup) {
 }
 
 TimeLevels time_levels(const Flow& flow, const std::string& label, int components) {
-  const Vectors next(label, flow.mesh.layout.slots, components);
-  return {next, flow.is_steady() ? next : Vectors(label, flow.mesh.layout.slots, components)};
+  const Vectors next = new_components<double>(label, flow.mesh.layout.slots, components);
+  return {next, flow.is_steady() ? next : new_components<double>(label, flow.mesh.layout.slots, components)};
 }
 
 void build_steady_workspace(Flow& flow) {

@@ -57,7 +57,7 @@ void Sources::prepare_eddy_model() {
     widths(slot) = constant * constant * std::pow(widths(slot), 2.0 / mesh.dimensions);
   Kokkos::deep_copy(filter_width_squared_, widths);
   eddy_viscosity_ = mesh.scalars("eddy viscosity");
-  gradients_ = Vectors("velocity gradients", mesh.layout.slots, mesh.dimensions * mesh.dimensions);
+  gradients_ = new_components<double>("velocity gradients", mesh.layout.slots, mesh.dimensions * mesh.dimensions);
   eddy_halo_.emplace(mesh.layout, kFaceGhosts, mesh.direct_mpi, mesh.dimensions * mesh.dimensions);
 }
 

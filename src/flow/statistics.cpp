@@ -14,7 +14,7 @@ RunningMeans::RunningMeans(const Flow& flow) {
     for (std::size_t b = a; b < letters.size(); ++b) names.push_back(std::string("mean_") + letters[a] + letters[b]);
   }
   names.emplace_back("mean_p");
-  values = Vectors("running means", flow.mesh.layout.slots, names.size());
+  values = new_components<double>("running means", flow.mesh.layout.slots, names.size());
 }
 
 void RunningMeans::add(const Flow& flow) {

@@ -48,11 +48,11 @@ Transport::Transport(const Mesh& mesh, const Boundaries& boundaries, int compone
       lambda_(steady ? 1 : 0.5),
       halo_(mesh.layout, kFaceGhosts, mesh.direct_mpi, components),
       wall_(to_device<float>("wall conductance", sinks(mesh.layout, {{}, anchors()}))),
-      inverse_diagonal_("inverse diagonal", mesh.layout.slots),
-      weights_("jacobi weights", mesh.layout.slots, 2 * mesh.dimensions),
-      first_("first iterate", mesh.layout.slots, components) {
+      inverse_diagonal_(new_array<float>("inverse diagonal", mesh.layout.slots)),
+      weights_(new_components<float>("jacobi weights", mesh.layout.slots, 2 * mesh.dimensions)),
+      first_(new_components<float>("first iterate", mesh.layout.slots, components)) {
   for (Components<float>& iterate : iterates_)
-    iterate = Components<float>("jacobi iterate", steady ? 0 : mesh.layout.slots, components);
+    iterate = new_components<float>("jacobi iterate", steady ? 0 : mesh.layout.slots, components);
 }
 
 Transport::~Transport() = default;

@@ -46,6 +46,7 @@ void Halo::exchange(Real* data, int components) {
   if (!direct_) Kokkos::deep_copy(incoming, host_view(received, incoming.size()));
   kernels::copy_indexed("halo unpack", count(receive_), components, incoming.data(), {}, data, {receive_, slots_});
 
+  halo_traffic.fences += 1;
   halo_traffic.messages += static_cast<double>(sends_.size());
   halo_traffic.message_bytes += static_cast<double>(outgoing.size() * sizeof(Real));
 }

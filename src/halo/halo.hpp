@@ -12,6 +12,7 @@ namespace skewflow {
 struct HaloTraffic {
   double exchanges = 0;
   double values = 0;
+  double fences = 0;
   double messages = 0;
   double message_bytes = 0;
 };

@@ -35,11 +35,11 @@ template <class Real>
 Krylov<Real>::Krylov(const Layout& layout)
     : cells_(layout.cells),
       ranks_(layout.ranks),
-      r_("krylov r", layout.slots),
-      p_("krylov p", layout.slots),
-      v_("krylov v", layout.slots),
-      y_("krylov y", layout.slots),
-      t_("krylov t", layout.slots) {}
+      r_(new_array<Real>("krylov r", layout.slots)),
+      p_(new_array<Real>("krylov p", layout.slots)),
+      v_(new_array<Real>("krylov v", layout.slots)),
+      y_(new_array<Real>("krylov y", layout.slots)),
+      t_(new_array<Real>("krylov t", layout.slots)) {}
 
 template <class Real>
 Totals<5> Krylov<Real>::dots(const Array<Real>& x, const Array<Real>& y, const Array<Real>& z) const {

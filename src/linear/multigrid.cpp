@@ -25,11 +25,12 @@ constexpr std::array<typename Stencil::Real, 2> kSweepWeights =
 template <class Stencil>
 Stencil make_stencil(const Layout& layout, const Conductances& conductances) {
   using Real = typename Stencil::Real;
-  const kernels::DiffusionStencil<Real> diffusion{Components<Real>("conductances", layout.slots, layout.dimensions()),
-                                                  to_device<Real>("sinks", sinks(layout, conductances))};
+  const kernels::DiffusionStencil<Real> diffusion{
+      new_components<Real>("conductances", layout.slots, layout.dimensions()),
+      to_device<Real>("sinks", sinks(layout, conductances))};
   upload(conductances.face, flattened(diffusion.conductances));
   if constexpr (kIsTransport<Stencil>) {
-    return {diffusion, 0, Vectors("convective coupling", layout.slots, 2 * layout.dimensions() + 1)};
+    return {diffusion, 0, new_components<double>("convective coupling", layout.slots, 2 * layout.dimensions() + 1)};
   } else {
     return diffusion;
   }
@@ -81,9 +82,9 @@ struct Multigrid<Stencil>::Level {
       : cells(layout.cells),
         halo(layout, kFaceGhosts | kMirrored, direct_mpi),
         stencil(make_stencil<Stencil>(layout, conductances)),
-        scratch("multigrid scratch", layout.slots),
-        rhs("multigrid rhs", is_finest ? 0 : layout.slots),
-        solution("multigrid solution", is_finest ? 0 : layout.slots) {}
+        scratch(new_array<Real>("multigrid scratch", layout.slots)),
+        rhs(new_array<Real>("multigrid rhs", is_finest ? 0 : layout.slots)),
+        solution(new_array<Real>("multigrid solution", is_finest ? 0 : layout.slots)) {}
 
   // result = x + weight D^-1 (b - A x)
   void sweep(int dimensions, int number, const Array<Real>& b, const Array<Real>& x, const Array<Real>& result) {
@@ -137,10 +138,10 @@ Multigrid<Stencil>::Multigrid(const Hierarchy& hierarchy, const Conductances& co
   std::vector<int> slots;
   coarsest.for_each_cell([&](int, const Index3&, int slot) { slots.push_back(slot); });
   coarsest_slots_ = to_device<int>("coarsest slots", slots);
-  inverse_ = Components<Real>("coarsest inverse", slots.size(), slots.size());
+  inverse_ = new_components<Real>("coarsest inverse", slots.size(), slots.size());
   upload(dense_inverse(coarsest, coarse), flattened(inverse_));
-  dense_rhs_ = Array<Real>("coarsest rhs", slots.size());
-  dense_solution_ = Array<Real>("coarsest solution", slots.size());
+  dense_rhs_ = new_array<Real>("coarsest rhs", slots.size());
+  dense_solution_ = new_array<Real>("coarsest solution", slots.size());
 }
 
 template <class Stencil>
