@@ -1,0 +1,58 @@
+// The device's name and its memory bandwidth.
+#include <fmt/core.h>
+
+#include <fstream>
+#include <sstream>
+
+#include "bench/measurements.hpp"
+#include "bench/stopwatch.hpp"
+#include "kernels/loop.hpp"
+
+namespace skewflow {
+namespace {
+
+constexpr int kTriadRow = 4096;
+constexpr int kTriadRows = 8192;  // 268 MB an array: far beyond any cache
+
+}  // namespace
+
+double triad_bytes_per_second(const Communicator& ranks) {
+  constexpr int kCount = kTriadRow * kTriadRows;
+  const Scalars a = new_array<double>("triad a", kCount);
+  const Scalars b = new_array<double>("triad b", kCount);
+  const Scalars c = new_array<double>("triad c", kCount);
+  Kokkos::deep_copy(b, 1.0);
+  Kokkos::deep_copy(c, 2.0);
+  const Extents range{{0, {kTriadRow, kTriadRows, 1}, {1, kTriadRow, kCount}, {0, 0, 0}}};
+  const auto triad = KOKKOS_LAMBDA(const Cell& at) { a(at.slot) = b(at.slot) + 3 * c(at.slot); };
+  const double seconds = best_seconds(8, [&] {
+    for_each_cell({"triad", 24}, range, triad);
+    Kokkos::fence();
+    ranks.max(0.0);
+  });
+  return 24.0 * kCount * ranks.size() / seconds;
+}
+
+std::string device_name() {
+  std::string line;
+  if (Kokkos::SpaceAccessibility<Kokkos::HostSpace, Scalars::memory_space>::accessible) {
+    for (std::ifstream cpus("/proc/cpuinfo"); std::getline(cpus, line);) {
+      if (line.rfind("model name", 0) == 0) return line.substr(line.find(':') + 2);
+    }
+    return "CPU";
+  }
+  // Kokkos lists each GPU as "Kokkos::Cuda[ 0 ] NVIDIA A100 capability 8.0, ...".
+  std::stringstream configuration;
+  Kokkos::print_configuration(configuration);
+  while (std::getline(configuration, line)) {
+    const std::size_t start = line.find(" ] ");
+    if (start != std::string::npos) return line.substr(start + 3, line.find(',') - start - 3);
+  }
+  return "GPU";
+}
+
+std::string kokkos_version() {
+  return fmt::format("{}.{}.{}", KOKKOS_VERSION / 10000, KOKKOS_VERSION / 100 % 100, KOKKOS_VERSION % 100);
+}
+
+}  // namespace skewflow

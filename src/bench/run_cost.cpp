@@ -1,0 +1,133 @@
+// The cost of a time step, in all and by kernel, through Kokkos Tools callbacks.
+#include <sys/resource.h>
+
+#include <algorithm>
+#include <cstring>
+#include <map>
+
+#include "bench/measurements.hpp"
+#include "bench/stopwatch.hpp"
+#include "flow/solver.hpp"
+#include "halo/halo.hpp"
+
+namespace skewflow {
+namespace {
+
+namespace tools = Kokkos::Tools::Experimental;
+
+constexpr int kWarmUpSteps = 2;
+constexpr int kProfiledSteps = 4;
+
+// Callbacks are plain functions, so their records are global.
+struct Records {
+  std::map<std::string, KernelCost> kernels;
+  KernelCost* running = nullptr;
+  double started = 0;
+  double bytes_assigned = 0;
+  double reductions = 0;
+  double copies = 0;
+  double device_bytes = 0;
+  double peak_device_bytes = 0;
+} records;
+
+void begin_kernel(const char* name, std::uint32_t /*device*/, std::uint64_t* /*id*/) {
+  records.running = &records.kernels[name];
+  records.running->calls += 1;
+  records.running->bytes += bytes_moved - std::exchange(records.bytes_assigned, bytes_moved);
+  records.started = seconds_now();
+}
+
+void end_kernel(std::uint64_t /*id*/) { records.running->seconds += seconds_now() - records.started; }
+
+void begin_reduction(const char* name, std::uint32_t device, std::uint64_t* id) {
+  records.reductions += 1;
+  begin_kernel(name, device, id);
+}
+
+void count_copy(Kokkos_Profiling_SpaceHandle, const char*, const void*, Kokkos_Profiling_SpaceHandle, const char*,
+                const void*, std::uint64_t) {
+  records.copies += 1;
+}
+
+template <int Sign>
+void count_memory(Kokkos_Profiling_SpaceHandle space, const char* /*label*/, const void* /*data*/,
+                  std::uint64_t bytes) {
+  if (std::strcmp(space.name, "Host") == 0) return;
+  records.device_bytes += Sign * static_cast<double>(bytes);
+  records.peak_device_bytes = std::max(records.peak_device_bytes, records.device_bytes);
+}
+
+// On a GPU the device's allocations; on a CPU all that the process has had resident.
+double peak_bytes() {
+  if (records.peak_device_bytes > 0) return records.peak_device_bytes;
+  rusage usage{};
+  getrusage(RUSAGE_SELF, &usage);
+  return 1024.0 * static_cast<double>(usage.ru_maxrss);
+}
+
+void step(Solver& solver) { solver.advance_to(solver.diagnostics().time + solver.preferred_dt()); }
+
+void time_steps(Solver& solver, int steps, const Communicator& ranks, StepCost& cost) {
+  halo_traffic = {};
+  bytes_moved = ranks.max(0.0);  // also lets the ranks start together
+  const double start = seconds_now();
+  for (int n = 0; n < steps; ++n) {
+    step(solver);
+    cost.outer_iterations += solver.diagnostics().outer_iterations / static_cast<double>(steps);
+    cost.pressure_iterations += solver.diagnostics().pressure_iterations / static_cast<double>(steps);
+  }
+  cost.seconds = ranks.max(seconds_now() - start) / steps;
+  cost.bytes = ranks.sum(bytes_moved) / steps;
+  cost.halo_exchanges = ranks.max(halo_traffic.exchanges) / steps;
+  cost.halo_values = ranks.max(halo_traffic.values) / steps;
+  cost.messages = ranks.max(halo_traffic.messages) / steps;
+  cost.message_bytes = ranks.max(halo_traffic.message_bytes) / steps;
+}
+
+void profile_steps(Solver& solver, const Communicator& ranks, RunCost& cost) {
+  halo_traffic = {};
+  records.bytes_assigned = bytes_moved;
+  tools::set_begin_parallel_for_callback(begin_kernel);
+  tools::set_end_parallel_for_callback(end_kernel);
+  tools::set_begin_parallel_reduce_callback(begin_reduction);
+  tools::set_end_parallel_reduce_callback(end_kernel);
+  tools::set_begin_deep_copy_callback(count_copy);
+  for (int n = 0; n < kProfiledSteps; ++n) step(solver);
+
+  double launches = 0;
+  for (const auto& [name, total] : records.kernels) {
+    launches += total.calls;
+    cost.kernels.push_back({name, total.calls / kProfiledSteps, total.seconds / kProfiledSteps,
+                            total.bytes * ranks.size() / kProfiledSteps});
+  }
+  std::sort(cost.kernels.begin(), cost.kernels.end(),
+            [](const KernelCost& a, const KernelCost& b) { return a.seconds > b.seconds; });
+  cost.step.launches = ranks.max(launches) / kProfiledSteps;
+  cost.step.reductions = ranks.max(records.reductions) / kProfiledSteps;
+  cost.step.fences = ranks.max(records.copies + halo_traffic.fences) / kProfiledSteps;
+}
+
+}  // namespace
+
+RunCost measure_run(const Case& setup, int steps, const Communicator& ranks) {
+  const tools::EventSet users_tool = tools::get_callbacks();
+  records = {};
+  tools::set_allocate_data_callback(count_memory<1>);
+  tools::set_deallocate_data_callback(count_memory<-1>);
+  const Grid grid(setup, ranks);
+  Solver solver(setup, grid, ranks);
+  solver.start();
+
+  RunCost cost;
+  cost.initial_energy = solver.diagnostics().kinetic_energy;
+  for (int n = 0; n < kWarmUpSteps; ++n) step(solver);
+  tools::set_callbacks(users_tool);
+  time_steps(solver, steps, ranks, cost.step);
+  cost.last = solver.diagnostics();
+  cost.peak_bytes = ranks.sum(peak_bytes());
+  profile_steps(solver, ranks, cost);
+  tools::set_callbacks(users_tool);
+  return cost;
+}
+
+}  // namespace skewflow
