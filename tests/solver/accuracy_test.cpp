@@ -1,0 +1,125 @@
+// Errors against exact solutions, and their order.
+#include "trial.hpp"
+
+namespace skewflow::test {
+namespace {
+
+// Errors at t = 1 from an independent sparse-matrix implementation of the scheme.
+TEST(TaylorVortex, HasTheReferenceErrors) {
+  const std::map<std::string, std::array<double, 4>> expected{
+      {"pressure-difference", {2.51e-3, 6.20e-4, 1.52e-4, 3.76e-5}},
+      {"rhie-chow", {9.29e-2, 1.52e-2, 1.96e-3, 2.33e-4}}};
+  for (const auto& [kind, errors] : expected) {
+    for (int level = 0; level < 4; ++level) {
+      const int cells = 10 << level;
+      Trial trial(fmt::format(R"(
+grid: {{cells: [{0}, {0}], periodic: [i, j]}}
+physics: {{reynolds: 1000}}
+initial: {{velocity: [-cos(2*pi*x)*sin(2*pi*y), sin(2*pi*x)*cos(2*pi*y)], pressure: -(cos(4*pi*x) + cos(4*pi*y))/4}}
+time: {{end: 1, dt: 0.4/{0}}}
+scheme: {{interpolation: {1}, outer_tolerance: 1e-9}}
+)",
+                              cells, kind));
+      EXPECT_NEAR(trial.run().largest_error("u", "-cos(2*pi*x)*sin(2*pi*y)*exp(-8*pi^2*t/1000)") / errors[level], 1,
+                  0.03)
+          << kind << cells;
+    }
+  }
+}
+
+double order_in_time(const Settings& settings) {
+  std::vector<std::vector<double>> results;
+  for (const double dt : {0.008, 0.004, 0.002}) {
+    Settings all{"time.end=0.16", fmt::format("time.dt={}", dt), "physics.reynolds=100",
+                 "scheme.outer_tolerance=1e-10"};
+    all.insert(all.end(), settings.begin(), settings.end());
+    results.push_back(Trial(cube(10, 1, 0.04) + kInviscidWaves, all).run().values("u"));
+  }
+  return order(largest_difference(results[0], results[1]), largest_difference(results[1], results[2]));
+}
+
+TEST(TimeOrder, IsTwoWithThePressureDifference) {
+  EXPECT_NEAR(order_in_time({}), 2, 0.15);
+  EXPECT_NEAR(order_in_time({"scheme.outer_tolerance=auto"}), 2, 0.15);
+  EXPECT_NEAR(order_in_time({"scheme.damping=5"}), 2, 0.15);
+}
+
+TEST(TimeOrder, IsOneWithRhieChow) { EXPECT_NEAR(order_in_time({"scheme.interpolation=rhie-chow"}), 1, 0.15); }
+
+// u = (sin z + cos y, sin x + cos z, sin y + cos x) cos t is parallel to its curl, so convection is a gradient.
+TEST(SpaceOrder, IsTwoOnAWarpedGrid) {
+  const auto error = [](int cells) {
+    Trial trial(cube(cells, 6.283185307179586, 0.4) + fmt::format(R"(
+physics:
+  reynolds: 5
+  force:
+    - (sin(z) + cos(y))*(cos(t)/5 - sin(t))
+    - (sin(x) + cos(z))*(cos(t)/5 - sin(t))
+    - (sin(y) + cos(x))*(cos(t)/5 - sin(t))
+initial: {{velocity: [sin(z) + cos(y), sin(x) + cos(z), sin(y) + cos(x)]}}
+time: {{end: 0.4, dt: 0.8/{}}}
+)",
+                                                                  cells));
+    return trial.run().largest_error("u", "(sin(z) + cos(y))*cos(t)");
+  };
+  EXPECT_NEAR(order(error(16), error(32)), 2, 0.2);
+}
+
+// Stokes' second problem: the lid's velocity depends on time, and the damping is the default one.
+TEST(SpaceOrder, IsTwoAtAnOscillatingWall) {
+  const auto error = [](int cells) {
+    Trial trial(fmt::format(R"(
+grid: {{cells: [{0}, {0}], x: xi + 0.3*eta, y: eta + 0.05*sin(2*pi*xi)*sin(pi*eta), periodic: [i]}}
+physics: {{reynolds: 2}}
+boundaries: {{walls: {{faces: [jmin, jmax], type: wall, velocity: [exp(-2*y)*cos(4*t - 2*y), 0]}}}}
+initial: {{velocity: [exp(-2*y)*cos(2*y), 0]}}
+time: {{end: 0.5, dt: 0.4/{0}}}
+)",
+                            cells));
+    return trial.run().largest_error("u", "exp(-2*y)*cos(4*t - 2*y)");
+  };
+  EXPECT_NEAR(order(error(16), error(32)), 2, 0.25);
+}
+
+const char* const kAnnulus = R"(
+grid:
+  cells: [{}, {}]
+  x: (1 + eta)*cos(2*pi*xi + 0.3*eta)
+  y: (1 + eta)*sin(2*pi*xi + 0.3*eta)
+  periodic: [i]
+time: {{steady: true, tolerance: 1e-9}}
+)";
+
+// Free of stress, the fluid between a turning cylinder and a slip wall turns as a solid body.
+TEST(SpaceOrder, IsTwoAtACurvedSlipWall) {
+  const auto error = [](int cells) {
+    Trial trial(fmt::format(kAnnulus, 4 * cells, cells) + R"(
+physics: {reynolds: 5}
+boundaries:
+  inner: {faces: [jmin], type: wall, velocity: [-y, x]}
+  outer: {faces: [jmax], type: slip}
+)");
+    return trial.run().largest_error("u", "-y");
+  };
+  EXPECT_GT(order(error(8), error(16)), 1.75);
+}
+
+TEST(SpaceOrder, IsTwoForHeatFluxAndTorqueOnSkewedCurvedWalls) {
+  const auto errors = [](int cells) {
+    Trial trial(fmt::format(kAnnulus, 4 * cells, cells) + R"(
+physics: {reynolds: 1, prandtl: 1e-9}
+boundaries:
+  inner: {faces: [jmin], type: wall, velocity: [-y, x], temperature: x}
+  outer: {faces: [jmax], type: wall, heat_flux: x/2}
+)");
+    const double torque = trial.run().solver.boundary_loads()[0].moment[2];
+    return std::pair(trial.largest_error("T", "x"), std::abs(torque + 16 * M_PI / 3));
+  };
+  const auto [coarse_temperature, coarse_torque] = errors(8);
+  const auto [fine_temperature, fine_torque] = errors(16);
+  EXPECT_GT(order(coarse_temperature, fine_temperature), 1.75);
+  EXPECT_GT(order(coarse_torque, fine_torque), 1.75);
+}
+
+}  // namespace
+}  // namespace skewflow::test
