@@ -2,6 +2,9 @@
 
 #include "support.hpp"
 
+// libcgns 3.4 leaks its lists of nodes when cg_open fails on a truncated file.
+extern "C" const char* __lsan_default_suppressions() { return "leak:cgi_malloc\n"; }
+
 namespace skewflow {
 namespace {
 
