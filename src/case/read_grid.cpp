@@ -94,7 +94,7 @@ void read_grid(const Entry& entry, Case& setup) {
   }
   if (grid["file"].given()) {
     spec.file = grid["file"].path();
-    spec.periodic = read_periodic(grid["periodic"]);
+    spec.periodic = read_directions(grid["periodic"], 0);  // a 2D grid may lie along the file's j and k
   } else if (grid["blocks"].given()) {
     read_blocks(grid, spec);
   } else {

@@ -182,6 +182,11 @@ TEST(Dimensions, WithAGridFileTheVectorsTell) {
   EXPECT_EQ(dimensions({"initial.velocity=[1, 0]", "grid.extrude.cells=4"}), 3);
 }
 
+TEST(Dimensions, ExtrudingKeepsTheFilesOwnPeriodicDirections) {
+  EXPECT_THAT(parse_case(kPeriodicBox, {"grid.file=a.xyz", "grid.extrude.cells=2"}).grid.periodic,
+              ElementsAre(true, true, true));
+}
+
 TEST(AsRun, HoldsAbsolutePathsWhateverTheFolderIsCalled) {
   for (const char* folder : {"/my cases/\u00E9t\u00E9 #1: [a, b]", "/a\u00A0b\\c\"d'", "/latin\xE9"}) {
     const Case setup = parse_case(kPeriodicBox, {"grid.file=grids/a b.xyz"}, fs::path(folder) / "a.yaml");
