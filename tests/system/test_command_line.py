@@ -40,7 +40,8 @@ def test_bad_usage_writes_nothing(skewflow, arguments, cause):
 
 def test_default_folder_and_flags_before_the_case(skewflow):
     skewflow.write(vortex(), "my flow é.yaml")
-    process = skewflow("run", "--set", "grid.cells=[6, 8]", "--quiet", "--kokkos-threads=2", "my flow é.yaml")
+    flags = ["--set", "grid.cells=[6, 8]", "--quiet", "--kokkos-disable-warnings"]
+    process = skewflow("run", *flags, "my flow é.yaml", env={"OMP_NUM_THREADS": "2"})
     assert (process.stdout, process.stderr) == ("", "")
     summary = skewflow.results("results/my flow é").summary
     assert (summary["cells"], summary["threads"]) == (48, 2)

@@ -7,7 +7,7 @@ from pathlib import Path
 import h5py
 import numpy as np
 import pytest
-from flows import CONVERGED, assert_identical, cavity, contents, heated_box, series, vortex
+from flows import CONVERGED, arrays, assert_identical, cavity, contents, heated_box, series, vortex
 
 FIXTURE = Path(__file__).parents[1] / "fixtures/format_1"
 
@@ -178,12 +178,19 @@ def test_a_checkpoint_of_another_run_is_refused(skewflow, setting, cause):
 def test_format_1_still_opens(skewflow):
     (skewflow.folder / "out").mkdir()
     shutil.copy(FIXTURE / "checkpoint.h5", skewflow.folder / "out")
+    stored = arrays(FIXTURE / "checkpoint.h5")
+    opened = skewflow.run(FIXTURE / "case.yaml", "--restart", settings={"time.end": 0.15})
+    np.testing.assert_array_equal(opened.field("velocity"), np.stack([stored[f"block_1/{name}"] for name in "uvw"], -1))
+    np.testing.assert_array_equal(opened.field("temperature"), stored["block_1/T"])
+    np.testing.assert_allclose(opened.table("statistics.csv")["u"], stored["block_1/mean_u"].mean(0).T.ravel())
+
+    # A later release may take the first three steps a little differently, so this much cannot be exact.
     resumed = skewflow.run(FIXTURE / "case.yaml", "--restart")
     whole = skewflow.run(FIXTURE / "case.yaml", output="whole")
     assert list(resumed.history["step"]) == [3, 4, 5, 6]
     for name in ("velocity", "temperature"):
-        np.testing.assert_allclose(resumed.field(name), whole.field(name), atol=1e-9)
-    np.testing.assert_allclose(resumed.table("statistics.csv")["uT"], whole.table("statistics.csv")["uT"], atol=1e-9)
+        change = np.abs(resumed.field(name) - resumed.field(name, snapshot=0)).max()
+        assert np.abs(resumed.field(name) - whole.field(name)).max() < 0.05 * change
 
 
 def at_start(cells, stretch=0, **initial):
