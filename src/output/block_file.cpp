@@ -83,7 +83,7 @@ void BlockFile::set_time(std::int64_t step, double time) {
 }
 
 void BlockFile::write(const std::string& name, const Index3& extra, int components, bool with_checksum,
-                      const std::function<const PatchValues&(int patch)>& values) {
+                      const std::function<Held(int patch)>& values) {
   const Topology& topology = grid_.topology();
   std::vector<ArrayShape> shapes;
   std::int64_t bytes = 0;
@@ -102,10 +102,10 @@ void BlockFile::write(const std::string& name, const Index3& extra, int componen
     std::uint64_t sum = 0;
     for (int patch = 0; patch < static_cast<int>(grid_.patches().size()); ++patch) {
       if (grid_.patches()[patch].block != block) continue;
-      const PatchValues& held = values(patch);
+      const Held held = values(patch);
       const Box part = owned_part(held.box, grid_.patches()[patch].cells, topology.blocks[block]);
-      file_->write(array, shape, part, held.box, held.values.data());
-      if (with_checksum) sum += checksum(shape.box(), part, held.box, held.values.data());
+      file_->write(array, shape, part, held.box, held.values);
+      if (with_checksum) sum += checksum(shape.box(), part, held.box, held.values);
       --rounds;
     }
     for (; rounds > 0; --rounds) file_->write(array, shape, {}, {}, nullptr);
@@ -114,25 +114,24 @@ void BlockFile::write(const std::string& name, const Index3& extra, int componen
 }
 
 void BlockFile::write_nodes() {
-  PatchValues nodes;
-  write("nodes", {1, 1, grid_.dimensions() - 2}, 3, false, [&](int patch) -> const PatchValues& {
-    const CellGeometry geometry = grid_.geometry(patch);
-    nodes.box = geometry.node_box;
-    nodes.values.clear();
-    nodes.values.reserve(3 * geometry.nodes.size());
-    for (const Vec3& node : geometry.nodes) nodes.values.insert(nodes.values.end(), node.begin(), node.end());
-    return nodes;
+  static_assert(sizeof(Vec3) == 3 * sizeof(double));
+  CellGeometry geometry;
+  write("nodes", {1, 1, grid_.dimensions() - 2}, 3, false, [&](int patch) {
+    geometry = grid_.geometry(patch);
+    return Held{geometry.node_box, geometry.nodes.front().data()};
   });
 }
 
 void BlockFile::write_cells(const CellArray& array) {
   const HostField values = interleaved(array);
-  write(array.name, {}, array.components, false, [&](int patch) -> const PatchValues& { return values[patch]; });
+  write(array.name, {}, array.components, false, [&](int patch) {
+    return Held{values[patch].box, values[patch].values.data()};
+  });
 }
 
 void BlockFile::write_state(const StateField& field, const HostField& values) {
   const Index3 extra = field.face_axis ? moved({}, *field.face_axis, 1) : Index3{};
-  write(field.name, extra, 1, true, [&](int patch) -> const PatchValues& { return values[patch]; });
+  write(field.name, extra, 1, true, [&](int patch) { return Held{values[patch].box, values[patch].values.data()}; });
 }
 
 void BlockFile::write_numbers(const std::string& group, const NamedReals& numbers) {

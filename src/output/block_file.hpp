@@ -54,10 +54,16 @@ class BlockFile {
     ~Draft();
   };
 
+  // A patch's values, with all components of an index side by side.
+  struct Held {
+    Box box;
+    const double* values;
+  };
+
   void reserve(std::int64_t more_bytes);
-  // `extra` layers beyond the cells; values(patch) has `components` numbers for each index of its box.
+  // The array has `extra` layers beyond the cells.
   void write(const std::string& name, const Index3& extra, int components, bool with_checksum,
-             const std::function<const PatchValues&(int patch)>& values);
+             const std::function<Held(int patch)>& values);
 
   std::filesystem::path path_;
   const Grid& grid_;
