@@ -41,7 +41,7 @@ Node read_tree(const std::string& yaml, const std::vector<std::string>& settings
                     file, limits::kFileBytes));
   }
   Node root = parse_yaml(decode_text(yaml, file), file);
-  if (root.kind != Node::Kind::kMap && (root.kind != Node::Kind::kNull || settings.empty())) {
+  if (root.kind != Node::Kind::kMap) {
     throw InputError(
         fmt::format("{}:{}: {}. A case has the keys 'grid:', 'physics:' and 'time:'; 'skewflow init NAME' "
                     "writes one",

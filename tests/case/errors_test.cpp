@@ -108,7 +108,7 @@ TEST(Errors, InTheYaml) {
                   {"xi + eta", "- xi + eta", "4:", "leading minus"},
                   {"time:", "---\ntime:", "13:", "second YAML document"},
                   {"0.71", std::string(1, '\0'), "8:", "not text"}});
-  EXPECT_THAT(refusal("# nothing\n"), HasSubstr("empty"));
+  EXPECT_THAT(refusal("# nothing\n", {"time.end=1"}), HasSubstr("empty"));
   EXPECT_THAT(refusal("1\n33 33 1\n"), HasSubstr("not a case file"));
   EXPECT_THAT(refusal(","), HasSubstr("not valid YAML"));
 }

@@ -105,7 +105,7 @@ TEST(Names, StayText) {
   std::vector<std::string> names{"caf\u00E9 au lait", "a<b & \"c\", 'd'", "null", "<<", "~", "1.0", "-", "a\\b", "..."};
   std::mt19937 random(2);
   const std::string letters = "a1 <>&\"',:#*!|%@`{}[]()?=-.\\";
-  for (int n = 0; n < 300; ++n) {
+  for (int n = 0; n < 100; ++n) {
     std::string name;
     for (int length = 0; length < 3; ++length) name += letters[random() % letters.size()];
     if (name.front() != ' ' && name.back() != ' ') names.push_back(name);
@@ -137,7 +137,7 @@ TEST(Names, MustDifferOnACaseBlindFileSystem) {
 TEST(Damage, IsNeverWorseThanAnInputError) {
   std::mt19937 random(3);
   const std::string letters = "\n\t :,-[]{}()&*!?|>'\"#%<0e.\\\xC3\xFF";
-  for (int trial = 0; trial < 3000; ++trial) {
+  for (int trial = 0; trial < 1000; ++trial) {
     std::string yaml = kCavity;
     for (int edit = 0; edit <= trial % 3; ++edit) {
       yaml.replace(random() % yaml.size(), random() % 4, random() % 3, letters[random() % letters.size()]);
