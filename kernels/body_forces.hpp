@@ -29,6 +29,15 @@ inline void extrapolate_jumps(const BoundaryFaces& boundary, const Vectors& lift
       });
 }
 
+// The flux that a pressure with these jumps would take away.
+template <class Metrics>
+void hydrostatic_flux(const Metrics& g, const Extents& faces, const Vectors& lift, const Vectors& flux) {
+  for_each_cell(
+      {"hydrostatic flux", 16 * Metrics::kDim + Metrics::kLineBytes}, faces, KOKKOS_LAMBDA(const Cell& c) {
+        SKEWFLOW_EACH(m, Metrics::kDim) flux(c.slot, m) = g.conductance(c, m) * lift(c.slot, m);
+      });
+}
+
 // source += sum S lift / 2: V G applied to the jumps, so that a hydrostatic pressure cancels it exactly
 template <class Metrics>
 Totals<2> add_buoyancy(const Metrics& g, const Extents& cells, const Vectors& lift, const TimeLevels& velocity,

@@ -8,11 +8,10 @@ namespace skewflow::kernels {
 // An index list; without one, entry n of a buffer that holds its components side by side.
 struct Indexed {
   Array<int> slots;
-  int component_stride = 0;
+  std::ptrdiff_t component_stride = 1;
 
-  KOKKOS_FORCEINLINE_FUNCTION std::size_t at(int n, int a, int components) const {
-    return slots.data() == nullptr ? static_cast<std::size_t>(n) * components + a
-                                   : slots(n) + static_cast<std::size_t>(a) * component_stride;
+  KOKKOS_FORCEINLINE_FUNCTION std::ptrdiff_t first(int n, int components) const {
+    return slots.data() == nullptr ? std::ptrdiff_t{n} * components : slots(n);
   }
 };
 
@@ -21,9 +20,10 @@ void copy_indexed(const char* name, int count, int components, const From* from,
                   const Indexed& targets) {
   for_each_item(
       {name, 8 + components * (sizeof(From) + sizeof(To))}, count, KOKKOS_LAMBDA(int n) {
-        for (int a = 0; a < components; ++a) {
-          to[targets.at(n, a, components)] = static_cast<To>(from[sources.at(n, a, components)]);
-        }
+        const From* source = from + sources.first(n, components);
+        To* target = to + targets.first(n, components);
+        *target = static_cast<To>(*source);
+        for (int a = 1; a < components; ++a) target[a * targets.component_stride] = static_cast<To>(source[a * sources.component_stride]);
       });
 }
 

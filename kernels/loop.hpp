@@ -95,39 +95,45 @@ struct FlatCells {
 };
 
 template <class Result, class Body>
-struct TiledCells {
-  Extent extent;
-  Body body;
-
-  __attribute__((flatten, noinline)) Result operator()(int tile) const {
-    const Extent e = extent;
-    const int k = tile % e.size[2];
-    const int first = tile / e.size[2] * kTileRows;
-    const int last = first + kTileRows < e.size[1] ? first + kTileRows : e.size[1];
-    if constexpr (std::is_void_v<Result>) {
-      for (int j = first; j < last; ++j) {
+__attribute__((flatten)) Result run_tile(const void* kernel, const Extent& extent, int tile) {
+  const Body& body = *static_cast<const Body*>(kernel);
+  const Extent e = extent;
+  const int k = tile % e.size[2];
+  const int first = tile / e.size[2] * kTileRows;
+  const int last = first + kTileRows < e.size[1] ? first + kTileRows : e.size[1];
+  if constexpr (std::is_void_v<Result>) {
+    for (int j = first; j < last; ++j) {
+      SKEWFLOW_SIMD
+      for (int i = 0; i < e.size[0]; ++i) body(cell_at(e, i, j, k));
+    }
+  } else {
+    alignas(64) double lanes[Result::kCount][kLanes] = {};
+    for (int j = first; j < last; ++j) {
+      for (int start = 0; start < e.size[0]; start += kLanes) {
+        const int width = e.size[0] - start < kLanes ? e.size[0] - start : kLanes;
         SKEWFLOW_SIMD
-        for (int i = 0; i < e.size[0]; ++i) body(cell_at(e, i, j, k));
-      }
-    } else {
-      alignas(64) double lanes[Result::kCount][kLanes] = {};
-      for (int j = first; j < last; ++j) {
-        for (int start = 0; start < e.size[0]; start += kLanes) {
-          const int width = e.size[0] - start < kLanes ? e.size[0] - start : kLanes;
-          SKEWFLOW_SIMD
-          for (int lane = 0; lane < width; ++lane) {
-            const Result terms = body(cell_at(e, start + lane, j, k));
-            SKEWFLOW_EACH(n, Result::kCount) Result::merge(n, lanes[n][lane], terms[n]);
-          }
+        for (int lane = 0; lane < width; ++lane) {
+          const Result terms = body(cell_at(e, start + lane, j, k));
+          SKEWFLOW_EACH(n, Result::kCount) Result::merge(n, lanes[n][lane], terms[n]);
         }
       }
-      Result result;
-      for (int lane = 0; lane < kLanes; ++lane) {
-        SKEWFLOW_EACH(n, Result::kCount) Result::merge(n, result[n], lanes[n][lane]);
-      }
-      return result;
     }
+    Result result;
+    for (int lane = 0; lane < kLanes && lane < e.size[0]; ++lane) {
+      SKEWFLOW_EACH(n, Result::kCount) Result::merge(n, result[n], lanes[n][lane]);
+    }
+    return result;
   }
+}
+
+// Hides the kernel's type from Kokkos: its launch code is compiled once, and a launch copies no Views.
+template <class Result>
+struct Tiles {
+  Result (*run)(const void*, const Extent&, int);
+  const void* kernel;
+  const Extent* extent;
+
+  Result operator()(int tile) const { return run(kernel, *extent, tile); }
 };
 
 template <int>
@@ -178,7 +184,7 @@ void for_each_cell(Kernel kernel, const Extents& extents, const Body& body) {
     if constexpr (kFlat) {
       Kokkos::parallel_for(kernel.name, Range(0, extent.count()), FlatCells<Body>{extent, body});
     } else {
-      Kokkos::parallel_for(kernel.name, Range(0, tile_count(extent)), TiledCells<void, Body>{extent, body});
+      Kokkos::parallel_for(kernel.name, Range(0, tile_count(extent)), Tiles<void>{run_tile<void, Body>, &body, &extent});
     }
   }
 }
@@ -194,7 +200,7 @@ Result reduce_cells(Kernel kernel, const Extents& extents, const Body& body) {
     if constexpr (kFlat) {
       reduce_into(total, kernel.name, extent.count(), FlatCells<Body>{extent, body}, kEach);
     } else {
-      reduce_into(total, kernel.name, tile_count(extent), TiledCells<Result, Body>{extent, body}, kEach);
+      reduce_into(total, kernel.name, tile_count(extent), Tiles<Result>{run_tile<Result, Body>, &body, &extent}, kEach);
     }
   }
   return total;

@@ -32,7 +32,7 @@ Boundaries::Boundaries(const Case& setup, const Mesh& mesh)
       conditions_(setup.boundaries),
       varies_in_time_(std::any_of(conditions_.begin(), conditions_.end(), varies_in_time)),
       given_(Kokkos::create_mirror_view(faces.given)),
-      stencil_halo_(mesh.layout, kFaceGhosts | kEdgeGhosts, mesh.direct_mpi, mesh.dimensions),
+      stencil_halo_(mesh.layout, kFaceGhosts | (mesh.skewed ? kEdgeGhosts : 0U), mesh.direct_mpi, mesh.dimensions),
       boundary_edges_(mesh.layout, kBoundaryEdges, mesh.direct_mpi, mesh.dimensions),
       pressure_halo_(mesh.layout, kFaceGhosts | kSecondLayer, mesh.direct_mpi) {}
 
@@ -103,31 +103,35 @@ void Boundaries::set_homogeneous() {
   up_to_date_ = false;
 }
 
-Totals<0, 2> Boundaries::heat_range(double mean) const {
-  Totals<0, 2> range;
+std::array<double, 3> Boundaries::heat_range(double mean) const {
+  std::array<double, 3> range{-HUGE_VAL, -HUGE_VAL, 0};
   for (int n = 0; n < faces.count(); ++n) {
-    const bool fixed = mesh_.boundary.stencils[n].fixed_temperature;
-    double& largest = range[fixed ? 0 : 1];
-    largest = std::max(largest, std::abs(given_(n, kernels::kGivenHeat) - (fixed ? mean : 0)));
+    const double given = given_(n, kernels::kGivenHeat);
+    if (mesh_.boundary.stencils[n].fixed_temperature) {
+      range = {std::max(range[0], given - mean), std::max(range[1], mean - given), range[2]};
+    } else {
+      range[2] = std::max(range[2], std::abs(given));
+    }
   }
-  return over_ranks(mesh_.ranks, range);
+  mesh_.ranks.max(range.data(), range.size());
+  return range;
 }
 
 // A boundary's ghosts depend on neighbours along it, and the neighbouring patch's cross terms on those ghosts.
-void Boundaries::fill_velocity(const Vectors& velocity) {
-  stencil_halo_.exchange(velocity);
+void Boundaries::fill_velocity(const Vectors& velocity, Joins joins) {
+  if (joins == Joins::kStale) stencil_halo_.exchange(velocity);
   with_dimensions(mesh_.dimensions, [&](auto d) { kernels::set_velocity_ghosts<d.value>(faces, velocity); });
   if (any && mesh_.skewed) boundary_edges_.exchange(velocity);
 }
 
-void Boundaries::fill_temperature(const Vectors& temperature) {
-  stencil_halo_.exchange(temperature);
+void Boundaries::fill_temperature(const Vectors& temperature, Joins joins) {
+  if (joins == Joins::kStale) stencil_halo_.exchange(temperature);
   kernels::set_temperature_ghosts(faces, temperature);
   if (any && mesh_.skewed) boundary_edges_.exchange(temperature);
 }
 
-void Boundaries::fill_pressure(const Scalars& pressure) {
-  pressure_halo_.exchange(pressure);
+void Boundaries::fill_pressure(const Scalars& pressure, Joins joins) {
+  if (joins == Joins::kStale) pressure_halo_.exchange(pressure);
   kernels::set_pressure_ghosts(faces, extrapolated_pressure, pressure);
 }
 

@@ -7,6 +7,9 @@
 
 namespace skewflow {
 
+// A linear combination of whole arrays has valid ghosts across joins already.
+enum class Joins { kStale, kValid };
+
 class Boundaries {
  public:
   Boundaries(const Case& setup, const Mesh& mesh);
@@ -14,12 +17,12 @@ class Boundaries {
   void set_time(double time);  // collective
   void set_homogeneous();      // all given values zero, until the next set_time()
 
-  void fill_velocity(const Vectors& velocity);
-  void fill_temperature(const Vectors& temperature);
-  void fill_pressure(const Scalars& pressure);
+  void fill_velocity(const Vectors& velocity, Joins joins = Joins::kStale);
+  void fill_temperature(const Vectors& temperature, Joins joins = Joins::kStale);
+  void fill_pressure(const Scalars& pressure, Joins joins = Joins::kStale);
 
-  // Collective: the largest distance of a given temperature from `mean`, and the largest given heat flux.
-  Totals<0, 2> heat_range(double mean) const;
+  // Collective: how far the given temperatures reach above and below `mean`, and the largest given heat flux.
+  std::array<double, 3> heat_range(double mean) const;
 
   kernels::BoundaryFaces faces;
   const bool any;          // on any rank

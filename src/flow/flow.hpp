@@ -41,7 +41,7 @@ struct Flow {
   Scalars previous_pressure;  // P of the step before
   Scalars level_pressure;     // p^n
 
-  // Built after the start's projection, which needs their memory.
+  // Built during the start.
   std::optional<Transport> momentum;
   std::optional<Transport> heat;
   std::optional<Sources> sources;
@@ -71,6 +71,9 @@ inline Triple to_triple(const Vec3& v) { return {{v[0], v[1], v[2]}}; }
 
 // start.cpp
 void start_flow(Flow& flow, const std::map<std::string, HostField>& given);
+
+// solver.cpp. The workspace comes last, into the memory that the start's wide operator has freed.
+void build_equations(Flow& flow);
 void build_workspace(Flow& flow);
 
 // time_step.cpp and steady.cpp

@@ -126,6 +126,7 @@ void Solver::restore(const std::map<std::string, double>& numbers,
         number = static_cast<std::decay_t<decltype(number)>>(found->second);
     });
   };
+  build_equations(flow);
   build_workspace(flow);
   restore_numbers();
   for (const StateArray& array : state_arrays(flow)) {
@@ -142,7 +143,12 @@ void Solver::restore(const std::map<std::string, double>& numbers,
   }
   flow.boundaries.set_time(flow.is_steady() ? 0 : flow.diagnostics.time);
   fill_ghosts(flow);
-  if (!flow.is_steady()) flow.boundaries.fill_pressure(flow.level_pressure);
+  if (!flow.is_steady()) {
+    flow.boundaries.fill_pressure(flow.level_pressure);
+    flow.boundaries.fill_pressure(flow.previous_pressure);
+    flow.boundaries.fill_velocity(flow.velocity.old);
+    if (flow.is_heated()) flow.boundaries.fill_temperature(flow.temperature.old);
+  }
   measure(flow);
   restore_numbers();  // measure() has overwritten those that depend on the step before
 }

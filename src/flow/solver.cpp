@@ -1,9 +1,15 @@
 // What a run holds in memory, and the Solver's calls that step it.
 #include "flow/solver.hpp"
 
+#include <fmt/core.h>
+
+#include <string_view>
+
+#include "base/errors.hpp"
 #include "flow/flow.hpp"
 #include "flow/tune.hpp"
 #include "grid/boundary_flow.hpp"
+#include "run/memory.hpp"
 
 namespace skewflow {
 namespace {
@@ -18,6 +24,14 @@ bool may_use_single_precision(const Case& setup) {
 TimeLevels time_levels(const Flow& flow, const std::string& label, int components) {
   const Vectors next = new_components<double>(label, flow.mesh.layout.slots, components);
   return {next, flow.is_steady() ? next : new_components<double>(label, flow.mesh.layout.slots, components)};
+}
+
+// Kokkos has no exception type for a full device that is the same in all versions.
+void explain_failed_allocation(const std::runtime_error& error, const Case& setup, const Grid& grid, const Communicator& ranks) {
+  if (std::string_view(error.what()).find("failed to allocate") == std::string_view::npos) return;
+  const double bytes = memory_needed(setup, grid.dimensions(), static_cast<double>(grid.topology().cell_count()));
+  throw InputError(fmt::format("the grid does not fit in the device's memory: it needs about {} on each of {} rank(s); use more ranks or fewer cells",
+                               describe_bytes(bytes / ranks.size()), ranks.size()));
 }
 
 void build_steady_workspace(Flow& flow) {
@@ -44,17 +58,23 @@ Flow::Flow(const Case& settings, const Grid& grid, const Communicator& ranks)
       temperature(is_heated() ? time_levels(*this, "temperature", 1) : TimeLevels{}),
       pressure(mesh.scalars("pressure")) {}
 
-void build_workspace(Flow& flow) {
+void build_equations(Flow& flow) {
   const Mesh& mesh = flow.mesh;
   const Physics& physics = flow.setup.physics;
   flow.sources.emplace(flow);
   flow.momentum.emplace(mesh, flow.boundaries, mesh.dimensions, physics.viscosity(), flow.is_steady());
   if (flow.is_heated()) flow.heat.emplace(mesh, flow.boundaries, 1, physics.diffusivity(), flow.is_steady());
+  }
+
+void build_workspace(Flow& flow) {
+  const Mesh& mesh = flow.mesh;
   if (flow.is_steady() || flow.sources->lift.size() > 0) {
     flow.bends = mesh.vectors("stabiliser bends");
     flow.bend_halo.emplace(mesh.layout, kFaceGhosts | kAlongNormal, mesh.direct_mpi);
   }
   if (flow.is_steady()) return build_steady_workspace(flow);
+  flow.momentum->reserve_sweeps();
+  if (flow.heat) flow.heat->reserve_sweeps();
   flow.previous_pressure = mesh.scalars("previous pressure");
   flow.level_pressure = mesh.scalars("level pressure");
   if (flow.setup.statistics) flow.means.emplace(flow);
@@ -88,12 +108,25 @@ double memory_needed(const Case& setup, int dimensions, double cells) {
 
 Solver::Solver(const Case& setup, const Grid& grid, const Communicator& ranks) {
   check_boundary_flow(setup, grid, ranks);
-  flow_ = std::make_unique<Flow>(setup, grid, ranks);
+  try {
+    flow_ = std::make_unique<Flow>(setup, grid, ranks);
+  } catch (const std::runtime_error& error) {
+    explain_failed_allocation(error, setup, grid, ranks);
+    throw;
+  }
 }
 
 Solver::~Solver() = default;
 
-void Solver::start(const std::map<std::string, HostField>& given) { start_flow(*flow_, given); }
+void Solver::start(const std::map<std::string, HostField>& given) {
+  try {
+    start_flow(*flow_, given);
+  } catch (const std::runtime_error& error) {
+    explain_failed_allocation(error, flow_->setup, flow_->mesh.grid, flow_->mesh.ranks);
+    throw;
+  }
+}
+
 double Solver::preferred_dt() const { return skewflow::preferred_dt(*flow_); }
 void Solver::advance_to(double time) { advance(*flow_, time); }
 void Solver::iterate() { iterate_steady(*flow_); }

@@ -4,6 +4,7 @@
 
 #include "flow/host_fields.hpp"
 #include "flow/steps.hpp"
+#include "kernels/body_forces.hpp"
 #include "kernels/diagnostics.hpp"
 #include "kernels/noise.hpp"
 #include "kernels/vector_algebra.hpp"
@@ -27,17 +28,18 @@ void project_in_rounds(double reduction, const Project& project) {
   }
 }
 
+void interpolate_with_ghosts(Flow& flow, const Corrected& fields) {
+  flow.boundaries.fill_velocity(fields.velocity);
+  interpolate_directly(flow.mesh, fields.velocity, fields.flux);
+}
+
 // D A u = 0. The flux ends as A u.
-void make_solenoidal(Flow& flow, const Vectors& velocity, double reduction) {
-  const auto interpolate = [&] {
-    flow.boundaries.fill_velocity(velocity);
-    interpolate_directly(flow.mesh, velocity, flow.flux.next);
-  };
+void make_solenoidal(Flow& flow, const Corrected& fields, double reduction) {
   project_in_rounds(reduction, [&](double gain) {
-    interpolate();
-    return flow.projection->project_cells({flow.flux.next, velocity, flow.pressure, 0}, gain);
+    interpolate_with_ghosts(flow, fields);
+    return flow.projection->project_cells(fields, gain);
   });
-  interpolate();
+  interpolate_with_ghosts(flow, fields);
 }
 
 // Uniform in [-1, 1], from the cell's place in its block alone (the finaliser of SplitMix64).
@@ -91,7 +93,7 @@ void add_noise(Flow& flow) {
     std::swap(noise, blurred);
   }
   add_uniform(mesh, -1.0 * mean_velocity(flow, noise), noise);
-  make_solenoidal(flow, noise, 1e-13);
+  make_solenoidal(flow, {flow.flux.next, noise, flow.pressure, 0}, 1e-13);
   const double rms = std::sqrt(2 * totals_of(flow, noise)[kernels::kEnergy] / (mesh.volume * mesh.dimensions));
   if (rms > 0) kernels::axpby(settings.amplitude / rms, flattened(noise), 1.0, flattened(flow.velocity.next));
   flow.boundaries.set_time(0);
@@ -142,9 +144,11 @@ void measure_scales(Flow& flow, double force) {
   measure(flow);
   if (flow.is_heated()) {
     measure(flow);  // the range is taken about the mean, which is known now
-    const auto [given, heat_flux] = flow.boundaries.heat_range(flow.mean_temperature).value;
+    const auto [above, below, heat_flux] = flow.boundaries.heat_range(flow.mean_temperature);
     scales.start_temperature = flow.mean_temperature;
-    scales.temperature = std::max({flow.temperature_range, given, heat_flux * scales.length});
+    // A steady run forgets its start, so there only the spread of the given temperatures counts.
+    const double given = std::max({flow.is_steady() ? above + below : std::max(above, below), heat_flux * scales.length, 0.0});
+    scales.temperature = flow.is_steady() && given > 0 ? given : std::max({flow.temperature_range, given, above, below});
   }
   scales.acceleration = force + norm(physics.pressure_gradient) + norm(physics.buoyancy()) * scales.temperature;
   // Forces reach the speed of free fall, or less where viscosity holds them back.
@@ -157,20 +161,31 @@ void measure_scales(Flow& flow, double force) {
                                                                            : std::max(scales.speed, 1.0) / scales.cell);
 }
 
-// D (A H - S . grad p^0) = 0, as the pressure correction of a forward step from p = 0.
-void solve_initial_pressure(Flow& flow) {
-  const double dt = preferred_dt(flow);
+// The pressure whose jumps come closest to the hydrostatic ones: all of p^0 in a stratified fluid at rest.
+void solve_hydrostatic_pressure(Flow& flow, double dt) {
+  const Mesh& mesh = flow.mesh;
+  flow.sources->for_momentum(dt);  // sets the jumps
+  mesh.with_metrics([&](const auto& g) { kernels::hydrostatic_flux(g, mesh.layout.faces, flow.sources->lift, flow.flux.old); });
+  project_in_rounds(1e-15, [&](double gain) { return flow.projection->project_faces({flow.flux.old, flow.velocity.old, flow.pressure, 1}, gain); });
+  flow.boundaries.fill_pressure(flow.pressure);
+}
+
+// D A (H - G p^0) = 0, as the pressure correction of a forward step. The wide operator knows only mirrored walls;
+// otherwise the compact one serves, and the damping removes the difference.
+void solve_initial_pressure(Flow& flow, double dt, double reduction) {
   const TimeLevels trial{flow.velocity.old, flow.velocity.next};
-  const Vectors trial_flux = flow.flux.old;
   flow.momentum->prepare(flow.flux, dt);
   flow.momentum->update_pointwise(trial, flow.flux, flow.sources->for_momentum(dt));
   flow.boundaries.set_time(dt);
-  flow.boundaries.fill_velocity(trial.next);
+  const Corrected fields{flow.flux.old, trial.next, flow.pressure, 1 / dt};
+  if (flow.boundaries.any && flow.boundaries.extrapolated_pressure) {
+    interpolate_with_ghosts(flow, fields);
+    project_in_rounds(reduction, [&](double gain) { return flow.projection->project_faces(fields, gain); });
+  } else {
+    make_solenoidal(flow, fields, reduction);
+  }
   flow.boundaries.set_time(0);
-  interpolate_directly(flow.mesh, trial.next, trial_flux);
-  project_in_rounds(1e-8, [&](double gain) {
-    return flow.projection->project_faces({trial_flux, trial.next, flow.pressure, 1 / dt}, gain);
-  });
+  flow.boundaries.fill_pressure(flow.pressure);
 }
 
 void copy_present_to_old(Flow& flow) {
@@ -193,23 +208,25 @@ void start_flow(Flow& flow, const std::map<std::string, HostField>& given) {
   if (setup.initial.noise.amplitude > 0) add_noise(flow);
 
   const double reduction = setup.scheme.outer_tolerance ? std::clamp(*setup.scheme.outer_tolerance, 1e-14, 1e-6) : 1e-6;
-  make_solenoidal(flow, flow.velocity.next, flow.is_steady() ? 1e-2 : reduction);
-  if (setup.scheme.interpolation != Interpolation::kConservative) {
-    flow.projection->free_wide_operator();
-    flow.projection->project_faces({flow.flux.next, flow.velocity.next, flow.pressure, 0}, 1e-2);
-  }
+  const Corrected present{flow.flux.next, flow.velocity.next, flow.pressure, 0};
+  const bool conservative = setup.scheme.interpolation == Interpolation::kConservative;
+  make_solenoidal(flow, present, flow.is_steady() ? 1e-2 : reduction);
+  if (!conservative) flow.projection->project_faces(present, 1e-2);
   balance_outflow(flow);
   fill_ghosts(flow);
   measure_scales(flow, force);
+  build_equations(flow);
+
+  if (!flow.is_steady() && !setup.initial.pressure) {
+    copy_present_to_old(flow);
+    if (flow.sources->lift.size() > 0) solve_hydrostatic_pressure(flow, preferred_dt(flow));
+    copy_present_to_old(flow);
+    solve_initial_pressure(flow, preferred_dt(flow), std::max(reduction, 1e-8));
+  }
+  if (!conservative) flow.projection->free_wide_operator();
   build_workspace(flow);
   if (flow.is_steady()) return;
-
   copy_present_to_old(flow);
-  if (!setup.initial.pressure) {
-    solve_initial_pressure(flow);
-    copy_present_to_old(flow);
-    flow.boundaries.fill_pressure(flow.pressure);
-  }
   Kokkos::deep_copy(flow.previous_pressure, flow.pressure);
   Kokkos::deep_copy(flow.level_pressure, flow.pressure);
 }

@@ -109,10 +109,10 @@ void prepare_transport(Flow& flow, double dt) {
   if (flow.heat) flow.heat->prepare(flow.flux, dt);
 }
 
-void fill_ghosts(Flow& flow) {
-  flow.boundaries.fill_velocity(flow.velocity.next);
-  flow.boundaries.fill_pressure(flow.pressure);
-  if (flow.is_heated()) flow.boundaries.fill_temperature(flow.temperature.next);
+void fill_ghosts(Flow& flow, Joins joins) {
+  flow.boundaries.fill_velocity(flow.velocity.next, joins);
+  flow.boundaries.fill_pressure(flow.pressure, joins);
+  if (flow.is_heated()) flow.boundaries.fill_temperature(flow.temperature.next, joins);
 }
 
 void balance_outflow(Flow& flow) {

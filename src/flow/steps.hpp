@@ -21,7 +21,7 @@ double solve_temperature(Flow& flow, double dt);
 // Builds the inner operators of Steps 2 and 5 from the present fluxes.
 void prepare_transport(Flow& flow, double dt);
 
-void fill_ghosts(Flow& flow);
+void fill_ghosts(Flow& flow, Joins joins = Joins::kStale);
 
 // Spreads what the pressure solver left of the net flow rate over the outflows.
 void balance_outflow(Flow& flow);

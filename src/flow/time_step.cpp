@@ -35,7 +35,7 @@ void guess_next_level(Flow& flow, double time, double dt) {
   extrapolate(flow.pressure, flow.previous_pressure, now.step < 2 ? 0 : ratio);
   flow.boundaries.set_time(time);
   flow.sources->set_time(time - 0.5 * dt);
-  fill_ghosts(flow);
+  fill_ghosts(flow, Joins::kValid);
   prepare_transport(flow, dt);
   now.outer_iterations = now.pressure_iterations = 0;
 }
@@ -60,7 +60,7 @@ bool has_converged(Flow& flow, double velocity_change, double temperature_change
 void finish_step(Flow& flow, double time, double dt) {
   const Phase phase("end of step");
   kernels::axpby(2.0, flow.pressure, -1.0, flow.level_pressure);  // p^{n+1} = 2 P - p^n
-  flow.boundaries.fill_pressure(flow.level_pressure);
+  flow.boundaries.fill_pressure(flow.level_pressure, Joins::kValid);
   balance_outflow(flow);
   flow.dt_limit = kDtGrowth * preferred_dt(flow);
   flow.diagnostics.step += 1;

@@ -50,9 +50,10 @@ Transport::Transport(const Mesh& mesh, const Boundaries& boundaries, int compone
       wall_(to_device<float>("wall conductance", sinks(mesh.layout, {{}, anchors()}))),
       inverse_diagonal_(new_array<float>("inverse diagonal", mesh.layout.slots)),
       weights_(new_components<float>("jacobi weights", mesh.layout.slots, 2 * mesh.dimensions)),
-      first_(new_components<float>("first iterate", mesh.layout.slots, components)) {
-  for (Components<float>& iterate : iterates_)
-    iterate = new_components<float>("jacobi iterate", steady ? 0 : mesh.layout.slots, components);
+      first_(new_components<float>("first iterate", mesh.layout.slots, components)) {}
+
+void Transport::reserve_sweeps() {
+  for (Components<float>& iterate : iterates_) iterate = new_components<float>("jacobi iterate", mesh_.layout.slots, components_);
 }
 
 Transport::~Transport() = default;

@@ -19,6 +19,8 @@ class Transport {
   Transport(const Mesh& mesh, const Boundaries& boundaries, int components, double diffusivity, bool steady);
   ~Transport();
 
+  void reserve_sweeps();  // before the first update() of an unsteady run
+
   // Once a step: builds the operator of the inner solve, and chooses between Jacobi sweeps and multigrid.
   void prepare(const TimeLevels& flux, double dt);
 

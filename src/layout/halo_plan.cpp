@@ -1,7 +1,9 @@
 #include "layout/halo_plan.hpp"
 
+#include <algorithm>
 #include <cstring>
 #include <stdexcept>
+#include <tuple>
 
 #include "layout/walk.hpp"
 
@@ -131,6 +133,13 @@ HaloPlan::HaloPlan(const Layout& layout, unsigned ghosts) {
     to.insert(to.end(), targets.begin(), targets.end());
     if (!local && (asked > 0 || !targets.empty())) peers.push_back({rank, asked, static_cast<int>(targets.size())});
   }
+
+  // In memory order, the ghosts at the end of one row and the start of the next share cache lines.
+  std::vector<std::pair<int, int>> copies;
+  for (std::size_t n = 0; n < local_to.size(); ++n) copies.emplace_back(local_to[n], local_from[n]);
+  std::sort(copies.begin(), copies.end());
+  for (std::size_t n = 0; n < copies.size(); ++n) std::tie(local_to[n], local_from[n]) = copies[n];
+
 }
 
 void HaloPlan::address(char* outgoing, char* incoming, std::size_t entry_bytes, std::vector<Message>& sends,

@@ -47,7 +47,8 @@ Layout::Layout(Topology whole, const Communicator& communicator, int ghost_layer
   if (ranks.max(static_cast<double>(end)) > static_cast<double>(kMostSlots)) {
     throw InputError(fmt::format("a rank would hold more than {} cells; use more ranks", kMostSlots));
   }
-  slots = static_cast<int>(rounded_up(end, 16));
+  // Components a multiple of 4 kB apart would compete for the same cache sets.
+  slots = static_cast<int>(end > 4096 ? rounded_up(end, 1024) + 80 : rounded_up(end, 16));
 }
 
 }  // namespace skewflow

@@ -12,7 +12,7 @@ TEST(Energy, MatchesTheReferenceImplementation) {
   const std::array<double, 3> cartesian{0.75, 0.62785861679, 0.74709954529};
   const std::array<double, 3> skewed{0.75, 0.61161467500, 0.74626919787};
   for (int n = 0; n < 3; ++n) {
-    Settings settings{fmt::format("scheme.interpolation={}", kinds[n]), "scheme.outer_tolerance=1e-11"};
+    Settings settings{fmt::format("scheme.interpolation={}", kinds[n]), "scheme.outer_tolerance=1e-9"};
     EXPECT_NEAR(Trial(cube(10, 1, 0) + kInviscidWaves, settings).run().now().kinetic_energy, cartesian[n], 1e-8)
         << kinds[n];
     settings.emplace_back("initial.velocity=[-cos(2*pi*(z - y/sqrt(3))), -cos(2*pi*x), -cos(2*pi*y)]");

@@ -183,9 +183,8 @@ TEST(Wale, VanishesInLaminarShearAndAsTheCubeOfTheWallDistance) {
   laminar.emplace_back("initial.velocity=[1.5*y*(2 - y), 0, 0]");
   EXPECT_LT(Trial(kChannel, laminar).largest_error("eddy_viscosity", "0"), 1e-20);
 
-  Settings disturbed = model;  // from the stream function y^2 (2 - y)^2 sin(2 pi x) / 20
-  disturbed.emplace_back(
-      "initial.velocity=[1.5*y*(2 - y) + y*(2 - y)*(1 - y)*sin(2*pi*x)/5, -y^2*(2 - y)^2*pi*cos(2*pi*x)/10, 0]");
+  Settings disturbed = model;
+  disturbed.emplace_back("initial.velocity=[1.5*y*(2 - y), 0, 0.2*y*(2 - y)*sin(2*pi*x)]");
   const PatchValues viscosity = Trial(kChannel, disturbed).solver.field("eddy_viscosity")[0];
   EXPECT_NEAR(std::log(viscosity({0, 4, 0}) / viscosity({0, 1, 0})) / std::log(3), 3, 0.2);
 }
