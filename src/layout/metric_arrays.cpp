@@ -128,7 +128,9 @@ bool compute_metrics(const Grid& grid, const Layout& layout, const Centres& cent
       }
     });
   }
-  return layout.ranks.max(skewed ? 1.0 : 0.0) > 0;
+  if (layout.ranks.max(skewed ? 1.0 : 0.0) > 0) return true;
+  std::fill_n(out.cross, layout.at(0, dimensions * (dimensions - 1)), 0.0);
+  return false;
 }
 
 RectilinearLines rectilinear_lines(const Layout& layout, const Centres& centres, const MetricArrays& metrics) {
