@@ -15,6 +15,7 @@ from itertools import groupby
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
+GCC_ONLY = ("-fvect-cost-model", "--param")
 PARSE_ONLY = "--checks=-*,misc-unused-alias-decls"  # clang-tidy wants at least one check
 
 
@@ -25,7 +26,7 @@ def compiler_flags(build: Path) -> list[str]:
         entry["command"] for part in ("solver_tests", "skewflow_flow") for entry in commands if part in entry["command"]
     )
     words = shlex.split(command)
-    return [*words[1 : words.index("-o")], "-w"]
+    return [word for word in words[1 : words.index("-o")] if not word.startswith(GCC_ONLY)] + ["-w"]
 
 
 def tidy(files: list[Path], flags: list[str], *options: str) -> "subprocess.CompletedProcess[str]":
