@@ -48,9 +48,9 @@ RUNS = {
 }
 
 
-@pytest.mark.parametrize("name, ranks", [*((name, 1) for name in RUNS), ("cfl", 3)])
-def test_ten_steps_and_ten_more_equal_twenty(skewflow, name, ranks):
-    options = {"ranks": ranks, "status": 3 if name == "steady" else 0}
+@pytest.mark.parametrize("name, ranks, threads", [*((name, 1, "1") for name in RUNS), ("cfl", 3, "1"), ("cfl", 1, "2")])
+def test_ten_steps_and_ten_more_equal_twenty(skewflow, name, ranks, threads):
+    options = {"ranks": ranks, "env": {"OMP_NUM_THREADS": threads}, "status": 3 if name == "steady" else 0}
     whole = skewflow.run(RUNS[name], output="whole", settings={"time.max_steps": 20}, **options)
     skewflow.run(RUNS[name], settings={"time.max_steps": 10}, **options)
     resumed = skewflow.run(RUNS[name], "--restart", settings={"time.max_steps": 20}, **options)
