@@ -66,14 +66,15 @@ def hipcc_usage(file: Path, flags: list[str], output: Path) -> Iterator[Usage]:
 
 
 def kernel_name(symbol: str) -> str:
-    """The first names in the namespace skewflow, read from the mangled symbol: c++filt gives up on many of them."""
-    rest = symbol.partition("8skewflow")[2]
-    names = []
+    """The function around the kernel's lambda, read from the mangled symbol: c++filt gives up on many of them."""
+    scope = re.search(r"7kernels|ZN8skewflow|ZNS\w{0,2}_(?=\d+_GLOBAL__N)", symbol) if "8skewflow" in symbol else None
+    rest = symbol[scope.end() :] if scope else ""
     while length := re.match(r"L?(\d+)", rest):
         end = length.end() + int(length[1])
-        names.append(rest[length.end() : end])
-        rest = rest[end:]
-    return "::".join(name for name in names if not name.startswith("_GLOBAL__N")) or "(Kokkos and Kokkos Kernels)"
+        name, rest = rest[length.end() : end], rest[end:]
+        if name != "kernels" and not name.startswith("_GLOBAL__N"):
+            return name
+    return "(Kokkos and Kokkos Kernels)"
 
 
 def main() -> None:
