@@ -15,7 +15,7 @@ struct BoundaryFaces {
   int cell_count() const { return static_cast<int>(first_of_cell.size()) - 1; }
 };
 
-constexpr int kGivenHeat = 3;
+enum GivenColumn { kGivenHeat = 3 };
 constexpr std::size_t kBoundaryBytes = sizeof(BoundaryStencil) + 64;
 
 // The part of S . grad q that comes from differences along the boundary.

@@ -9,7 +9,7 @@ namespace skewflow::kernels {
 template <class Coefficients, class Real>
 void correct_flux(const Coefficients& k, const Extents& faces, const Array<Real>& phi, const Vectors& flux) {
   for_each_cell(
-      {"correct flux", Coefficients::kBytes + sizeof(Real) + 16 * Coefficients::kDim}, faces,
+      {"correct flux", std::max(k.bytes(), sizeof(Real)) + 16 * Coefficients::kDim}, faces,
       KOKKOS_LAMBDA(const Cell& c) {
         SKEWFLOW_EACH(m, Coefficients::kDim) flux(c.slot, m) -= diffusive_flux(k, c, m, phi);
       });

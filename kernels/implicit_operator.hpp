@@ -21,24 +21,25 @@ struct ConvectiveCoupling {
       throughput += magnitude(neighbour[2 * m]) + magnitude(neighbour[2 * m + 1]);
     }
     const double excess = larger(throughput - 0.8 * mass, 0.0);
-    const double upwinding = excess / (throughput + 1e-300);
+    const double upwinding = static_cast<float>(excess) / (static_cast<float>(throughput) + 1e-37F);
     SKEWFLOW_EACH(n, 2 * D) neighbour[n] += upwinding * magnitude(neighbour[n]);
-    diagonal = mass + excess;
+    diagonal = mass + upwinding * throughput;
   }
 };
 
-// Jacobi weights, neighbour / diagonal. `wall` is the conductance to boundaries with a given value.
+// Jacobi weights, neighbour / diagonal, and V / diagonal. `wall` is the conductance to boundaries with a given value.
 // Returns the largest diffusive share of the diagonal and the largest tau sum |F| / 2V.
 template <class Metrics>
 Totals<0, 2> jacobi_weights(const Metrics& g, const Extents& cells, const TimeLevels& flux, double inverse_tau,
                             double diffusivity, const Array<float>& wall, const Components<float>& weights,
                             const Array<float>& inverse_diagonal) {
   constexpr int kDim = Metrics::kDim;
+  const double tau = 1 / inverse_tau;
   return reduce_cells<Totals<0, 2>>(
       {"jacobi weights", 24 * kDim + 8 + Metrics::kVolumeBytes + Metrics::kLineBytes}, cells,
       KOKKOS_LAMBDA(const Cell& c) {
-        const double mass = g.volume(c) * inverse_tau;
-        ConvectiveCoupling<kDim> coupling(flux, c, mass);
+        const double volume = g.volume(c);
+        ConvectiveCoupling<kDim> coupling(flux, c, volume * inverse_tau);
         double diffusive = 0;
         SKEWFLOW_EACH(n, 2 * kDim) {
           const double conductance = diffusivity * g.conductance(c.moved(n / 2, n % 2), n / 2);
@@ -47,8 +48,8 @@ Totals<0, 2> jacobi_weights(const Metrics& g, const Extents& cells, const TimeLe
         }
         const float inverse = 1 / static_cast<float>(coupling.diagonal + diffusive + diffusivity * wall(c.slot));
         SKEWFLOW_EACH(n, 2 * kDim) weights(c.slot, n) = static_cast<float>(coupling.neighbour[n]) * inverse;
-        inverse_diagonal(c.slot) = inverse;
-        return Totals<0, 2>{{diffusive * inverse, coupling.throughput * g.inverse_volume(c) * (1 / inverse_tau)}};
+        inverse_diagonal(c.slot) = static_cast<float>(volume) * inverse;
+        return Totals<0, 2>{{diffusive * inverse, coupling.throughput * g.inverse_volume(c) * tau}};
       });
 }
 
@@ -104,11 +105,13 @@ void convective_coupling(const Metrics& g, const Extents& cells, const TimeLevel
       });
 }
 
-inline void unscale_residual(const Extents& cells, const Array<float>& increment, const Array<float>& inverse_diagonal,
-                             const Scalars& residual) {
+// V r, from the first Jacobi iterate
+template <class Metrics>
+void unscale_residual(const Metrics& g, const Extents& cells, const Array<float>& increment, const Array<float>& inverse_diagonal,
+                      const Scalars& residual) {
   for_each_cell(
-      {"unscale residual", 16}, cells,
-      KOKKOS_LAMBDA(const Cell& c) { residual(c.slot) = increment(c.slot) / inverse_diagonal(c.slot); });
+      {"unscale residual", 16 + Metrics::kVolumeBytes}, cells,
+      KOKKOS_LAMBDA(const Cell& c) { residual(c.slot) = g.volume(c) * (increment(c.slot) / inverse_diagonal(c.slot)); });
 }
 
 // field += scale * delta. Returns the largest change.

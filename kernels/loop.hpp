@@ -1,7 +1,7 @@
 // The one loop wrapper. CPUs: threads over tiles of rows, SIMD along i. GPUs: a flat range with i fastest.
 #pragma once
 
-#include <array>
+#include <algorithm>
 #include <cstddef>
 #include <type_traits>
 #include <utility>
@@ -28,13 +28,14 @@ namespace skewflow {
 
 struct Cell {
   int slot;
+  int i;  // along the patch's row
   int line[3];
   int stride[3];
 
   KOKKOS_FORCEINLINE_FUNCTION int above(int m) const { return slot + stride[m]; }
   KOKKOS_FORCEINLINE_FUNCTION int below(int m) const { return slot - stride[m]; }
   KOKKOS_FORCEINLINE_FUNCTION Cell moved(int m, int by) const {
-    return {slot + by * stride[m],
+    return {slot + by * stride[m], i + (m == 0 ? by : 0),
             {line[0] + (m == 0 ? by : 0), line[1] + (m == 1 ? by : 0), line[2] + (m == 2 ? by : 0)},
             {stride[0], stride[1], stride[2]}};
   }
@@ -71,30 +72,49 @@ constexpr bool kFlat = true;
 constexpr bool kFlat = !std::is_same_v<Kokkos::DefaultExecutionSpace, Kokkos::DefaultHostExecutionSpace>;
 #endif
 constexpr int kTileRows = 16;  // a stencil's three planes of a tile stay in the level-2 cache
-constexpr int kLanes = 64;     // partial results per tile, so that a reducing loop has no carried dependence
+constexpr int kLanes = 256;     // partial results per tile, so that a reducing loop has no carried dependence
 
 using Range = Kokkos::RangePolicy<Kokkos::IndexType<int>>;
 
 KOKKOS_FORCEINLINE_FUNCTION Cell cell_at(const Extent& e, int i, int j, int k) {
-  return {e.origin + i + j * e.stride[1] + k * e.stride[2],
+  return {e.origin + i + j * e.stride[1] + k * e.stride[2], i,
           {e.line[0] + i, e.line[1] + j, e.line[2] + k},
           {1, e.stride[1], e.stride[2]}};
 }
 
 inline int tile_count(const Extent& e) { return (e.size[1] + kTileRows - 1) / kTileRows * e.size[2]; }
 
-template <class Body>
+template <int Passes, class Body>
+KOKKOS_FORCEINLINE_FUNCTION auto run_pass(const Body& body, const Cell& c, [[maybe_unused]] int pass) {
+  if constexpr (Passes > 0) {
+    return body(c, pass);
+  } else {
+    return body(c);
+  }
+}
+
+template <class Result, int Passes, class Body>
 struct FlatCells {
   Extent extent;
   Body body;
 
-  KOKKOS_FORCEINLINE_FUNCTION auto operator()(int n) const {
+  KOKKOS_FORCEINLINE_FUNCTION Result operator()(int n) const {
     const int row = n / extent.size[0];
-    return body(cell_at(extent, n - row * extent.size[0], row % extent.size[1], row / extent.size[1]));
+    const Cell c = cell_at(extent, n - row * extent.size[0], row % extent.size[1], row / extent.size[1]);
+    if constexpr (std::is_void_v<Result>) {
+      body(c);
+    } else {
+      Result result;
+      SKEWFLOW_EACH(pass, Passes > 0 ? Passes : 1) {
+        const Result terms = run_pass<Passes>(body, c, pass);
+        SKEWFLOW_EACH(m, Result::kCount) Result::merge(m, result[m], terms[m]);
+      }
+      return result;
+    }
   }
 };
 
-template <class Result, class Body>
+template <class Result, int Passes, class Body>
 __attribute__((flatten)) Result run_tile(const void* kernel, const Extent& extent, int tile) {
   const Body& body = *static_cast<const Body*>(kernel);
   const Extent e = extent;
@@ -107,19 +127,24 @@ __attribute__((flatten)) Result run_tile(const void* kernel, const Extent& exten
       for (int i = 0; i < e.size[0]; ++i) body(cell_at(e, i, j, k));
     }
   } else {
-    alignas(64) double lanes[Result::kCount][kLanes] = {};
+    alignas(64) double lanes[Result::kCount][kLanes];
+    const int used = e.size[0] < kLanes ? e.size[0] : kLanes;
+    for (auto& row : lanes) std::fill_n(row, used, 0.0);
     for (int j = first; j < last; ++j) {
-      for (int start = 0; start < e.size[0]; start += kLanes) {
-        const int width = e.size[0] - start < kLanes ? e.size[0] - start : kLanes;
-        SKEWFLOW_SIMD
-        for (int lane = 0; lane < width; ++lane) {
-          const Result terms = body(cell_at(e, start + lane, j, k));
-          SKEWFLOW_EACH(n, Result::kCount) Result::merge(n, lanes[n][lane], terms[n]);
+      SKEWFLOW_EACH(pass, Passes > 0 ? Passes : 1) {
+        for (int start = 0; start < e.size[0]; start += kLanes) {
+          const int width = e.size[0] - start < kLanes ? e.size[0] - start : kLanes;
+ 
+          SKEWFLOW_SIMD
+          for (int lane = 0; lane < width; ++lane) {
+            const Result terms = run_pass<Passes>(body, cell_at(e, start + lane, j, k), pass);
+            SKEWFLOW_EACH(n, Result::kCount) Result::merge(n, lanes[n][lane], terms[n]);
+          }
         }
       }
     }
     Result result;
-    for (int lane = 0; lane < kLanes && lane < e.size[0]; ++lane) {
+    for (int lane = 0; lane < used; ++lane) {
       SKEWFLOW_EACH(n, Result::kCount) Result::merge(n, result[n], lanes[n][lane]);
     }
     return result;
@@ -182,15 +207,16 @@ void for_each_cell(Kernel kernel, const Extents& extents, const Body& body) {
   for (const Extent& extent : extents) {
     bytes_moved += static_cast<double>(kernel.bytes) * extent.count();
     if constexpr (kFlat) {
-      Kokkos::parallel_for(kernel.name, Range(0, extent.count()), FlatCells<Body>{extent, body});
+      Kokkos::parallel_for(kernel.name, Range(0, extent.count()), FlatCells<void, 0, Body>{extent, body});
     } else {
-      Kokkos::parallel_for(kernel.name, Range(0, tile_count(extent)), Tiles<void>{run_tile<void, Body>, &body, &extent});
+      Kokkos::parallel_for(kernel.name, Range(0, tile_count(extent)), Tiles<void>{run_tile<void, 0, Body>, &body, &extent});
     }
   }
 }
 
-// The totals of this rank's cells.
-template <class Result, class Body>
+// The totals of this rank's cells. With `Passes`, body(cell, pass) runs that often: a CPU then loops over a row once a
+// pass, which keeps a large kernel within its registers and prefetchers.
+template <class Result, int Passes = 0, class Body>
 Result reduce_cells(Kernel kernel, const Extents& extents, const Body& body) {
   using namespace loop_detail;
   constexpr auto kEach = std::make_integer_sequence<int, Result::kCount>();
@@ -198,9 +224,9 @@ Result reduce_cells(Kernel kernel, const Extents& extents, const Body& body) {
   for (const Extent& extent : extents) {
     bytes_moved += static_cast<double>(kernel.bytes) * extent.count();
     if constexpr (kFlat) {
-      reduce_into(total, kernel.name, extent.count(), FlatCells<Body>{extent, body}, kEach);
+      reduce_into(total, kernel.name, extent.count(), FlatCells<Result, Passes, Body>{extent, body}, kEach);
     } else {
-      reduce_into(total, kernel.name, tile_count(extent), Tiles<Result>{run_tile<Result, Body>, &body, &extent}, kEach);
+      reduce_into(total, kernel.name, tile_count(extent), Tiles<Result>{run_tile<Result, Passes, Body>, &body, &extent}, kEach);
     }
   }
   return total;

@@ -89,11 +89,11 @@ KOKKOS_FORCEINLINE_FUNCTION double volume_times_gradient(const Metrics& g, const
 }
 
 // S . grad q = J g_mn dq/dxi_n, with all cross terms
-template <class Metrics, class Scalar>
+template <bool CrossTerms = true, class Metrics, class Scalar>
 KOKKOS_FORCEINLINE_FUNCTION auto diffusive_flux(const Metrics& g, const Cell& face, int m, const Scalar& q) {
   const Cell left = face.moved(m, -1);
   auto flux = g.conductance(face, m) * (q(face.slot) - q(left.slot));
-  SKEWFLOW_EACH(t, Metrics::kSkewed ? Metrics::kDim - 1 : 0) {
+  SKEWFLOW_EACH(t, CrossTerms && Metrics::kSkewed ? Metrics::kDim - 1 : 0) {
     const int n = (m + 1 + t) % Metrics::kDim;
     flux += g.cross(face, m, t) * ((q(face.above(n)) - q(face.below(n))) + (q(left.above(n)) - q(left.below(n))));
   }
@@ -124,7 +124,8 @@ struct TimeLevels {
   Vectors next;
   Vectors old;
 
-  KOKKOS_FORCEINLINE_FUNCTION double operator()(int slot, int a) const { return 0.5 * (next(slot, a) + old(slot, a)); }
+  KOKKOS_FORCEINLINE_FUNCTION double sum(int slot, int a) const { return next(slot, a) + old(slot, a); }
+  KOKKOS_FORCEINLINE_FUNCTION double operator()(int slot, int a) const { return 0.5 * sum(slot, a); }
 };
 
 // Calls visit(std::integral_constant<int, dimensions>).

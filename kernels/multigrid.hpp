@@ -5,17 +5,29 @@
 
 namespace skewflow::kernels {
 
+// Where all rows or all planes have the same coefficients, only the first is read, and stays in the cache.
+struct Folding {
+  int row_stride = 0;  // zero: rows differ
+  int plane_stride = 0;
+  int shift = 0;
+
+  KOKKOS_FORCEINLINE_FUNCTION int operator()(const Cell& c) const {
+    return c.slot - c.line[1] * row_stride - c.line[2] * plane_stride + shift;
+  }
+};
+
 template <class Scalar>
 struct DiffusionStencil {
   using Real = Scalar;
-  static constexpr std::size_t bytes(int dimensions) { return sizeof(Real) * (dimensions + 1); }
 
   Components<Real> conductances;
   Array<Real> sinks;
+  Folding fold;
 
-  KOKKOS_FORCEINLINE_FUNCTION Real below(const Cell& c, int m) const { return conductances(c.slot, m); }
-  KOKKOS_FORCEINLINE_FUNCTION Real above(const Cell& c, int m) const { return conductances(c.above(m), m); }
-  KOKKOS_FORCEINLINE_FUNCTION Real sink(const Cell& c, int /*dimensions*/) const { return sinks(c.slot); }
+  std::size_t bytes(int dimensions) const { return fold.row_stride + fold.plane_stride > 0 ? 0 : sizeof(Real) * (dimensions + 1); }
+  KOKKOS_FORCEINLINE_FUNCTION Real below(const Cell& c, int m) const { return conductances(fold(c), m); }
+  KOKKOS_FORCEINLINE_FUNCTION Real above(const Cell& c, int m) const { return below(c.moved(m, 1), m); }
+  KOKKOS_FORCEINLINE_FUNCTION Real sink(const Cell& c, int /*dimensions*/) const { return sinks(fold(c)); }
 };
 
 struct TransportStencil {
@@ -58,7 +70,7 @@ template <int D, class Stencil, class Real>
 void smooth_from_zero(const Stencil& a, const Extents& cells, Real weight, const Array<Real>& b,
                       const Array<Real>& result) {
   for_each_cell(
-      {"multigrid start", Stencil::bytes(D) + 2 * sizeof(Real)}, cells,
+      {"multigrid start", a.bytes(D) + 2 * sizeof(Real)}, cells,
       KOKKOS_LAMBDA(const Cell& c) { result(c.slot) = weight * b(c.slot) / diagonal_at<D>(a, c); });
 }
 
@@ -66,7 +78,7 @@ template <int D, class Stencil, class Real>
 void smooth(const Stencil& a, const Extents& cells, Real weight, const Array<Real>& b, const Array<Real>& x,
             const Array<Real>& result) {
   for_each_cell(
-      {"multigrid smooth", Stencil::bytes(D) + 3 * sizeof(Real)}, cells, KOKKOS_LAMBDA(const Cell& c) {
+      {"multigrid smooth", a.bytes(D) + 3 * sizeof(Real)}, cells, KOKKOS_LAMBDA(const Cell& c) {
         result(c.slot) = x(c.slot) + weight * residual_at<D>(a, b, x, c) / diagonal_at<D>(a, c);
       });
 }
@@ -75,11 +87,11 @@ template <int D, class Stencil, class Real>
 void residual(const Stencil& a, const Extents& cells, const Array<Real>& b, const Array<Real>& x,
               const Array<Real>& result) {
   for_each_cell(
-      {"multigrid residual", Stencil::bytes(D) + 3 * sizeof(Real)}, cells,
+      {"multigrid residual", a.bytes(D) + 3 * sizeof(Real)}, cells,
       KOKKOS_LAMBDA(const Cell& c) { result(c.slot) = residual_at<D>(a, b, x, c); });
 }
 
-// See TransferPlan.
+// See TransferPlan. Where all cells pair up along i, the kernels need no look-up in that direction and vectorise.
 struct Transfer {
   Array<int> parent;
   Array<int> toward;
@@ -88,17 +100,17 @@ struct Transfer {
 };
 
 // The sum over a coarse cell's children; with a `side` (0 to 2 D - 1), over those along that side.
-template <int D, class Real>
-void restrict_sum(const Transfer& t, const Extents& coarse_cells, const Array<Real>& fine, const Array<Real>& coarse,
-                  int side = -1) {
+template <int D, bool Paired, class Real>
+void restrict_sum(const Transfer& t, const Extents& coarse_cells, const Array<Real>& fine, const Array<Real>& coarse, int side) {
   for_each_cell(
       {"multigrid restrict", sizeof(Real) * ((1 << D) + 1)}, coarse_cells, KOKKOS_LAMBDA(const Cell& c) {
         int first = 0;
         int sibling[D];
         SKEWFLOW_EACH(m, D) {
-          const int step = t.to_sibling(c.line[m]);
-          first += t.child(c.line[m]) + (side == 2 * m + 1 ? step : 0);
-          sibling[m] = side == 2 * m || side == 2 * m + 1 ? 0 : step;
+          const bool regular = Paired && m == 0;
+          const int step = regular ? 1 : t.to_sibling(c.line[m]);
+          first += regular ? t.child(c.line[0] - c.i) + 2 * c.i : t.child(c.line[m]) + (side == 2 * m + 1 ? step : 0);
+          sibling[m] = !regular && side >> 1 == m ? 0 : step;
         }
         // A child without a sibling is read twice, which needs no branch.
         Real sum = 0;
@@ -112,16 +124,21 @@ void restrict_sum(const Transfer& t, const Extents& coarse_cells, const Array<Re
       });
 }
 
-// fine += the coarse solution, interpolated linearly from the parent and its nearer neighbours
-template <int D, class Real>
-void prolong_add(const Transfer& t, const Extents& cells, const Array<Real>& coarse, const Array<Real>& fine) {
+// fine = the coarse solution, interpolated linearly from the parent and its nearer neighbours, plus `kept` times
+// itself. If Paired, each item of `range` is two cells.
+template <int D, bool Paired, class Real>
+void prolong(const Transfer& t, const Extents& range, const Array<Real>& coarse, Real kept, const Array<Real>& fine) {
+  constexpr int kCells = Paired ? 2 : 1;
   for_each_cell(
-      {"multigrid prolong", 2 * sizeof(Real)}, cells, KOKKOS_LAMBDA(const Cell& c) {
-        int parent = 0;
-        SKEWFLOW_EACH(m, D) parent += t.parent(c.line[m]);
-        Real neighbours = 0;
-        SKEWFLOW_EACH(m, D) neighbours += coarse(parent + t.toward(c.line[m]));
-        fine(c.slot) += Real(0.25) * neighbours + Real(1 - 0.25 * D) * coarse(parent);
+      {"multigrid prolong", 2 * kCells * sizeof(Real)}, range, KOKKOS_LAMBDA(const Cell& c) {
+        int parent = Paired ? t.parent(c.line[0] - c.i) + c.i : t.parent(c.line[0]);
+        SKEWFLOW_EACH(m, D - 1) parent += t.parent(c.line[m + 1]);
+        Real shared = (4 - D) * coarse(parent);
+        SKEWFLOW_EACH(m, D - 1) shared += coarse(parent + t.toward(c.line[m + 1]));
+        SKEWFLOW_EACH(n, kCells) {
+          const int slot = Paired ? c.slot + c.i + n : c.slot;
+          fine(slot) = kept * fine(slot) + Real(0.25) * (shared + coarse(parent + (Paired ? 2 * n - 1 : t.toward(c.line[0]))));
+        }
       });
 }
 

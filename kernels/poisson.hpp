@@ -2,6 +2,7 @@
 #pragma once
 
 #include "kernels/metrics.hpp"
+#include "kernels/multigrid.hpp"
 
 namespace skewflow::kernels {
 
@@ -10,12 +11,12 @@ template <class Real, int D, bool Skewed>
 struct PoissonCoefficients {
   static constexpr int kDim = D;
   static constexpr bool kSkewed = Skewed;
-  static constexpr std::size_t kBytes = sizeof(Real) * D * (Skewed ? D : 1);
 
-  Components<Real> conductances;
+  DiffusionStencil<Real> seven_point;
   Components<Real> crosses;
 
-  KOKKOS_FORCEINLINE_FUNCTION Real conductance(const Cell& c, int m) const { return conductances(c.slot, m); }
+  std::size_t bytes() const { return seven_point.bytes(D) + (Skewed ? sizeof(Real) * D * (D - 1) : 0); }
+  KOKKOS_FORCEINLINE_FUNCTION Real conductance(const Cell& c, int m) const { return seven_point.below(c, m); }
   KOKKOS_FORCEINLINE_FUNCTION Real cross(const Cell& c, int m, int t) const { return crosses(c.slot, m * (D - 1) + t); }
 };
 
@@ -35,13 +36,13 @@ Totals<3> negative_divergence(const Extents& cells, const Vectors& flux, const A
       });
 }
 
-// result = -sum S_out . grad phi; `sink` is the conductance to outflows, where phi = 0.
+// result = -sum S_out . grad phi; the sink is the conductance to outflows, where phi = 0.
 template <class Coefficients, class Real>
-void poisson_matvec(const Coefficients& k, const Array<Real>& sink, const Extents& cells, const Array<Real>& phi,
+void poisson_matvec(const Coefficients& k,  const Extents& cells, const Array<Real>& phi,
                     const Array<Real>& result) {
   for_each_cell(
-      {"poisson matvec", Coefficients::kBytes + 3 * sizeof(Real)}, cells, KOKKOS_LAMBDA(const Cell& c) {
-        Real sum = sink(c.slot) * phi(c.slot);
+      {"poisson matvec", k.bytes() + 2 * sizeof(Real)}, cells, KOKKOS_LAMBDA(const Cell& c) {
+        Real sum = k.seven_point.sink(c, Coefficients::kDim) * phi(c.slot);
         SKEWFLOW_EACH(m, Coefficients::kDim)
         sum += diffusive_flux(k, c, m, phi) - diffusive_flux(k, c.moved(m, 1), m, phi);
         result(c.slot) = sum;

@@ -94,12 +94,12 @@ std::vector<double> Mesh::cell_weights() const {
   return weights;
 }
 
-std::vector<double> Mesh::anchors(bool (*has_given_value)(const BoundaryStencil&)) const {
-  const bool any = std::any_of(boundary.stencils.begin(), boundary.stencils.end(), has_given_value);
+std::vector<double> Mesh::anchors(const std::function<double(const BoundaryStencil&)>& given_share) const {
+  const bool any = std::any_of(boundary.stencils.begin(), boundary.stencils.end(), [&](const auto& face) { return given_share(face) > 0; });
   if (ranks.max(any ? 1.0 : 0.0) == 0) return {};
   std::vector<double> result(layout.at(0, dimensions));
   for (const BoundaryStencil& face : boundary.stencils) {
-    if (has_given_value(face)) result[layout.at(face.cell, face.axis)] += face.conductance;
+    result[layout.at(face.cell, face.axis)] += given_share(face) * face.conductance;
   }
   return result;
 }

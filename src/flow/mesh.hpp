@@ -1,6 +1,7 @@
 // The grid as the kernels see it: storage layout, metrics on the device, and the multigrid levels.
 #pragma once
 
+#include <functional>
 #include <optional>
 #include <variant>
 
@@ -38,8 +39,8 @@ struct Mesh {
   // Host copies, for setting up solvers.
   std::vector<double> face_conductances() const;
   std::vector<double> cell_weights() const;
-  // The conductances to those boundary faces whose value is given; empty if no rank has one.
-  std::vector<double> anchors(bool (*has_given_value)(const BoundaryStencil&)) const;
+  // The conductances to boundary faces, each times the share of its value that is given; empty if all are zero.
+  std::vector<double> anchors(const std::function<double(const BoundaryStencil&)>& given_share) const;
 };
 
 }  // namespace skewflow

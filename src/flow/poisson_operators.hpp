@@ -36,7 +36,7 @@ class CompactOperator {
   void apply(const Array<Real>& phi, const Array<Real>& result, bool cross_terms = true) {
     halo_.exchange(phi);
     with_coefficients(cross_terms, [&](const auto& k) {
-      kernels::poisson_matvec(k, multigrid_.finest().sinks, mesh_.layout.cells, phi, result);
+      kernels::poisson_matvec(k,  mesh_.layout.cells, phi, result);
     });
   }
 
@@ -50,11 +50,11 @@ class CompactOperator {
  private:
   template <class Launch>
   void with_coefficients(bool cross_terms, const Launch& launch) const {
-    const Components<Real>& conductances = multigrid_.finest().conductances;
+    const kernels::DiffusionStencil<Real>& seven_point = multigrid_.finest();
     with_dimensions(mesh_.dimensions, [&](auto d) {
       if (cross_terms && mesh_.skewed)
-        return launch(kernels::PoissonCoefficients<Real, d.value, true>{conductances, crosses_});
-      return launch(kernels::PoissonCoefficients<Real, d.value, false>{conductances, {}});
+        return launch(kernels::PoissonCoefficients<Real, d.value, true>{seven_point, crosses_});
+      return launch(kernels::PoissonCoefficients<Real, d.value, false>{seven_point, {}});
     });
   }
 

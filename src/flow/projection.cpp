@@ -12,6 +12,7 @@ namespace skewflow {
 namespace {
 
 constexpr int kMostIterations = 200;
+constexpr double kLeastProgress = 0.7;
 constexpr double kFluxRoundOff = 5e-16;
 constexpr double kSevenPointReduction = 0.1;  // of each solve inside the simultaneous relaxation
 
@@ -30,8 +31,8 @@ class ProjectionIn final : public Projection {
     inner_rhs_ = new_array<Real>("relaxation rhs", mesh.layout.slots);
   }
 
-  Result project_faces(const Corrected& fields, double reduction) override {
-    const Goal goal = form_rhs(fields.flux, reduction);
+  Result project_faces(const Corrected& fields, const Demand& demand) override {
+    const Goal goal = form_rhs(fields.flux, demand);
     if (!(goal.norm > goal.target)) return nothing_to_do(goal);
     const LinearSystem<Real> system{[this](const auto& in, const auto& out) { compact_.apply(in, out); },
                                     [this](const auto& in, const auto& out) { precondition(in, out); }};
@@ -44,8 +45,8 @@ class ProjectionIn final : public Projection {
     return {outcome.iterations, goal.norm, outcome.residual, correct_cells(fields)};
   }
 
-  Result project_cells(const Corrected& fields, double reduction) override {
-    const Goal goal = form_rhs(fields.flux, reduction);
+  Result project_cells(const Corrected& fields, const Demand& demand) override {
+    const Goal goal = form_rhs(fields.flux, demand);
     if (!(goal.norm > goal.target)) return nothing_to_do(goal);
     if (!wide_) wide_.emplace(mesh_, boundaries_);
     const LinearSystem<Real> system{[this](const auto& in, const auto& out) { wide_->apply(in, out); },
@@ -68,7 +69,7 @@ class ProjectionIn final : public Projection {
   }
 
  private:
-  Goal form_rhs(const Vectors& flux, double reduction) {
+  Goal form_rhs(const Vectors& flux, const Demand& demand) {
     const Extents& cells = mesh_.layout.cells;
     const auto [sum, squares, flux_squares] =
         over_ranks(mesh_.ranks,
@@ -77,8 +78,9 @@ class ProjectionIn final : public Projection {
             .value;
     const double mean = boundaries_.has_outflow ? 0 : sum / mesh_.cell_count();
     const double norm = std::sqrt(std::max(squares - sum * mean, 0.0));
-    const double attainable = std::max(reduction, 1e3 * std::numeric_limits<Real>::epsilon()) * norm;
-    const double target = std::max(attainable, kFluxRoundOff * std::sqrt(flux_squares));
+    const double negligible = std::min(demand.negligible_flux * std::sqrt(mesh_.cell_count()), kLeastProgress * norm);
+    const double attainable = 1e3 * std::numeric_limits<Real>::epsilon() * norm;
+    const double target = std::max({demand.reduction * norm, negligible, attainable, kFluxRoundOff * std::sqrt(flux_squares)});
     // In a closed domain the mean is round-off, which no pressure can remove.
     if (sum * mean > 1e-4 * target * target) kernels::add_constant(cells, -mean, rhs_);
     return {norm, target, kMostIterations};

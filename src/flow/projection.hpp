@@ -15,6 +15,13 @@ struct Corrected {
   double pressure_scale = 0;
 };
 
+// A solve ends when the divergence has shrunk by `reduction`, or after any progress once its root mean square is
+// below `negligible_flux`.
+struct Demand {
+  double reduction = 0;
+  double negligible_flux = 0;
+};
+
 // Implemented in single and in double precision. The fields are always double: each outer iteration forms its
 // residual from them, so the solver's precision limits one iteration's gain, not the result.
 class Projection {
@@ -30,11 +37,11 @@ class Projection {
                                           bool single_precision);
   virtual ~Projection() = default;
 
-  // Shrinks D F by the factor `reduction`, with the compact 19-point operator. Corrects the flux too.
-  virtual Result project_faces(const Corrected& fields, double reduction) = 0;
+  // Shrinks D F, with the compact 19-point operator. Corrects the flux too.
+  virtual Result project_faces(const Corrected& fields, const Demand& demand) = 0;
 
   // The same for D A u, with the wide operator D A G. The flux must be A u, and is left as it is.
-  virtual Result project_cells(const Corrected& fields, double reduction) = 0;
+  virtual Result project_cells(const Corrected& fields, const Demand& demand) = 0;
   virtual void free_wide_operator() = 0;
 
   // After project_faces(): see kernels::correct_steady_pressure.

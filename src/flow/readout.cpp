@@ -24,7 +24,7 @@ void remove_checkerboard(Flow& flow, const Scalars& pressure) {
   kernels::reflect_ghosts(flow.boundaries.faces, -1, 1, gradient);
   interpolate_directly(mesh, gradient, flux);
   Kokkos::deep_copy(pressure, 0.0);
-  for (int round = 0; round < 2; ++round) flow.projection->project_faces({flux, gradient, pressure, 1}, 1e-6);
+  for (int round = 0; round < 2; ++round) flow.projection->project_faces({flux, gradient, pressure, 1}, {1e-6});
 }
 
 void tidy_pressure(Flow& flow, const Scalars& pressure, bool smooth) {

@@ -7,7 +7,6 @@
 
 #include "base/errors.hpp"
 #include "flow/flow.hpp"
-#include "flow/tune.hpp"
 #include "grid/boundary_flow.hpp"
 #include "run/memory.hpp"
 

@@ -18,13 +18,13 @@ constexpr int kMostBlurs = 2000;
 // Shrinks a divergence by `reduction`, in rounds that each form their residual anew.
 template <class Project>
 void project_in_rounds(double reduction, const Project& project) {
+  Demand demand{reduction};
   double target = 0;
-  double last = 0;
   for (int round = 0; round < kProjectionRounds; ++round) {
-    const Projection::Result result = project(round == 0 ? reduction : target / last);
+    const Projection::Result result = project(demand);
     if (round == 0) target = reduction * result.divergence;
-    last = result.remainder;
-    if (result.iterations == 0 || last <= target || last > 0.5 * result.divergence) break;
+    if (result.iterations == 0 || result.remainder <= target || result.remainder > 0.5 * result.divergence) break;
+    demand.reduction = target / result.remainder;
   }
 }
 
@@ -35,9 +35,9 @@ void interpolate_with_ghosts(Flow& flow, const Corrected& fields) {
 
 // D A u = 0. The flux ends as A u.
 void make_solenoidal(Flow& flow, const Corrected& fields, double reduction) {
-  project_in_rounds(reduction, [&](double gain) {
+  project_in_rounds(reduction, [&](const Demand& demand) {
     interpolate_with_ghosts(flow, fields);
-    return flow.projection->project_cells(fields, gain);
+    return flow.projection->project_cells(fields, demand);
   });
   interpolate_with_ghosts(flow, fields);
 }
@@ -165,9 +165,12 @@ void measure_scales(Flow& flow, double force) {
 void solve_hydrostatic_pressure(Flow& flow, double dt) {
   const Mesh& mesh = flow.mesh;
   flow.sources->for_momentum(dt);  // sets the jumps
-  mesh.with_metrics([&](const auto& g) { kernels::hydrostatic_flux(g, mesh.layout.faces, flow.sources->lift, flow.flux.old); });
-  project_in_rounds(1e-15, [&](double gain) { return flow.projection->project_faces({flow.flux.old, flow.velocity.old, flow.pressure, 1}, gain); });
-  flow.boundaries.fill_pressure(flow.pressure);
+  project_in_rounds(1e-15, [&](const Demand& demand) {
+    mesh.with_metrics([&](const auto& g) { kernels::hydrostatic_flux(g, mesh.layout.faces, flow.sources->lift, flow.pressure, flow.flux.old); });
+    const Projection::Result result = flow.projection->project_faces({flow.flux.old, flow.velocity.old, flow.pressure, 1}, demand);
+    flow.boundaries.fill_pressure(flow.pressure);
+    return result;
+  });
 }
 
 // D A (H - G p^0) = 0, as the pressure correction of a forward step. The wide operator knows only mirrored walls;
@@ -180,7 +183,7 @@ void solve_initial_pressure(Flow& flow, double dt, double reduction) {
   const Corrected fields{flow.flux.old, trial.next, flow.pressure, 1 / dt};
   if (flow.boundaries.any && flow.boundaries.extrapolated_pressure) {
     interpolate_with_ghosts(flow, fields);
-    project_in_rounds(reduction, [&](double gain) { return flow.projection->project_faces(fields, gain); });
+    project_in_rounds(reduction, [&](const Demand& demand) { return flow.projection->project_faces(fields, demand); });
   } else {
     make_solenoidal(flow, fields, reduction);
   }
@@ -211,7 +214,7 @@ void start_flow(Flow& flow, const std::map<std::string, HostField>& given) {
   const Corrected present{flow.flux.next, flow.velocity.next, flow.pressure, 0};
   const bool conservative = setup.scheme.interpolation == Interpolation::kConservative;
   make_solenoidal(flow, present, flow.is_steady() ? 1e-2 : reduction);
-  if (!conservative) flow.projection->project_faces(present, 1e-2);
+  if (!conservative) flow.projection->project_faces(present, {1e-2});
   balance_outflow(flow);
   fill_ghosts(flow);
   measure_scales(flow, force);
@@ -221,7 +224,7 @@ void start_flow(Flow& flow, const std::map<std::string, HostField>& given) {
     copy_present_to_old(flow);
     if (flow.sources->lift.size() > 0) solve_hydrostatic_pressure(flow, preferred_dt(flow));
     copy_present_to_old(flow);
-    solve_initial_pressure(flow, preferred_dt(flow), std::max(reduction, 1e-8));
+    solve_initial_pressure(flow, preferred_dt(flow), reduction);
   }
   if (!conservative) flow.projection->free_wide_operator();
   build_workspace(flow);

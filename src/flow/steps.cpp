@@ -10,7 +10,21 @@
 namespace skewflow {
 namespace {
 
+constexpr double kAutomaticTolerance = 3e-3;
+constexpr double kPressureReduction = 0.1;
+constexpr double kNegligibleShare = 0.01;  // of the outer tolerance, as a velocity through a typical face
+constexpr double kRoundOffChange = 4e-15;
 constexpr double kDampingPerTurnover = 5;  // the automatic damping, in units of speed / length
+
+bool is_draft(const Flow& flow) { return flow.diagnostics.outer_iterations == 0 && flow.setup.scheme.max_outer > 1; }
+
+// The outer iteration gains about a digit at a time, so solving further would be wasted.
+Demand pressure_demand(const Flow& flow) {
+  // In thin cells a steady step's pressure correction first raises the divergence by their aspect ratio.
+  if (flow.is_steady()) return {std::clamp(tune("SRED", 1) / std::sqrt(flow.mesh.anisotropy), 1e-5, kPressureReduction)};
+  const double face_area = std::pow(flow.scales.cell, flow.mesh.dimensions - 1);
+  return {kPressureReduction, kNegligibleShare * velocity_tolerance(flow) * face_area};
+}
 
 double theta_of(const Flow& flow, double dt) {
   const Scheme& scheme = flow.setup.scheme;
@@ -48,9 +62,19 @@ void interpolate_steady_flux(Flow& flow) {
 
 }  // namespace
 
+double velocity_tolerance(const Flow& flow) {
+  const double speed = std::max({flow.speed, flow.boundaries.speed, 1e-3 * flow.scales.speed});
+  return std::max(flow.setup.scheme.outer_tolerance.value_or(kAutomaticTolerance * speed), kRoundOffChange * speed);
+}
+
+double temperature_tolerance(const Flow& flow) {
+  const double range = std::max(flow.temperature_range, flow.scales.temperature);
+  return std::max(flow.setup.scheme.outer_tolerance.value_or(kAutomaticTolerance) * range, kRoundOffChange * (range + std::abs(flow.mean_temperature)));
+}
+
 double predict_velocity(Flow& flow, double dt) {
   const Phase phase("predictor");
-  const Transport::Update update = flow.momentum->update(flow.velocity, flow.flux, flow.sources->for_momentum(dt));
+  const Transport::Update update = flow.momentum->update(flow.velocity, flow.flux, flow.sources->for_momentum(dt), is_draft(flow));
   flow.sources->work.viscous_dissipation += update.dissipation;
   flow.boundaries.fill_velocity(flow.velocity.next);
   return update.change;
@@ -79,13 +103,10 @@ void interpolate_flux(Flow& flow, double dt) {
 double correct_pressure(Flow& flow, double dt) {
   const Phase phase("pressure correction");
   const bool wide = flow.setup.scheme.interpolation == Interpolation::kConservative;
-  // The outer iteration gains about a digit at a time; solving further would be wasted.
-  const double reduction = flow.is_steady()                         ? tune("SRED", 0.1)
-                           : flow.diagnostics.outer_iterations == 0 ? tune("RED1", 0.1)
-                                                                    : tune("RED", 0.1);
+  const Demand demand = pressure_demand(flow);
   const Corrected fields{flow.flux.next, flow.velocity.next, flow.pressure, flow.is_steady() ? 0 : 1 / dt};
   const Projection::Result result =
-      wide ? flow.projection->project_cells(fields, reduction) : flow.projection->project_faces(fields, reduction);
+      wide ? flow.projection->project_cells(fields, demand) : flow.projection->project_faces(fields, demand);
   if (flow.is_steady())
     flow.projection->correct_steady_pressure(fields, flow.stabiliser_time, dt, flow.setup.physics.viscosity());
   flow.diagnostics.pressure_iterations += result.iterations;
@@ -99,7 +120,7 @@ double correct_pressure(Flow& flow, double dt) {
 double solve_temperature(Flow& flow, double dt) {
   if (!flow.heat) return 0;
   const Phase phase("temperature");
-  const double change = flow.heat->update(flow.temperature, flow.flux, flow.sources->for_heat(dt)).change;
+  const double change = flow.heat->update(flow.temperature, flow.flux, flow.sources->for_heat(dt), is_draft(flow)).change;
   flow.boundaries.fill_temperature(flow.temperature.next);
   return change;
 }

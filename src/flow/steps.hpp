@@ -18,6 +18,10 @@ double correct_pressure(Flow& flow, double dt);
 // Step 5: T = T^n + dt H_T
 double solve_temperature(Flow& flow, double dt);
 
+// Step 6: the changes at which the outer iteration ends.
+double velocity_tolerance(const Flow& flow);
+double temperature_tolerance(const Flow& flow);
+
 // Builds the inner operators of Steps 2 and 5 from the present fluxes.
 void prepare_transport(Flow& flow, double dt);
 

@@ -4,14 +4,13 @@
 #include <utility>
 
 #include "flow/steps.hpp"
-#include "flow/tune.hpp"
 #include "kernels/vector_algebra.hpp"
 
 namespace skewflow {
 namespace {
 
 constexpr double kDtGrowth = 1.2;
-constexpr double kRoundOffChange = 4e-15;
+
 
 // Makes the present the old level, and guesses the next from the last two.
 void extrapolate(Scalars& next, Scalars& old, double ratio) {
@@ -28,7 +27,9 @@ void extrapolate(TimeLevels& field, double ratio) {
 void guess_next_level(Flow& flow, double time, double dt) {
   const Phase phase("first guess");
   Diagnostics& now = flow.diagnostics;
-  const double ratio = now.step == 0 ? 0 : std::min(dt / now.dt, 2.0);
+  // `direct` hardly corrects the roughest pressure modes, and extrapolating those would make them grow.
+  const bool from_old = now.step == 0 || flow.setup.scheme.interpolation == Interpolation::kDirect;
+  const double ratio = from_old ? 0 : std::min(dt / now.dt, 2.0);
   extrapolate(flow.velocity, ratio);
   extrapolate(flow.flux, ratio);
   if (flow.is_heated()) extrapolate(flow.temperature, ratio);
@@ -44,17 +45,10 @@ bool has_converged(Flow& flow, double velocity_change, double temperature_change
   const Scheme& scheme = flow.setup.scheme;
   const int iterations = ++flow.diagnostics.outer_iterations;
   if (iterations >= scheme.max_outer) return true;
-  if (iterations < 2) return false;  // second order needs two
+  if (iterations < 2 || scheme.outer_tolerance == 0.0) return false;  // second order needs two
   const Totals<0, 2> change = over_ranks(flow.mesh.ranks, Totals<0, 2>{{velocity_change, temperature_change}});
-  if (tune("TRACE", 0) > 0) printf("  outer %d %g %d\n", iterations, change[0], flow.diagnostics.pressure_iterations);
 
-  const double automatic = tune("TOL", 1e-3);
-  const double speed = std::max({flow.speed, flow.boundaries.speed, 1e-3 * flow.scales.speed});
-  const double range = std::max(flow.temperature_range, flow.scales.temperature);
-  const double velocity_limit = scheme.outer_tolerance.value_or(automatic * speed);
-  const double temperature_limit = scheme.outer_tolerance.value_or(automatic) * range;
-  return !(change[0] > std::max(velocity_limit, kRoundOffChange * speed)) &&
-         !(change[1] > std::max(temperature_limit, kRoundOffChange * (range + std::abs(flow.mean_temperature))));
+  return !(change[0] > velocity_tolerance(flow)) && !(change[1] > temperature_tolerance(flow));  // a NaN ends it too
 }
 
 void finish_step(Flow& flow, double time, double dt) {

@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "flow/tune.hpp"
 #include "kernels/boundary_fluxes.hpp"
 #include "kernels/implicit_operator.hpp"
 #include "linear/multigrid.hpp"
@@ -15,10 +14,13 @@ namespace {
 constexpr double kMostDiffusiveShare = 0.9;
 constexpr double kMostHalfCfl = 3;
 constexpr double kDiffusiveReduction = 0.1;
+constexpr double kSweepsPerHalfCfl = 2.5;
+constexpr double kSlowDiffusiveShare = 0.1;
 
-bool has_given_velocity(const BoundaryStencil& face) { return face.kind != FaceKind::kOutflow; }
-bool has_given_temperature(const BoundaryStencil& face) {
-  return face.fixed_temperature && face.kind != FaceKind::kOutflow;
+// A slip wall holds only the normal velocity; a row sum of n n^T bounds a component's share in that.
+double given_share_of_velocity(const BoundaryStencil& face, std::optional<int> component) {
+  if (face.kind != FaceKind::kSlip || !component) return face.kind == FaceKind::kOutflow ? 0 : 1;
+  return std::abs(face.normal[*component]) * (std::abs(face.normal[0]) + std::abs(face.normal[1]) + std::abs(face.normal[2]));
 }
 
 // Calls launch(dimensions, components) with both as integral constants.
@@ -58,8 +60,16 @@ void Transport::reserve_sweeps() {
 
 Transport::~Transport() = default;
 
-std::vector<double> Transport::anchors() const {
-  return mesh_.anchors(components_ == 1 ? has_given_temperature : has_given_velocity);
+std::vector<double> Transport::anchors(std::optional<int> component) const {
+  return mesh_.anchors([&](const BoundaryStencil& face) {
+    return components_ > 1 ? given_share_of_velocity(face, component) : face.fixed_temperature ? 1 : 0;
+  });
+}
+
+void Transport::build_multigrid() {
+  const std::vector<double> conductances = mesh_.face_conductances();
+  stiff_ = std::make_unique<Stiff>(mesh_, Conductances{conductances, anchors(0)});
+  for (int a = 1; a < components_; ++a) stiff_->multigrid.add_anchors(*mesh_.hierarchy, {conductances, anchors(a)});
 }
 
 void Transport::prepare(const TimeLevels& flux, double dt) {
@@ -70,40 +80,42 @@ void Transport::prepare(const TimeLevels& flux, double dt) {
         return kernels::jacobi_weights(g, cells, flux, inverse_tau, diffusivity_, wall_, weights_, inverse_diagonal_);
       })).value;
 
+  diffusion_is_slow_ = diffusive_share < kSlowDiffusiveShare;
   if (lambda_ < 1 && diffusive_share < kMostDiffusiveShare && half_cfl < kMostHalfCfl) {
     // The first iterate comes with the residual. Diffusion slows the smoothest modes, convection only the roughest.
     const double for_diffusion = std::ceil(std::log(kDiffusiveReduction) / std::log(diffusive_share + 1e-30)) - 1;
-    const double for_convection = std::ceil(tune("SWEEPS", 2) * half_cfl);
-    sweeps_ = static_cast<int>(std::max({tune("MINSWEEPS", 1.0), for_diffusion, for_convection}));
+    const double for_convection = std::ceil(kSweepsPerHalfCfl * half_cfl - 1);
+    sweeps_ = static_cast<int>(std::max({1.0, for_diffusion, for_convection}));
     return;
   }
   sweeps_ = 0;
-  if (!stiff_) stiff_ = std::make_unique<Stiff>(mesh_, Conductances{mesh_.face_conductances(), anchors()});
+  if (!stiff_) build_multigrid();
   const Vectors& coupling = stiff_->multigrid.finest().convection;
   mesh_.with_metrics([&](const auto& g) { kernels::convective_coupling(g, cells, flux, inverse_tau, coupling); });
   kernels::close_convective_coupling(boundaries_.faces, flux, coupling);
   stiff_->multigrid.update_convection(diffusivity_);
 }
 
-double Transport::residual(const TimeLevels& field, const TimeLevels& flux, const kernels::TransportTerms& terms) {
+double Transport::residual(const TimeLevels& field, const TimeLevels& flux, const kernels::TransportTerms& terms, bool cross_terms) {
   return mesh_.with_metrics([&](const auto& g) {
-    constexpr int kDim = std::decay_t<decltype(g)>::kDim;
-    const Extents& cells = mesh_.layout.cells;
-    return components_ == 1
-               ? kernels::transport_residual<1>(g, cells, field, flux, terms, inverse_diagonal_, first_)
-               : kernels::transport_residual<kDim>(g, cells, field, flux, terms, inverse_diagonal_, first_);
+    using Metrics = std::decay_t<decltype(g)>;
+    const auto launch = [&](auto n) {
+      const auto kernel = cross_terms && mesh_.skewed && diffusivity_ > 0 ? kernels::transport_residual<n.value, Metrics::kSkewed, Metrics>
+                                                                          : kernels::transport_residual<n.value, false, Metrics>;
+      return kernel(g, mesh_.layout.cells, field, flux, terms, inverse_diagonal_, first_);
+    };
+    return components_ == 1 ? launch(std::integral_constant<int, 1>()) : launch(std::integral_constant<int, Metrics::kDim>());
   });
 }
 
-Transport::Update Transport::update(const TimeLevels& field, const TimeLevels& flux,
-                                    const kernels::TransportTerms& terms) {
-  const double dissipation = residual(field, flux, terms);
+Transport::Update Transport::update(const TimeLevels& field, const TimeLevels& flux, const kernels::TransportTerms& terms, bool is_draft) {
+  const double dissipation = residual(field, flux, terms, !(is_draft && diffusion_is_slow_));
   return {sweeps_ > 0 ? solve_by_sweeps(field.next) : solve_by_multigrid(field.next), dissipation};
 }
 
 void Transport::update_pointwise(const TimeLevels& field, const TimeLevels& flux,
                                  const kernels::TransportTerms& terms) {
-  residual(field, flux, terms);
+  residual(field, flux, terms, true);
   for (int a = 0; a < components_; ++a) {
     kernels::add_increment(mesh_.layout.cells, component(first_, a), 1 / lambda_, component(field.next, a));
   }
@@ -126,7 +138,8 @@ double Transport::solve_by_sweeps(const Vectors& field) {
 double Transport::solve_by_multigrid(const Vectors& field) {
   double change = 0;
   for (int a = 0; a < components_; ++a) {
-    kernels::unscale_residual(mesh_.layout.cells, component(first_, a), inverse_diagonal_, stiff_->rhs);
+    mesh_.with_metrics([&](const auto& g) { kernels::unscale_residual(g, mesh_.layout.cells, component(first_, a), inverse_diagonal_, stiff_->rhs); });
+    stiff_->multigrid.use_anchors(a);
     stiff_->multigrid.cycle(stiff_->rhs, stiff_->delta);
     change =
         std::max(change, kernels::add_increment(mesh_.layout.cells, stiff_->delta, 1 / lambda_, component(field, a)));

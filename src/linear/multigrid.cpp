@@ -10,24 +10,47 @@ namespace skewflow {
 namespace {
 
 constexpr std::int64_t kLargestDenseLevel = 2048;
-constexpr int kCoarsestSweeps = 4;  // pairs, where there is no dense inverse
+constexpr int kCoarsestSweeps = 8;  // where there is no dense inverse
 
 template <class Stencil>
 constexpr bool kIsTransport = std::is_same_v<Stencil, kernels::TransportStencil>;
 
-// Two Jacobi sweeps. For diffusion their weights make the Chebyshev polynomial on the rough part of the spectrum,
-// [1/3, 2]; convection's spectrum is complex and gets plain damping.
+// The weights of a run of Jacobi sweeps. For diffusion they make the Chebyshev polynomial on the rough part of the
+// spectrum, [1/3, 2]; convection's spectrum is complex and gets plain damping.
 template <class Stencil>
-constexpr std::array<typename Stencil::Real, 2> kSweepWeights =
-    kIsTransport<Stencil> ? std::array<typename Stencil::Real, 2>{0.7F, 0.9F}
-                          : std::array<typename Stencil::Real, 2>{0.57F, 1.73F};
+double sweep_weight(int sweep, int sweeps) {
+  if (kIsTransport<Stencil>) return 0.8;
+  return 6 / (7 + 5 * std::cos(M_PI * (sweep + 0.5) / sweeps));
+}
+
+// Whether the operator of a single patch is the same in every layer along `axis`, up to round-off.
+bool repeats_along(int axis, const Layout& layout, const Conductances& conductances) {
+  if (layout.patch_count() != 1 || axis >= layout.dimensions()) return false;
+  bool repeats = true;
+  for (int m = 0; m < layout.dimensions() && repeats; ++m) {
+    layout.for_each_face(m, [&](int, const Index3& face, int slot) {
+      const int first = slot - (face[axis] - layout.patches[0].cells.lo[axis]) * layout.cells[0].stride[axis];
+      const auto same = [&](const std::vector<double>& v) { return std::abs(v[layout.at(slot, m)] - v[layout.at(first, m)]) <= 1e-12 * v[layout.at(first, m)]; };
+      repeats = repeats && same(conductances.face) && (conductances.anchor.empty() || same(conductances.anchor));
+    });
+  }
+  return repeats;
+}
+
+kernels::Folding find_folding(const Layout& layout, const Conductances& conductances) {
+  const Extent& e = layout.cells[0];
+  const int rows = repeats_along(1, layout, conductances) ? e.stride[1] : 0;
+  const int planes = repeats_along(2, layout, conductances) ? e.stride[2] : 0;
+  return {rows, planes, e.line[1] * rows + e.line[2] * planes};
+}
 
 template <class Stencil>
 Stencil make_stencil(const Layout& layout, const Conductances& conductances) {
   using Real = typename Stencil::Real;
   const kernels::DiffusionStencil<Real> diffusion{
       new_components<Real>("conductances", layout.slots, layout.dimensions()),
-      to_device<Real>("sinks", sinks(layout, conductances))};
+      to_device<Real>("sinks", sinks(layout, conductances)),
+ kIsTransport<Stencil> ? kernels::Folding{} : find_folding(layout, conductances)};
   upload(conductances.face, flattened(diffusion.conductances));
   if constexpr (kIsTransport<Stencil>) {
     return {diffusion, 0, new_components<double>("convective coupling", layout.slots, 2 * layout.dimensions() + 1)};
@@ -35,6 +58,10 @@ Stencil make_stencil(const Layout& layout, const Conductances& conductances) {
     return diffusion;
   }
 }
+
+template <class Real>
+kernels::DiffusionStencil<Real>& diffusion_of(kernels::DiffusionStencil<Real>& stencil) { return stencil; }
+kernels::DiffusionStencil<double>& diffusion_of(kernels::TransportStencil& stencil) { return stencil.diffusion; }
 
 // Copies a split level to every rank, and back.
 template <class Real>
@@ -86,32 +113,31 @@ struct Multigrid<Stencil>::Level {
         rhs(new_array<Real>("multigrid rhs", is_finest ? 0 : layout.slots)),
         solution(new_array<Real>("multigrid solution", is_finest ? 0 : layout.slots)) {}
 
-  // result = x + weight D^-1 (b - A x)
-  void sweep(int dimensions, int number, const Array<Real>& b, const Array<Real>& x, const Array<Real>& result) {
-    halo.exchange(x);
+  // Jacobi sweeps, back and forth between two arrays, from `start` (or from zero). An even number ends in `start`.
+  void smooth(int dimensions, int sweeps, bool from_zero, const Array<Real>& b, const Array<Real>& start, const Array<Real>& other) {
     with_dimensions(dimensions, [&](auto d) {
-      kernels::smooth<d.value>(stencil, cells, kSweepWeights<Stencil>[number], b, x, result);
+      for (int n = 0; n < sweeps; ++n) {
+        const auto weight = static_cast<Real>(sweep_weight<Stencil>(n, sweeps));
+        const Array<Real>& from = n % 2 == 0 ? start : other;
+        const Array<Real>& to = n % 2 == 0 ? other : start;
+        if (n == 0 && from_zero) {
+          kernels::smooth_from_zero<d.value>(stencil, cells, weight, b, to);
+        } else {
+          halo.exchange(from);
+          kernels::smooth<d.value>(stencil, cells, weight, b, from, to);
+        }
+      }
     });
-  }
-
-  void presmooth(int dimensions, const Array<Real>& b, const Array<Real>& x) {
-    with_dimensions(dimensions, [&](auto d) {
-      kernels::smooth_from_zero<d.value>(stencil, cells, kSweepWeights<Stencil>[0], b, scratch);
-    });
-    sweep(dimensions, 1, b, scratch, x);
-  }
-
-  void postsmooth(int dimensions, const Array<Real>& b, const Array<Real>& x) {
-    sweep(dimensions, 1, b, x, scratch);
-    sweep(dimensions, 0, b, scratch, x);
   }
 
   Extents cells;
   Halo halo;
   Stencil stencil;
   Array<Real> scratch, rhs, solution;
+  std::vector<Array<Real>> sink_choices{diffusion_of(stencil).sinks};
   // The way to the next level.
   Extents restricted_cells;
+  Extents pairs;  // of cells along i; empty unless all pair up
   kernels::Transfer transfer;
   std::optional<Gatherer<Real>> gatherer;
 };
@@ -125,6 +151,13 @@ Multigrid<Stencil>::Multigrid(const Hierarchy& hierarchy, const Conductances& co
     const Descent& descent = hierarchy.descents[n];
     Level& level = *levels_.emplace_back(std::make_unique<Level>(hierarchy.levels[n], current, direct_mpi, n == 0));
     level.restricted_cells = descent.restricted.cells;
+    level.pairs = level.cells;
+    bool paired = true;
+    for (std::size_t p = 0; p < level.pairs.size(); ++p) {
+      level.pairs[p].size[0] = level.restricted_cells[p].size[0];
+      paired = paired && 2 * level.pairs[p].size[0] == level.cells[p].size[0];
+    }
+    if (!paired) level.pairs.clear();
     level.transfer = {
         to_device<int>("parent", descent.transfer.parent), to_device<int>("toward", descent.transfer.toward),
         to_device<int>("child", descent.transfer.child), to_device<int>("sibling", descent.transfer.to_sibling)};
@@ -153,25 +186,46 @@ const Stencil& Multigrid<Stencil>::finest() const {
 }
 
 template <class Stencil>
+void Multigrid<Stencil>::add_anchors(const Hierarchy& hierarchy, Conductances conductances) {
+  for (int n = 0; n < static_cast<int>(levels_.size()); ++n) {
+    if (n > 0) conductances = hierarchy.descend(n - 1, conductances);
+    levels_[n]->sink_choices.push_back(to_device<Real>("sinks", sinks(hierarchy.levels[n], conductances)));
+  }
+}
+
+template <class Stencil>
+void Multigrid<Stencil>::use_anchors(int number) {
+  for (const auto& level : levels_) diffusion_of(level->stencil).sinks = level->sink_choices[number];
+}
+
+template <class Stencil>
 void Multigrid<Stencil>::cycle(int level, const Array<Real>& b, const Array<Real>& x) {
   if (level + 1 == static_cast<int>(levels_.size())) return solve_coarsest(b, x);
   Level& fine = *levels_[level];
   Level& coarse = *levels_[level + 1];
 
-  fine.presmooth(dimensions_, b, x);
-  fine.halo.exchange(x);
-  with_dimensions(dimensions_,
-                  [&](auto d) { kernels::residual<d.value>(fine.stencil, fine.cells, b, x, fine.scratch); });
-  restrict_to(level, fine.scratch, coarse.rhs);
+  // Smoothing only after the coarse correction costs a Poisson solve the fewest passes; convection needs both.
+  constexpr int kSweeps = kIsTransport<Stencil> ? 2 : 3;
+  const Array<Real>& guess = kSweeps % 2 == 0 ? x : fine.scratch;
+  const Array<Real>& other = kSweeps % 2 == 0 ? fine.scratch : x;
+  if constexpr (kIsTransport<Stencil>) {
+    fine.smooth(dimensions_, kSweeps, true, b, guess, other);
+    fine.halo.exchange(guess);
+    with_dimensions(dimensions_, [&](auto d) { kernels::residual<d.value>(fine.stencil, fine.cells, b, guess, other); });
+  }
+  restrict_to(level, kIsTransport<Stencil> ? other : b, coarse.rhs);
 
   cycle(level + 1, coarse.rhs, coarse.solution);
 
   coarse.halo.exchange(coarse.solution);
   if (fine.gatherer) fine.gatherer->hand_back(coarse.solution);
   const Array<Real>& correction = fine.gatherer ? fine.gatherer->part : coarse.solution;
-  with_dimensions(dimensions_,
-                  [&](auto d) { kernels::prolong_add<d.value>(fine.transfer, fine.cells, correction, x); });
-  fine.postsmooth(dimensions_, b, x);
+  with_dimensions(dimensions_, [&](auto d) {
+    const Real kept = kIsTransport<Stencil> ? 1 : 0;
+    if (fine.pairs.empty()) return kernels::prolong<d.value, false>(fine.transfer, fine.cells, correction, kept, guess);
+    kernels::prolong<d.value, true>(fine.transfer, fine.pairs, correction, kept, guess);
+  });
+  fine.smooth(dimensions_, kSweeps, false, b, guess, other);
 }
 
 template <class Stencil>
@@ -179,7 +233,8 @@ void Multigrid<Stencil>::restrict_to(int level, const Array<Real>& fine, const A
   Level& from = *levels_[level];
   const Array<Real>& target = from.gatherer ? from.gatherer->part : coarse;
   with_dimensions(dimensions_, [&](auto d) {
-    kernels::restrict_sum<d.value>(from.transfer, from.restricted_cells, fine, target, side);
+    const bool paired = !from.pairs.empty() && side != 0 && side != 1;
+ (paired ? kernels::restrict_sum<d.value, true, Real> : kernels::restrict_sum<d.value, false, Real>)(from.transfer, from.restricted_cells, fine, target, side);
   });
   if (from.gatherer) from.gatherer->collect(coarse);
 }
@@ -188,8 +243,7 @@ template <class Stencil>
 void Multigrid<Stencil>::solve_coarsest(const Array<Real>& b, const Array<Real>& x) {
   const int size = static_cast<int>(coarsest_slots_.size());
   if (size == 0) {
-    levels_.back()->presmooth(dimensions_, b, x);
-    for (int n = 1; n < kCoarsestSweeps; ++n) levels_.back()->postsmooth(dimensions_, b, x);
+    levels_.back()->smooth(dimensions_, kCoarsestSweeps, true, b, x, levels_.back()->scratch);
     return;
   }
   kernels::copy_indexed("to dense", size, 1, b.data(), {coarsest_slots_}, dense_rhs_.data(), {});

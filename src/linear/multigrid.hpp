@@ -24,6 +24,10 @@ class Multigrid {
 
   const Stencil& finest() const;
 
+  // Transport only: the same operator with other anchors, to switch to by number. The constructor's are number 0.
+  void add_anchors(const Hierarchy& hierarchy, Conductances conductances);
+  void use_anchors(int number);
+
   // Transport only: after finest().convection has changed, passes it down to the coarser levels.
   void update_convection(double diffusivity);
 

@@ -27,24 +27,29 @@ scheme: {{interpolation: {1}, outer_tolerance: 1e-9}}
   }
 }
 
-double order_in_time(const Settings& settings) {
-  std::vector<std::vector<double>> results;
-  for (const double dt : {0.008, 0.004, 0.002}) {
-    Settings all{"time.end=0.16", fmt::format("time.dt={}", dt), "physics.reynolds=100",
-                 "scheme.outer_tolerance=1e-10"};
-    all.insert(all.end(), settings.begin(), settings.end());
-    results.push_back(Trial(cube(10, 1, 0.04) + kInviscidWaves, all).run().values("u"));
+// Of the Taylor-Green vortex, on a skewed and on a warped grid.
+void expect_order_in_time(double expected, const std::string& scheme) {
+  for (const std::string& grid : {cube(10, 2 * M_PI, 0, 1), cube(10, 2 * M_PI, 0.5)}) {
+    const bool skewed = grid == cube(10, 2 * M_PI, 0, 1);
+    const std::string flow = fmt::format(R"(
+physics: {{reynolds: 100}}
+initial: {{velocity: [sin(x)*cos(y)*cos({0}), -cos(x)*sin(y)*cos({0}), 0]}}
+time: {{end: 0.8}}
+scheme: {{{1}}}
+)", skewed ? "z - y/sqrt(3)" : "z", scheme);
+    std::vector<std::vector<double>> results;
+    for (const char* dt : {"time.dt=0.1", "time.dt=0.05", "time.dt=0.025"}) results.push_back(Trial(grid + flow, {dt}).run().values("u"));
+    EXPECT_NEAR(order(largest_difference(results[0], results[1]), largest_difference(results[1], results[2])), expected, 0.15) << grid << scheme;
   }
-  return order(largest_difference(results[0], results[1]), largest_difference(results[1], results[2]));
 }
 
 TEST(TimeOrder, IsTwoWithThePressureDifference) {
-  EXPECT_NEAR(order_in_time({}), 2, 0.15);
-  EXPECT_NEAR(order_in_time({"scheme.outer_tolerance=auto"}), 2, 0.15);
-  EXPECT_NEAR(order_in_time({"scheme.damping=5"}), 2, 0.15);
+  expect_order_in_time(2, "outer_tolerance: 1e-10");
+  expect_order_in_time(2, "outer_tolerance: auto");
+  expect_order_in_time(2, "outer_tolerance: 1e-10, damping: 0.5");
 }
 
-TEST(TimeOrder, IsOneWithRhieChow) { EXPECT_NEAR(order_in_time({"scheme.interpolation=rhie-chow"}), 1, 0.15); }
+TEST(TimeOrder, IsOneWithRhieChow) { expect_order_in_time(1, "outer_tolerance: 1e-10, interpolation: rhie-chow"); }
 
 // u = (sin z + cos y, sin x + cos z, sin y + cos x) cos t is parallel to its curl, so convection is a gradient.
 TEST(SpaceOrder, IsTwoOnAWarpedGrid) {

@@ -61,13 +61,15 @@ TEST(Operators, ConvectionIsSkewSymmetric) {
   const Vectors unit = new_components<double>("unit", layout.slots, 1);
   const Components<float> column = new_components<float>("column", layout.slots, 1);
   const Array<float> ones = to_device<float>("ones", std::vector<double>(layout.slots, 1));
+  Curvilinear<3> unit_volumes = std::get<Curvilinear<3>>(flow.mesh.metrics);
+  unit_volumes.inverse_volumes = to_device<double>("ones", std::vector<double>(layout.slots, 1));
   std::map<std::pair<int, int>, double> matrix;
   layout.for_each_cell([&](int, const Index3&, int j) {
     std::vector<double> values(layout.slots);
     values[j] = 1;
     upload(values, flattened(unit));
     flow.boundaries.fill_temperature(unit);
-    kernels::transport_residual<1>(std::get<Curvilinear<3>>(flow.mesh.metrics), layout.cells, {unit, unit}, flow.flux,
+    kernels::transport_residual<1, true>(unit_volumes, layout.cells, {unit, unit}, flow.flux,
                                    {0, 0, 0, {}, {}, unit, 0}, ones, column);
     const auto entries = to_host(flattened(column));
     layout.for_each_cell([&](int, const Index3&, int i) { matrix[{i, j}] = entries(i); });
@@ -89,8 +91,8 @@ int iterations_on(const std::string& grid) {
   flow.boundaries.fill_velocity(flow.velocity.next);
   interpolate_directly(flow.mesh, flow.velocity.next, flow.flux.next);
   const Corrected fields{flow.flux.next, flow.velocity.next, flow.pressure, 1};
-  const Projection::Result result = flow.projection->project_faces(fields, 1e-8);
-  EXPECT_LT(flow.projection->project_faces(fields, 0.5).divergence, 1.1e-8 * result.divergence) << grid;
+  const Projection::Result result = flow.projection->project_faces(fields, {1e-8});
+  EXPECT_LT(flow.projection->project_faces(fields, {0.5}).divergence, 1.1e-8 * result.divergence) << grid;
   fmt::print("{} iterations on {:.0f} cells, {} levels\n", result.iterations, flow.mesh.cell_count(),
              flow.mesh.hierarchy->levels.size());
   return result.iterations;
