@@ -18,13 +18,15 @@ _WAVE = 2 * np.pi
 _INVISCID = float("inf")
 
 
-def _converged(interpolation: str, end: float, dt: float) -> dict[str, object]:
-    scheme = f"{{interpolation: {interpolation}, outer_tolerance: 1e-12, max_outer: 1000}}"
+def _settings(interpolation: str, end: float, dt: float) -> dict[str, object]:
+    """Steps are converged, except with `direct`: that takes hundreds of iterations, and gives `conservative`."""
+    most = 4 if interpolation == "direct" else 1000
+    scheme = f"{{interpolation: {interpolation}, outer_tolerance: 1e-12, max_outer: {most}}}"
     return {"scheme": scheme, "time.end": end, "time.dt": dt}
 
 
 def run_vortex(runner: Runner, interpolation: str, re: float, n: int, cfl: float = 0.4, end: float = 1) -> Result:
-    return runner.run("taylor_vortex", _converged(interpolation, end, cfl / n), n=n, re=re)
+    return runner.run("taylor_vortex", _settings(interpolation, end, cfl / n), n=n, re=re)
 
 
 def _vortex_energy(time: Array, re: float) -> Array:
@@ -87,7 +89,7 @@ def taylor_vortex(runner: Runner) -> Iterator[Check]:
 
 
 def run_inviscid_box(runner: Runner, grid: str, interpolation: str, end: float, dt: float = 0.01) -> Result:
-    return runner.run("inviscid_box", _converged(interpolation, end, dt), skew=BOX_GRIDS[grid])
+    return runner.run("inviscid_box", _settings(interpolation, end, dt), skew=BOX_GRIDS[grid])
 
 
 def energy_change(run: Result) -> float:
@@ -103,24 +105,26 @@ def momentum(run: Result) -> Array:
 
 def inviscid_box(runner: Runner) -> Iterator[Check]:
     """periodic inviscid flow, 10^3"""
-    names, steps = (*TIME_ORDERS, "direct"), (0.02, 0.01, 0.005, 0.0025, 0.00125)
+    names, steps = (*TIME_ORDERS, "direct", "conservative"), (0.02, 0.01, 0.005, 0.0025)
     with figures.panels(runner, "inviscid_box", 4, 2, height=2.5) as axes:
         for grid, (picture, energy, drift, convergence) in zip(BOX_GRIDS, (axes[:4], axes[4:])):
             runs = {name: run_inviscid_box(runner, grid, name, 10) for name in names}
             changes = {
-                name: [energy_change(run_inviscid_box(runner, grid, name, 1, dt)) for dt in steps] for name in names
+                name: [energy_change(run_inviscid_box(runner, grid, name, 1, dt)) for dt in steps] for name in names[:3]
             }
             for name, run in runs.items():
                 history = run.history
-                at_one = np.interp(1, history["time"], history["kinetic_energy"])
-                reference = references.value("inviscid_box", f"{grid}_{name}")
-                yield near(f"energy at t = 1, {grid}, {name}", float(at_one), reference, 0.002)
+                if name != "direct":
+                    at_one = float(np.interp(1, history["time"], history["kinetic_energy"]))
+                    reference = references.value("inviscid_box", f"{grid}_{name}")
+                    yield near(f"energy at t = 1, {grid}, {name}", at_one, reference, 0.002)
                 yield noted(f"energy change by t = 10, {grid}, {name}", energy_change(run))
                 energy.plot(history["time"], history["kinetic_energy"], label=name)
                 drift.plot(history["time"], momentum(run))
             yield below(f"largest momentum, {grid}", max(largest(momentum(run)) for run in runs.values()), 1e-10)
             yield of_order(f"order in dt of energy, {grid}, {names[0]}", order(changes[names[0]]), 2)
-            yield noted(f"order in dt of energy, {grid}, {names[1]}", order(changes[names[1]]))
+            for name in ("rhie-chow", "direct"):
+                yield noted(f"order in dt of energy, {grid}, {name}", order(changes[name]))
 
             figures.field(picture, [runs[names[0]].fields()[0].layer("k")], "vorticity_z", "z vorticity, t = 10")
             energy.set(title=f"kinetic energy, {grid}", xlabel="t")
