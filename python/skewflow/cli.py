@@ -91,16 +91,15 @@ def _draw_fields(figure: Figure, result: Result, options: argparse.Namespace) ->
     blocks = _chosen_blocks(result, options)
     names = options.names or [name for name in blocks[0].fields if name.endswith(("pressure", "temperature"))]
     for row, name in enumerate(names, 1):
-        axes = figure.add_subplot(len(names), 1, row)
+        axes = figure.add_subplot(len(names), 1, row, title=name)
         if options.window:
             axes.axis(options.window)
-        contours = plot.field(axes, blocks, name, limits=options.limits)
-        figure.colorbar(contours, cax=axes.inset_axes((1.02, 0, 0.03, 1)), label=name, format="%.3g")
+        plot.field(axes, blocks, name, limits=options.limits)
         if options.grid:
             plot.grid(axes, blocks)
         if options.streamlines:
             plot.streamlines(axes, blocks)
-    figure.set_size_inches(7, len(names) * (0.7 + 5.5 * min(axes.get_data_ratio(), 1)))
+    figure.set_size_inches(7, len(names) * (0.9 + 5.5 * min(axes.get_data_ratio(), 1)))
 
 
 def _draw_curves(figure: Figure, result: Result, options: argparse.Namespace) -> None:

@@ -10,15 +10,15 @@ from collections.abc import Sequence
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
-from matplotlib.contour import QuadContourSet
 from matplotlib.path import Path
+from matplotlib.ticker import MaxNLocator
 from matplotlib.tri import LinearTriInterpolator, Triangulation
 
 from .block import Block
 from .errors import ResultError
 from .table import Array
 
-_BANDS = 24
+_BANDS = 25  # odd, so that zero lies inside a band of a symmetric scale
 _RASTER = 300
 _CLIPPED_PERCENT = 1  # at each end of the colour scale: singular corners would use all of it up
 
@@ -31,8 +31,9 @@ def field(
     limits: Sequence[float] | None = None,
     colours: str | None = None,
     bands: int = _BANDS,
-) -> QuadContourSet:
-    """Filled contours through the unsmoothed cell values. Returns what `Figure.colorbar` needs."""
+    colour_bar: bool = True,
+) -> None:
+    """Filled contours through the unsmoothed cell values."""
     plane = _set_up(axes, blocks)
     values = [block[name] for block in blocks]
     if values[0].ndim != 2:
@@ -46,7 +47,9 @@ def field(
         x, y = _centres_and_rim(block)[..., plane].transpose(2, 0, 1)
         levels = np.linspace(low, high, bands + 1)
         contours = axes.contourf(x, y, _extend_to_rim(cell_values), levels, cmap=colours, extend="both")
-    return contours
+    if colour_bar:
+        ticks = [tick for tick in MaxNLocator(6).tick_values(low, high) if low <= tick <= high]
+        axes.figure.colorbar(contours, cax=axes.inset_axes((1.02, 0, 0.03, 1)), ticks=ticks)
 
 
 def streamlines(axes: Axes, blocks: Sequence[Block], *, colour: str = "black", density: float = 1.3) -> None:
