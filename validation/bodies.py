@@ -9,6 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.patches import Circle
 from skewflow import Array, Result, plot
 
 from . import figures, references
@@ -63,7 +64,7 @@ def wake_length(run: Result) -> float:
 def cylinder_re40(runner: Runner) -> Iterator[Check]:
     """steady cylinder wake on an O-grid, Re = 40"""
     run = run_steady_cylinder(runner, 128)
-    yield near("Cd, 128 x 112", coefficients(run, "cylinder")[0], references.value("cylinder_re40", "drag"), 2)
+    yield near("Cd, 128 x 160", coefficients(run, "cylinder")[0], references.value("cylinder_re40", "drag"), 2)
     yield near("wake length", wake_length(run), references.value("cylinder_re40", "wake_length"), 3)
     yield steady_steps([run])
 
@@ -79,7 +80,7 @@ def cylinder_re100(runner: Runner) -> Iterator[Check]:
     run = runner.run("cylinder", n=128)
     shedding = Shedding.of(run)
     for quantity, name, result, percent in (
-        ("Strouhal number, 128 x 112", "strouhal", shedding.strouhal, 2),
+        ("Strouhal number, 128 x 160", "strouhal", shedding.strouhal, 2),
         ("lift amplitude", "lift_amplitude", float(np.ptp(shedding.lift)) / 2, 5),
         ("mean Cd", "drag", time_mean(shedding.time, shedding.drag, 0), 2),
     ):
@@ -89,6 +90,12 @@ def cylinder_re100(runner: Runner) -> Iterator[Check]:
         picture.axis((-2, 12, -3.5, 3.5))
         figures.field(picture, run.fields(), "vorticity_z", "vorticity", limits=(-2, 2))
         shedding.draw(forces)
+    with figures.panels(runner, "readme", 1, height=3.7) as (picture,):
+        picture.axis((-2, 12, -2.5, 2.5))
+        plot.field(picture, run.fields(), "vorticity_z", limits=(-1.8, 1.8), bands=61, colour_bar=False)
+        plot.grid(picture, run.fields(), colour="#20203050", width=0.3)
+        picture.add_patch(Circle((0, 0), 0.5, color="#303040"))
+        picture.set_axis_off()
 
 
 def schaefer_turek_values(run: Result) -> dict[str, float]:
@@ -116,11 +123,11 @@ def schaefer_turek_periodic(runner: Runner) -> Iterator[Check]:
     """cylinder in a channel on five blocks, benchmark 2D-2"""
     start = runner.run("cylinder_in_channel", {"time": "{end: 6, cfl: 1.5}"}, n=24, peak=1.5)
     run = runner.run(
-        "cylinder_in_channel", {"time": "{end: 3, cfl: 1.5}", "initial.from": start.folder}, n=48, peak=1.5
+        "cylinder_in_channel", {"time": "{end: 2.5, cfl: 1.5}", "initial.from": start.folder}, n=64, peak=1.5
     )
     shedding = Shedding.of(run, _CHANNEL_DIAMETER)
     for quantity, name, result, percent in (
-        ("Strouhal number", "strouhal", shedding.strouhal, 1),
+        ("Strouhal number, 24,576 cells", "strouhal", shedding.strouhal, 1),
         ("largest Cd", "drag_max", shedding.drag.max(), 1),
         ("largest Cl", "lift_max", shedding.lift.max(), None),
     ):

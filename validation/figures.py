@@ -26,9 +26,12 @@ def panels(runner: Runner, name: str, columns: int, rows: int = 1, height: float
         figure = Figure(figsize=(_WIDTH, rows * height), dpi=100, layout="constrained")
         all_axes = [figure.add_subplot(rows, columns, n + 1) for n in range(rows * columns)]
         yield all_axes
+        explained: set[str] = set()
         for axes in all_axes:
-            if axes.get_legend_handles_labels()[0]:
+            labels = set(axes.get_legend_handles_labels()[1])
+            if labels - explained:
                 axes.legend(frameon=False)
+            explained |= labels
         runner.figures.mkdir(parents=True, exist_ok=True)
         path = runner.figures / f"{name}.png"
         figure.savefig(path, bbox_inches="tight")
@@ -37,10 +40,7 @@ def panels(runner: Runner, name: str, columns: int, rows: int = 1, height: float
 
 
 def field(axes: Axes, blocks: Sequence[Block], name: str, title: str, **options: Any) -> None:
-    contours = plot.field(axes, blocks, name, **options)
-    axes.figure.colorbar(
-        contours, cax=axes.inset_axes((1.02, 0, 0.035, 1)), format="%.2g", ticks=list(contours.levels)[::6]
-    )
+    plot.field(axes, blocks, name, **options)
     axes.set_title(title)
 
 

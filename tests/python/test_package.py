@@ -62,9 +62,11 @@ def test_blocks_and_layers(pipe):
 
 
 def test_contours_follow_the_curved_grid():
-    contours = plot.field(Figure().add_subplot(), ring(lambda x, y: {"f": x + y}), "f", limits=(-1, 1), bands=2)
-    for (low, high), polygons in zip(((-1, 0), (0, 1)), contours.allsegs[1:3]):
-        x, y = np.concatenate(polygons).T
+    axes = Figure().add_subplot()
+    plot.field(axes, ring(lambda x, y: {"f": x + y}), "f", limits=(-1, 1), bands=2)
+    outlines = [path.vertices for collection in axes.collections for path in collection.get_paths()]
+    for low, high in ((-1, 0), (0, 1)):
+        x, y = np.concatenate([outline for outline in outlines if low < outline.sum(axis=1).mean() < high]).T
         assert [(x + y).min(), (x + y).max()] == pytest.approx([low, high], abs=0.01)
         assert [np.hypot(x, y).min(), np.hypot(x, y).max()] == pytest.approx([1, 2], abs=0.01)
 
