@@ -5,6 +5,7 @@ project(skewflow VERSION 0.1.0 LANGUAGES C CXX  # C: FindHDF5 and FindMPI need i
 option(SKEWFLOW_NATIVE "Use every instruction of this machine's CPU" ON)
 option(SKEWFLOW_FLAT_LOOPS "Use the GPU's loop shape on a CPU, to test it" OFF)
 option(SKEWFLOW_CHECKS "Bounds checks, AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
+option(SKEWFLOW_QUICK_GPU "Barely optimise GPU code: only to see that it compiles" OFF)
 option(SKEWFLOW_WERROR "Make warnings in the source errors" OFF)
 option(SKEWFLOW_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
 set(SKEWFLOW_BACKEND openmp CACHE STRING "The Kokkos backend: openmp, cuda or hip")

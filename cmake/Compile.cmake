@@ -26,6 +26,11 @@ endif()
 
 add_library(skewflow_kokkos_code INTERFACE)
 target_link_libraries(skewflow_kokkos_code INTERFACE skewflow_host_code Kokkos::kokkos Kokkos::kokkoskernels)
+target_compile_options(skewflow_kokkos_code INTERFACE ${skewflow_quick_flags})
+if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND NOT SKEWFLOW_BACKEND STREQUAL hip)
+  # GCC takes a source file that a unit includes for a header, where a member of a file-local type would be a fault.
+  target_compile_options(skewflow_kokkos_code INTERFACE -Wno-subobject-linkage)
+endif()
 if(SKEWFLOW_FLAT_LOOPS)
   target_compile_definitions(skewflow_kokkos_code INTERFACE SKEWFLOW_FLAT_LOOPS)
 endif()
