@@ -31,10 +31,12 @@ inline void extrapolate_jumps(const BoundaryFaces& boundary, const Vectors& lift
 
 // The flux that the pressure's jumps leave of the hydrostatic ones, without cross terms.
 template <class Metrics>
-void hydrostatic_flux(const Metrics& g, const Extents& faces, const Vectors& lift, const Scalars& pressure, const Vectors& flux) {
+void hydrostatic_flux(const Metrics& g, const Extents& faces, const Vectors& lift, const Scalars& pressure,
+                      const Vectors& flux) {
   for_each_cell(
       {"hydrostatic flux", 16 * Metrics::kDim + 8 + Metrics::kLineBytes}, faces, KOKKOS_LAMBDA(const Cell& c) {
-        SKEWFLOW_EACH(m, Metrics::kDim) flux(c.slot, m) = g.conductance(c, m) * (lift(c.slot, m) - (pressure(c.slot) - pressure(c.below(m))));
+        SKEWFLOW_EACH(m, Metrics::kDim)
+        flux(c.slot, m) = g.conductance(c, m) * (lift(c.slot, m) - (pressure(c.slot) - pressure(c.below(m))));
       });
 }
 

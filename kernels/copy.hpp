@@ -23,7 +23,20 @@ void copy_indexed(const char* name, int count, int components, const From* from,
         const From* source = from + sources.first(n, components);
         To* target = to + targets.first(n, components);
         *target = static_cast<To>(*source);
-        for (int a = 1; a < components; ++a) target[a * targets.component_stride] = static_cast<To>(source[a * sources.component_stride]);
+        for (int a = 1; a < components; ++a)
+          target[a * targets.component_stride] = static_cast<To>(source[a * sources.component_stride]);
+      });
+}
+
+// `slots` come in fours: the first gets the mean of the other three.
+template <class Real>
+void set_means(const Array<int>& slots, int components, std::ptrdiff_t component_stride, Real* data) {
+  for_each_item(
+      {"halo means", 16 + 4 * sizeof(Real) * components}, static_cast<int>(slots.size() / 4), KOKKOS_LAMBDA(int n) {
+        for (int a = 0; a < components; ++a) {
+          Real* values = data + a * component_stride;
+          values[slots(4 * n)] = (values[slots(4 * n + 1)] + values[slots(4 * n + 2)] + values[slots(4 * n + 3)]) / 3;
+        }
       });
 }
 

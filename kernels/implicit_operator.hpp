@@ -107,11 +107,12 @@ void convective_coupling(const Metrics& g, const Extents& cells, const TimeLevel
 
 // V r, from the first Jacobi iterate
 template <class Metrics>
-void unscale_residual(const Metrics& g, const Extents& cells, const Array<float>& increment, const Array<float>& inverse_diagonal,
-                      const Scalars& residual) {
+void unscale_residual(const Metrics& g, const Extents& cells, const Array<float>& increment,
+                      const Array<float>& inverse_diagonal, const Scalars& residual) {
   for_each_cell(
-      {"unscale residual", 16 + Metrics::kVolumeBytes}, cells,
-      KOKKOS_LAMBDA(const Cell& c) { residual(c.slot) = g.volume(c) * (increment(c.slot) / inverse_diagonal(c.slot)); });
+      {"unscale residual", 16 + Metrics::kVolumeBytes}, cells, KOKKOS_LAMBDA(const Cell& c) {
+        residual(c.slot) = g.volume(c) * (increment(c.slot) / inverse_diagonal(c.slot));
+      });
 }
 
 // field += scale * delta. Returns the largest change.

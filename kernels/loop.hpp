@@ -35,7 +35,8 @@ struct Cell {
   KOKKOS_FORCEINLINE_FUNCTION int above(int m) const { return slot + stride[m]; }
   KOKKOS_FORCEINLINE_FUNCTION int below(int m) const { return slot - stride[m]; }
   KOKKOS_FORCEINLINE_FUNCTION Cell moved(int m, int by) const {
-    return {slot + by * stride[m], i + (m == 0 ? by : 0),
+    return {slot + by * stride[m],
+            i + (m == 0 ? by : 0),
             {line[0] + (m == 0 ? by : 0), line[1] + (m == 1 ? by : 0), line[2] + (m == 2 ? by : 0)},
             {stride[0], stride[1], stride[2]}};
   }
@@ -72,12 +73,13 @@ constexpr bool kFlat = true;
 constexpr bool kFlat = !std::is_same_v<Kokkos::DefaultExecutionSpace, Kokkos::DefaultHostExecutionSpace>;
 #endif
 constexpr int kTileRows = 16;  // a stencil's three planes of a tile stay in the level-2 cache
-constexpr int kLanes = 256;     // partial results per tile, so that a reducing loop has no carried dependence
+constexpr int kLanes = 256;    // partial results per tile, so that a reducing loop has no carried dependence
 
 using Range = Kokkos::RangePolicy<Kokkos::IndexType<int>>;
 
 KOKKOS_FORCEINLINE_FUNCTION Cell cell_at(const Extent& e, int i, int j, int k) {
-  return {e.origin + i + j * e.stride[1] + k * e.stride[2], i,
+  return {e.origin + i + j * e.stride[1] + k * e.stride[2],
+          i,
           {e.line[0] + i, e.line[1] + j, e.line[2] + k},
           {1, e.stride[1], e.stride[2]}};
 }
@@ -105,7 +107,7 @@ struct FlatCells {
       body(c);
     } else {
       Result result;
-      SKEWFLOW_EACH(pass, Passes > 0 ? Passes : 1) {
+      SKEWFLOW_EACH(pass, Passes + (Passes == 0 ? 1 : 0)) {
         const Result terms = run_pass<Passes>(body, c, pass);
         SKEWFLOW_EACH(m, Result::kCount) Result::merge(m, result[m], terms[m]);
       }
@@ -131,10 +133,10 @@ __attribute__((flatten)) Result run_tile(const void* kernel, const Extent& exten
     const int used = e.size[0] < kLanes ? e.size[0] : kLanes;
     for (auto& row : lanes) std::fill_n(row, used, 0.0);
     for (int j = first; j < last; ++j) {
-      SKEWFLOW_EACH(pass, Passes > 0 ? Passes : 1) {
+      SKEWFLOW_EACH(pass, Passes + (Passes == 0 ? 1 : 0)) {
         for (int start = 0; start < e.size[0]; start += kLanes) {
           const int width = e.size[0] - start < kLanes ? e.size[0] - start : kLanes;
- 
+
           SKEWFLOW_SIMD
           for (int lane = 0; lane < width; ++lane) {
             const Result terms = run_pass<Passes>(body, cell_at(e, start + lane, j, k), pass);
@@ -209,7 +211,8 @@ void for_each_cell(Kernel kernel, const Extents& extents, const Body& body) {
     if constexpr (kFlat) {
       Kokkos::parallel_for(kernel.name, Range(0, extent.count()), FlatCells<void, 0, Body>{extent, body});
     } else {
-      Kokkos::parallel_for(kernel.name, Range(0, tile_count(extent)), Tiles<void>{run_tile<void, 0, Body>, &body, &extent});
+      Kokkos::parallel_for(kernel.name, Range(0, tile_count(extent)),
+                           Tiles<void>{run_tile<void, 0, Body>, &body, &extent});
     }
   }
 }
@@ -226,7 +229,8 @@ Result reduce_cells(Kernel kernel, const Extents& extents, const Body& body) {
     if constexpr (kFlat) {
       reduce_into(total, kernel.name, extent.count(), FlatCells<Result, Passes, Body>{extent, body}, kEach);
     } else {
-      reduce_into(total, kernel.name, tile_count(extent), Tiles<Result>{run_tile<Result, Passes, Body>, &body, &extent}, kEach);
+      reduce_into(total, kernel.name, tile_count(extent), Tiles<Result>{run_tile<Result, Passes, Body>, &body, &extent},
+                  kEach);
     }
   }
   return total;

@@ -24,7 +24,9 @@ struct DiffusionStencil {
   Array<Real> sinks;
   Folding fold;
 
-  std::size_t bytes(int dimensions) const { return fold.row_stride + fold.plane_stride > 0 ? 0 : sizeof(Real) * (dimensions + 1); }
+  std::size_t bytes(int dimensions) const {
+    return fold.row_stride + fold.plane_stride > 0 ? 0 : sizeof(Real) * (dimensions + 1);
+  }
   KOKKOS_FORCEINLINE_FUNCTION Real below(const Cell& c, int m) const { return conductances(fold(c), m); }
   KOKKOS_FORCEINLINE_FUNCTION Real above(const Cell& c, int m) const { return below(c.moved(m, 1), m); }
   KOKKOS_FORCEINLINE_FUNCTION Real sink(const Cell& c, int /*dimensions*/) const { return sinks(fold(c)); }
@@ -101,7 +103,8 @@ struct Transfer {
 
 // The sum over a coarse cell's children; with a `side` (0 to 2 D - 1), over those along that side.
 template <int D, bool Paired, class Real>
-void restrict_sum(const Transfer& t, const Extents& coarse_cells, const Array<Real>& fine, const Array<Real>& coarse, int side) {
+void restrict_sum(const Transfer& t, const Extents& coarse_cells, const Array<Real>& fine, const Array<Real>& coarse,
+                  int side) {
   for_each_cell(
       {"multigrid restrict", sizeof(Real) * ((1 << D) + 1)}, coarse_cells, KOKKOS_LAMBDA(const Cell& c) {
         int first = 0;
@@ -137,7 +140,8 @@ void prolong(const Transfer& t, const Extents& range, const Array<Real>& coarse,
         SKEWFLOW_EACH(m, D - 1) shared += coarse(parent + t.toward(c.line[m + 1]));
         SKEWFLOW_EACH(n, kCells) {
           const int slot = Paired ? c.slot + c.i + n : c.slot;
-          fine(slot) = kept * fine(slot) + Real(0.25) * (shared + coarse(parent + (Paired ? 2 * n - 1 : t.toward(c.line[0]))));
+          fine(slot) =
+              kept * fine(slot) + Real(0.25) * (shared + coarse(parent + (Paired ? 2 * n - 1 : t.toward(c.line[0]))));
         }
       });
 }

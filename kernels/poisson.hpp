@@ -38,8 +38,7 @@ Totals<3> negative_divergence(const Extents& cells, const Vectors& flux, const A
 
 // result = -sum S_out . grad phi; the sink is the conductance to outflows, where phi = 0.
 template <class Coefficients, class Real>
-void poisson_matvec(const Coefficients& k,  const Extents& cells, const Array<Real>& phi,
-                    const Array<Real>& result) {
+void poisson_matvec(const Coefficients& k, const Extents& cells, const Array<Real>& phi, const Array<Real>& result) {
   for_each_cell(
       {"poisson matvec", k.bytes() + 2 * sizeof(Real)}, cells, KOKKOS_LAMBDA(const Cell& c) {
         Real sum = k.seven_point.sink(c, Coefficients::kDim) * phi(c.slot);

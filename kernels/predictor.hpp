@@ -23,8 +23,9 @@ double transport_residual(const Metrics& g, const Extents& cells, const TimeLeve
                           const Components<float>& increment) {
   constexpr int kDim = Metrics::kDim;
   constexpr bool kMomentum = N > 1;
-  const std::size_t bytes = 8 * (2 * N + 2 * kDim + (terms.source_weight > 0 ? N : 0)) + 4 * (N + 1) + Metrics::kVolumeBytes +
-                            (CrossTerms ? kDim : 1) * Metrics::kLineBytes + (kMomentum ? 8 + Metrics::kAreaBytes : 0);
+  const std::size_t bytes = 8 * (2 * N + 2 * kDim + (terms.source_weight > 0 ? N : 0)) + 4 * (N + 1) +
+                            Metrics::kVolumeBytes + (CrossTerms ? kDim : 1) * Metrics::kLineBytes +
+                            (kMomentum ? 8 + Metrics::kAreaBytes : 0);
   const double half_diffusivity = 0.5 * terms.diffusivity;
   const auto work = reduce_cells<Totals<1>, N>(
       {kMomentum ? "momentum residual" : "heat residual", bytes}, cells, KOKKOS_LAMBDA(const Cell& c, int a) {
@@ -35,11 +36,14 @@ double transport_residual(const Metrics& g, const Extents& cells, const TimeLeve
         SKEWFLOW_EACH(m, kDim) {
           convection += flux.sum(c.above(m), m) * (own + twice(c.above(m)));
           convection -= flux.sum(c.slot, m) * (own + twice(c.below(m)));
-          diffusion += diffusive_flux<CrossTerms>(g, c.moved(m, 1), m, twice) - diffusive_flux<CrossTerms>(g, c, m, twice);
+          diffusion +=
+              diffusive_flux<CrossTerms>(g, c.moved(m, 1), m, twice) - diffusive_flux<CrossTerms>(g, c, m, twice);
         }
-        double balance = half_diffusivity * diffusion - 0.125 * convection + terms.source_weight * terms.source(c.slot, a);
+        double balance =
+            half_diffusivity * diffusion - 0.125 * convection + terms.source_weight * terms.source(c.slot, a);
         if (kMomentum) balance -= volume_times_gradient(g, c, a, terms.pressure);
-        const double residual = terms.inverse_dt * (q.old(c.slot, a) - q.next(c.slot, a)) + terms.uniform_force[a] + balance * g.inverse_volume(c);
+        const double residual = terms.inverse_dt * (q.old(c.slot, a) - q.next(c.slot, a)) + terms.uniform_force[a] +
+                                balance * g.inverse_volume(c);
         increment(c.slot, a) = static_cast<float>(residual) * inverse_diagonal(c.slot);
         return Totals<1>{{twice(c.slot) * diffusion}};
       });

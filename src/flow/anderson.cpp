@@ -3,11 +3,17 @@
 #include <algorithm>
 #include <cmath>
 
-#include "flow/tune.hpp"
 #include "halo/halo.hpp"
 #include "kernels/vector_algebra.hpp"
 
 namespace skewflow {
+
+namespace {
+
+constexpr double kRestartGrowth = 10;  // of the residual over its least, which empties the history
+constexpr double kRegularisation = 1e-6;
+
+}  // namespace
 
 void Anderson::add(const std::string& name, const Scalars& field, int scale, std::optional<int> face_axis) {
   const int slots = layout_.slots;
@@ -38,15 +44,14 @@ void Anderson::mix(const std::array<double, 3>& scales) {
   for (int n = 0; n < kWindow; ++n) products[n][newest] = products[newest][n] = dots[kWindow + n];
 
   const double residual = std::sqrt(dots[2 * kWindow]);
-  if (count == 0 || residual > tune("RESTART", 10) * least_residual) {
+  if (count == 0 || residual > kRestartGrowth * least_residual) {
     count = 0;
     newest = kWindow - 1;
     least_residual = residual;
   }
   least_residual = std::min(least_residual, residual);
 
-  const kernels::MixWeights weights =
-      least_squares(dots.value, static_cast<int>(std::min<long long>(count, tune("WINDOW", kWindow))));
+  const kernels::MixWeights weights = least_squares(dots.value, static_cast<int>(std::min<long long>(count, kWindow)));
   const auto following = static_cast<int>(count % kWindow);
   for (const Variable& v : variables) {
     v.face_axis ? kernels::mix_update<false>(v.history, layout_.faces, weights, newest, following)
@@ -60,7 +65,7 @@ kernels::MixWeights Anderson::least_squares(const double* rhs, int columns) cons
   auto matrix = products;
   std::array<double, kWindow> x{};
   for (int n = 0; n < columns; ++n) {
-    matrix[n][n] = matrix[n][n] * (1 + tune("REG", 1e-6)) + 1e-300;
+    matrix[n][n] = matrix[n][n] * (1 + kRegularisation) + 1e-300;
     x[n] = rhs[n];
   }
   for (int k = 0; k < columns; ++k) {

@@ -15,7 +15,7 @@ void evaluate(const Formula& formula, double time, const Mesh& mesh, const Centr
 }
 
 Scalars cell_volumes(const Mesh& mesh) {
-  const Scalars volumes = mesh.scalars("volumes");
+  Scalars volumes = mesh.scalars("volumes");
   mesh.with_metrics([&](const auto& g) { kernels::store_volumes(g, mesh.layout.cells, volumes); });
   return volumes;
 }

@@ -95,7 +95,8 @@ std::vector<double> Mesh::cell_weights() const {
 }
 
 std::vector<double> Mesh::anchors(const std::function<double(const BoundaryStencil&)>& given_share) const {
-  const bool any = std::any_of(boundary.stencils.begin(), boundary.stencils.end(), [&](const auto& face) { return given_share(face) > 0; });
+  const bool any = std::any_of(boundary.stencils.begin(), boundary.stencils.end(),
+                               [&](const auto& face) { return given_share(face) > 0; });
   if (ranks.max(any ? 1.0 : 0.0) == 0) return {};
   std::vector<double> result(layout.at(0, dimensions));
   for (const BoundaryStencil& face : boundary.stencils) {

@@ -35,9 +35,7 @@ class CompactOperator {
 
   void apply(const Array<Real>& phi, const Array<Real>& result, bool cross_terms = true) {
     halo_.exchange(phi);
-    with_coefficients(cross_terms, [&](const auto& k) {
-      kernels::poisson_matvec(k,  mesh_.layout.cells, phi, result);
-    });
+    with_coefficients(cross_terms, [&](const auto& k) { kernels::poisson_matvec(k, mesh_.layout.cells, phi, result); });
   }
 
   void precondition(const Array<Real>& rhs, const Array<Real>& phi) { multigrid_.cycle(rhs, phi); }

@@ -80,7 +80,8 @@ class ProjectionIn final : public Projection {
     const double norm = std::sqrt(std::max(squares - sum * mean, 0.0));
     const double negligible = std::min(demand.negligible_flux * std::sqrt(mesh_.cell_count()), kLeastProgress * norm);
     const double attainable = 1e3 * std::numeric_limits<Real>::epsilon() * norm;
-    const double target = std::max({demand.reduction * norm, negligible, attainable, kFluxRoundOff * std::sqrt(flux_squares)});
+    const double target =
+        std::max({demand.reduction * norm, negligible, attainable, kFluxRoundOff * std::sqrt(flux_squares)});
     // In a closed domain the mean is round-off, which no pressure can remove.
     if (sum * mean > 1e-4 * target * target) kernels::add_constant(cells, -mean, rhs_);
     return {norm, target, kMostIterations};

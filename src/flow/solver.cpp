@@ -26,11 +26,14 @@ TimeLevels time_levels(const Flow& flow, const std::string& label, int component
 }
 
 // Kokkos has no exception type for a full device that is the same in all versions.
-void explain_failed_allocation(const std::runtime_error& error, const Case& setup, const Grid& grid, const Communicator& ranks) {
+void explain_failed_allocation(const std::runtime_error& error, const Case& setup, const Grid& grid,
+                               const Communicator& ranks) {
   if (std::string_view(error.what()).find("failed to allocate") == std::string_view::npos) return;
   const double bytes = memory_needed(setup, grid.dimensions(), static_cast<double>(grid.topology().cell_count()));
-  throw InputError(fmt::format("the grid does not fit in the device's memory: it needs about {} on each of {} rank(s); use more ranks or fewer cells",
-                               describe_bytes(bytes / ranks.size()), ranks.size()));
+  throw InputError(
+      fmt::format("the grid does not fit in the device's memory: it needs about {} on each of {} rank(s); use more "
+                  "ranks or fewer cells",
+                  describe_bytes(bytes / ranks.size()), ranks.size()));
 }
 
 void build_steady_workspace(Flow& flow) {
@@ -63,7 +66,7 @@ void build_equations(Flow& flow) {
   flow.sources.emplace(flow);
   flow.momentum.emplace(mesh, flow.boundaries, mesh.dimensions, physics.viscosity(), flow.is_steady());
   if (flow.is_heated()) flow.heat.emplace(mesh, flow.boundaries, 1, physics.diffusivity(), flow.is_steady());
-  }
+}
 
 void build_workspace(Flow& flow) {
   const Mesh& mesh = flow.mesh;
@@ -92,6 +95,7 @@ double memory_needed(const Case& setup, int dimensions, double cells) {
   double bytes = 8 * (2 * d * d + d + 1) + 8 * (2 * (unknowns + d) + 4);       // metrics, fields
   bytes += real * (6 + levels * (d + 3)) + (real == 4 ? 4 * d * (d - 1) : 0);  // pressure solver
   bytes += 4 * (equations * (2 * d + 2) + 3 * unknowns);                       // Jacobi sweeps
+  bytes += 40;                                                                 // a snapshot on its way to the file
   if (bounded || physics.prandtl) bytes += 8 * d;
   if (physics.rayleigh != 0) bytes += 24 * d;
   if (physics.les) bytes += 8 * (d * d + 2);

@@ -147,8 +147,10 @@ void measure_scales(Flow& flow, double force) {
     const auto [above, below, heat_flux] = flow.boundaries.heat_range(flow.mean_temperature);
     scales.start_temperature = flow.mean_temperature;
     // A steady run forgets its start, so there only the spread of the given temperatures counts.
-    const double given = std::max({flow.is_steady() ? above + below : std::max(above, below), heat_flux * scales.length, 0.0});
-    scales.temperature = flow.is_steady() && given > 0 ? given : std::max({flow.temperature_range, given, above, below});
+    const double given =
+        std::max({flow.is_steady() ? above + below : std::max(above, below), heat_flux * scales.length, 0.0});
+    scales.temperature =
+        flow.is_steady() && given > 0 ? given : std::max({flow.temperature_range, given, above, below});
   }
   scales.acceleration = force + norm(physics.pressure_gradient) + norm(physics.buoyancy()) * scales.temperature;
   // Forces reach the speed of free fall, or less where viscosity holds them back.
@@ -166,8 +168,11 @@ void solve_hydrostatic_pressure(Flow& flow, double dt) {
   const Mesh& mesh = flow.mesh;
   flow.sources->for_momentum(dt);  // sets the jumps
   project_in_rounds(1e-15, [&](const Demand& demand) {
-    mesh.with_metrics([&](const auto& g) { kernels::hydrostatic_flux(g, mesh.layout.faces, flow.sources->lift, flow.pressure, flow.flux.old); });
-    const Projection::Result result = flow.projection->project_faces({flow.flux.old, flow.velocity.old, flow.pressure, 1}, demand);
+    mesh.with_metrics([&](const auto& g) {
+      kernels::hydrostatic_flux(g, mesh.layout.faces, flow.sources->lift, flow.pressure, flow.flux.old);
+    });
+    const Projection::Result result =
+        flow.projection->project_faces({flow.flux.old, flow.velocity.old, flow.pressure, 1}, demand);
     flow.boundaries.fill_pressure(flow.pressure);
     return result;
   });

@@ -3,7 +3,6 @@
 #include <cmath>
 
 #include "flow/steps.hpp"
-#include "flow/tune.hpp"
 
 namespace skewflow {
 namespace {
@@ -17,8 +16,8 @@ double automatic_dt(const Flow& flow) {
   const double turnover = flow.scales.length / typical_speed(flow);
   // Buoyancy lags by a step, which is stable only for steps within the period of internal waves.
   const double buoyancy = norm(flow.setup.physics.buoyancy()) * flow.scales.temperature;
-  const double dt = tune("SDT", 1) * turnover;
-  return buoyancy > 0 ? std::min(dt, tune("BDT", 1) * std::sqrt(flow.scales.length / buoyancy)) : dt;
+
+  return buoyancy > 0 ? std::min(turnover, std::sqrt(flow.scales.length / buoyancy)) : turnover;
 }
 
 }  // namespace
@@ -41,7 +40,7 @@ void iterate_steady(Flow& flow) {
   const double range = std::max({flow.scales.temperature, 1e-5 * std::abs(flow.mean_temperature), 1e-300});
   now.residual = flow.mesh.ranks.max(std::max(std::max(predicted, corrected) / speed, heated / range)) *
                  std::max(1.0, automatic_dt(flow) / dt);
-  const double pressure = speed * (speed + tune("PW", 1) * flow.setup.physics.viscosity() / flow.scales.cell);
+  const double pressure = speed * (speed + flow.setup.physics.viscosity() / flow.scales.cell);
   if (now.residual >= flow.setup.time.tolerance) flow.anderson->mix({speed, pressure, range});
   balance_outflow(flow);
   fill_ghosts(flow);

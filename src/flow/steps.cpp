@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "flow/tune.hpp"
 #include "kernels/boundary_fluxes.hpp"
 #include "kernels/interpolation.hpp"
 
@@ -21,7 +20,7 @@ bool is_draft(const Flow& flow) { return flow.diagnostics.outer_iterations == 0 
 // The outer iteration gains about a digit at a time, so solving further would be wasted.
 Demand pressure_demand(const Flow& flow) {
   // In thin cells a steady step's pressure correction first raises the divergence by their aspect ratio.
-  if (flow.is_steady()) return {std::clamp(tune("SRED", 1) / std::sqrt(flow.mesh.anisotropy), 1e-5, kPressureReduction)};
+  if (flow.is_steady()) return {std::clamp(1 / std::sqrt(flow.mesh.anisotropy), 1e-5, kPressureReduction)};
   const double face_area = std::pow(flow.scales.cell, flow.mesh.dimensions - 1);
   return {kPressureReduction, kNegligibleShare * velocity_tolerance(flow) * face_area};
 }
@@ -69,12 +68,14 @@ double velocity_tolerance(const Flow& flow) {
 
 double temperature_tolerance(const Flow& flow) {
   const double range = std::max(flow.temperature_range, flow.scales.temperature);
-  return std::max(flow.setup.scheme.outer_tolerance.value_or(kAutomaticTolerance) * range, kRoundOffChange * (range + std::abs(flow.mean_temperature)));
+  return std::max(flow.setup.scheme.outer_tolerance.value_or(kAutomaticTolerance) * range,
+                  kRoundOffChange * (range + std::abs(flow.mean_temperature)));
 }
 
 double predict_velocity(Flow& flow, double dt) {
   const Phase phase("predictor");
-  const Transport::Update update = flow.momentum->update(flow.velocity, flow.flux, flow.sources->for_momentum(dt), is_draft(flow));
+  const Transport::Update update =
+      flow.momentum->update(flow.velocity, flow.flux, flow.sources->for_momentum(dt), is_draft(flow));
   flow.sources->work.viscous_dissipation += update.dissipation;
   flow.boundaries.fill_velocity(flow.velocity.next);
   return update.change;
@@ -120,7 +121,8 @@ double correct_pressure(Flow& flow, double dt) {
 double solve_temperature(Flow& flow, double dt) {
   if (!flow.heat) return 0;
   const Phase phase("temperature");
-  const double change = flow.heat->update(flow.temperature, flow.flux, flow.sources->for_heat(dt), is_draft(flow)).change;
+  const double change =
+      flow.heat->update(flow.temperature, flow.flux, flow.sources->for_heat(dt), is_draft(flow)).change;
   flow.boundaries.fill_temperature(flow.temperature.next);
   return change;
 }

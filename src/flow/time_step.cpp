@@ -11,7 +11,6 @@ namespace {
 
 constexpr double kDtGrowth = 1.2;
 
-
 // Makes the present the old level, and guesses the next from the last two.
 void extrapolate(Scalars& next, Scalars& old, double ratio) {
   std::swap(next, old);

@@ -20,7 +20,8 @@ constexpr double kSlowDiffusiveShare = 0.1;
 // A slip wall holds only the normal velocity; a row sum of n n^T bounds a component's share in that.
 double given_share_of_velocity(const BoundaryStencil& face, std::optional<int> component) {
   if (face.kind != FaceKind::kSlip || !component) return face.kind == FaceKind::kOutflow ? 0 : 1;
-  return std::abs(face.normal[*component]) * (std::abs(face.normal[0]) + std::abs(face.normal[1]) + std::abs(face.normal[2]));
+  return std::abs(face.normal[*component]) *
+         (std::abs(face.normal[0]) + std::abs(face.normal[1]) + std::abs(face.normal[2]));
 }
 
 // Calls launch(dimensions, components) with both as integral constants.
@@ -55,7 +56,8 @@ Transport::Transport(const Mesh& mesh, const Boundaries& boundaries, int compone
       first_(new_components<float>("first iterate", mesh.layout.slots, components)) {}
 
 void Transport::reserve_sweeps() {
-  for (Components<float>& iterate : iterates_) iterate = new_components<float>("jacobi iterate", mesh_.layout.slots, components_);
+  for (Components<float>& iterate : iterates_)
+    iterate = new_components<float>("jacobi iterate", mesh_.layout.slots, components_);
 }
 
 Transport::~Transport() = default;
@@ -96,19 +98,23 @@ void Transport::prepare(const TimeLevels& flux, double dt) {
   stiff_->multigrid.update_convection(diffusivity_);
 }
 
-double Transport::residual(const TimeLevels& field, const TimeLevels& flux, const kernels::TransportTerms& terms, bool cross_terms) {
+double Transport::residual(const TimeLevels& field, const TimeLevels& flux, const kernels::TransportTerms& terms,
+                           bool cross_terms) {
   return mesh_.with_metrics([&](const auto& g) {
     using Metrics = std::decay_t<decltype(g)>;
     const auto launch = [&](auto n) {
-      const auto kernel = cross_terms && mesh_.skewed && diffusivity_ > 0 ? kernels::transport_residual<n.value, Metrics::kSkewed, Metrics>
-                                                                          : kernels::transport_residual<n.value, false, Metrics>;
+      const auto kernel = cross_terms && mesh_.skewed && diffusivity_ > 0
+                              ? kernels::transport_residual<n.value, Metrics::kSkewed, Metrics>
+                              : kernels::transport_residual<n.value, false, Metrics>;
       return kernel(g, mesh_.layout.cells, field, flux, terms, inverse_diagonal_, first_);
     };
-    return components_ == 1 ? launch(std::integral_constant<int, 1>()) : launch(std::integral_constant<int, Metrics::kDim>());
+    return components_ == 1 ? launch(std::integral_constant<int, 1>())
+                            : launch(std::integral_constant<int, Metrics::kDim>());
   });
 }
 
-Transport::Update Transport::update(const TimeLevels& field, const TimeLevels& flux, const kernels::TransportTerms& terms, bool is_draft) {
+Transport::Update Transport::update(const TimeLevels& field, const TimeLevels& flux,
+                                    const kernels::TransportTerms& terms, bool is_draft) {
   const double dissipation = residual(field, flux, terms, !(is_draft && diffusion_is_slow_));
   return {sweeps_ > 0 ? solve_by_sweeps(field.next) : solve_by_multigrid(field.next), dissipation};
 }
@@ -138,7 +144,9 @@ double Transport::solve_by_sweeps(const Vectors& field) {
 double Transport::solve_by_multigrid(const Vectors& field) {
   double change = 0;
   for (int a = 0; a < components_; ++a) {
-    mesh_.with_metrics([&](const auto& g) { kernels::unscale_residual(g, mesh_.layout.cells, component(first_, a), inverse_diagonal_, stiff_->rhs); });
+    mesh_.with_metrics([&](const auto& g) {
+      kernels::unscale_residual(g, mesh_.layout.cells, component(first_, a), inverse_diagonal_, stiff_->rhs);
+    });
     stiff_->multigrid.use_anchors(a);
     stiff_->multigrid.cycle(stiff_->rhs, stiff_->delta);
     change =

@@ -37,7 +37,8 @@ class Transport {
   struct Stiff;
   std::vector<double> anchors(std::optional<int> component = {}) const;  // without one, a bound for all
   void build_multigrid();
-  double residual(const TimeLevels& field, const TimeLevels& flux, const kernels::TransportTerms& terms, bool cross_terms);
+  double residual(const TimeLevels& field, const TimeLevels& flux, const kernels::TransportTerms& terms,
+                  bool cross_terms);
   double solve_by_sweeps(const Vectors& field);
   double solve_by_multigrid(const Vectors& field);
 

@@ -4,6 +4,12 @@
 
 namespace skewflow {
 
+namespace {
+
+int count(const Array<int>& list) { return static_cast<int>(list.size()); }
+
+}  // namespace
+
 Halo::Halo(const Layout& layout, unsigned ghosts, bool direct, int most_components)
     : plan_(layout, ghosts),
       ranks_(layout.ranks),
@@ -14,6 +20,7 @@ Halo::Halo(const Layout& layout, unsigned ghosts, bool direct, int most_componen
       local_to_(to_device<int>("halo targets", plan_.local_to)),
       send_(to_device<int>("halo sends", plan_.send)),
       receive_(to_device<int>("halo receives", plan_.receive)),
+      means_(to_device<int>("halo means", plan_.means)),
       outgoing_("halo outgoing", plan_.send.size() * most_components),
       incoming_("halo incoming", plan_.receive.size() * most_components),
       staged_outgoing_(direct ? 0 : outgoing_.size()),
@@ -25,13 +32,16 @@ Halo::Halo(const Layout& layout, unsigned ghosts, bool direct, int most_componen
 
 template <class Real>
 void Halo::exchange(Real* data, int components) {
-  const auto count = [](const Array<int>& list) { return static_cast<int>(list.size()); };
   halo_traffic.exchanges += 1;
   halo_traffic.values += static_cast<double>(components) * (count(local_to_) + count(receive_));
   kernels::copy_indexed("halo copy", count(local_to_), components, data, {local_from_, slots_}, data,
                         {local_to_, slots_});
-  if (plan_.peers.empty()) return;
+  if (!plan_.peers.empty()) exchange_with_peers(data, components);
+  kernels::set_means(means_, components, slots_, data);
+}
 
+template <class Real>
+void Halo::exchange_with_peers(Real* data, int components) {
   const Array<Real> outgoing(reinterpret_cast<Real*>(outgoing_.data()), send_.size() * components);
   const Array<Real> incoming(reinterpret_cast<Real*>(incoming_.data()), receive_.size() * components);
   Real* sent = direct_ ? outgoing.data() : reinterpret_cast<Real*>(staged_outgoing_.data());

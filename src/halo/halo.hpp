@@ -35,13 +35,15 @@ class Halo {
  private:
   template <class Real>
   void exchange(Real* data, int components);
+  template <class Real>
+  void exchange_with_peers(Real* data, int components);
 
   HaloPlan plan_;
   Communicator ranks_;
   int slots_;
   bool along_normal_;
   bool direct_;
-  Array<int> local_from_, local_to_, send_, receive_;
+  Array<int> local_from_, local_to_, send_, receive_, means_;
   Array<double> outgoing_, incoming_;
   std::vector<double> staged_outgoing_, staged_incoming_;
   std::vector<Message> sends_, receives_;

@@ -20,13 +20,13 @@ struct Request {
 // Collects, for each ghost, the patch and cell that it copies.
 class GhostSources {
  public:
-  GhostSources(const Layout& layout, unsigned ghosts, std::vector<HaloPlan::Shift>& shifts)
+  GhostSources(const Layout& layout, unsigned ghosts, HaloPlan& plan)
       : requests(layout.ranks.size()),
         targets(layout.ranks.size()),
         layout_(layout),
         walk_(layout.topology),
         ghosts_(ghosts),
-        shifts_(shifts) {
+        plan_(plan) {
     std::vector<int> owned(layout.ranks.size());
     for (const Patch& patch : layout.topology.patches) place_in_rank_.push_back(owned[patch.rank]++);
     layout.for_each_rim_cell([&](int patch, const Index3& cell, Side side) {
@@ -64,9 +64,15 @@ class GhostSources {
 
   void add_edge(int patch, const Index3& cell, Side first, Side second) {
     const Position here{layout_.patches[patch].block, cell};
-    if (!walk_.is_regular_edge(here, first, second)) return;
+    const Edge edge = walk_.edge(here, first, second);
     const int ghost =
         layout_.slot(patch, moved(moved(cell, first.axis, first.outward()), second.axis, second.outward()));
+    if (edge == Edge::kThreeCells && wants(kEdgeGhosts)) {
+      plan_.means.insert(plan_.means.end(), {ghost, layout_.slot(patch, cell),
+                                             layout_.slot(patch, moved(cell, first.axis, first.outward())),
+                                             layout_.slot(patch, moved(cell, second.axis, second.outward()))});
+    }
+    if (edge != Edge::kRegular) return;
     if (!walk_.step(here, first)) std::swap(first, second);
     const auto beside = walk_.step(here, first);
     if (!beside) return;  // between two boundaries: no face uses this ghost
@@ -86,7 +92,7 @@ class GhostSources {
     const int rank = layout_.topology.patches[patch].rank;
     requests[rank].push_back({place_in_rank_[patch], cell, component});
     targets[rank].push_back(target);
-    if (owner.shift != Vec3{}) shifts_.push_back({target, owner.shift});
+    if (owner.shift != Vec3{}) plan_.shifts.push_back({target, owner.shift});
   }
 
   // Successive ghosts mostly have the same source, so the search starts at the last hit.
@@ -103,7 +109,7 @@ class GhostSources {
   const Layout& layout_;
   Walk walk_;
   unsigned ghosts_;
-  std::vector<HaloPlan::Shift>& shifts_;
+  HaloPlan& plan_;
   std::vector<int> place_in_rank_;
   int last_patch_ = 0;
 };
@@ -111,7 +117,7 @@ class GhostSources {
 }  // namespace
 
 HaloPlan::HaloPlan(const Layout& layout, unsigned ghosts) {
-  const GhostSources sources(layout, ghosts, shifts);
+  const GhostSources sources(layout, ghosts, *this);
   std::vector<Bytes> outgoing;
   for (const std::vector<Request>& requests : sources.requests) {
     const char* first = reinterpret_cast<const char*>(requests.data());
@@ -139,7 +145,6 @@ HaloPlan::HaloPlan(const Layout& layout, unsigned ghosts) {
   for (std::size_t n = 0; n < local_to.size(); ++n) copies.emplace_back(local_to[n], local_from[n]);
   std::sort(copies.begin(), copies.end());
   for (std::size_t n = 0; n < copies.size(); ++n) std::tie(local_to[n], local_from[n]) = copies[n];
-
 }
 
 void HaloPlan::address(char* outgoing, char* incoming, std::size_t entry_bytes, std::vector<Message>& sends,
@@ -165,6 +170,8 @@ void HaloPlan::exchange_on_host(double* values, const Communicator& ranks) const
   ranks.exchange(sends, receives);
   for (std::size_t n = 0; n < receive.size(); ++n) values[receive[n]] = incoming[n];
   for (std::size_t n = 0; n < local_to.size(); ++n) values[local_to[n]] = values[local_from[n]];
+  for (std::size_t n = 0; n < means.size(); n += 4)
+    values[means[n]] = (values[means[n + 1]] + values[means[n + 2]] + values[means[n + 3]]) / 3;
 }
 
 }  // namespace skewflow

@@ -37,6 +37,7 @@ struct HaloPlan {
   std::vector<Peer> peers;
   std::vector<int> send;  // peer after peer
   std::vector<int> receive;
+  std::vector<int> means;     // in fours: an edge ghost, and the three slots whose mean it gets last of all
   std::vector<Shift> shifts;  // of the ghosts across periodic sides
 
   // Collective.
@@ -48,7 +49,7 @@ struct HaloPlan {
 
   // Frees the lists, once the device has them.
   void keep_only_peers() {
-    for (std::vector<int>* list : {&local_from, &local_to, &send, &receive}) *list = std::vector<int>();
+    for (std::vector<int>* list : {&local_from, &local_to, &send, &receive, &means}) *list = std::vector<int>();
     shifts = std::vector<Shift>();
   }
 

@@ -58,7 +58,7 @@ FaceStencil stencil_of(const Walk& walk, const Topology& topology, int block, co
   for (int t = 1; t < topology.dimensions; ++t) {
     const int n = (m + t) % topology.dimensions;
     if (!on_block_side && face[n] > 0 && face[n] < size[n] - 1) continue;
-    if (!walk.is_regular_edge(cell, side, {n, false}) || !walk.is_regular_edge(cell, side, {n, true})) {
+    if (walk.edge(cell, side, {n, false}) == Edge::kIrregular || walk.edge(cell, side, {n, true}) == Edge::kIrregular) {
       return FaceStencil::kTwoPoint;
     }
   }

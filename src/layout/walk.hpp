@@ -21,6 +21,13 @@ struct Position {
   bool same_cell(const Position& other) const { return block == other.block && cell == other.cell; }
 };
 
+// What meets at an edge of a cell. The cross terms need a diagonal neighbour there.
+enum class Edge {
+  kRegular,     // four cells, or two and a boundary
+  kThreeCells,  // their mean stands in for the fourth
+  kIrregular,
+};
+
 class Walk {
  public:
   explicit Walk(const Topology& topology);
@@ -28,9 +35,7 @@ class Walk {
   // Nothing at a physical boundary. Where joins overlap, the first one listed counts.
   std::optional<Position> step(const Position& from, Side side) const;
 
-  // Whether four cells meet at this edge of the cell, or two and a boundary. Only then is there one diagonal
-  // neighbour, which the cross terms need.
-  bool is_regular_edge(const Position& at, Side first, Side second) const;
+  Edge edge(const Position& at, Side first, Side second) const;
 
  private:
   const Topology& topology_;

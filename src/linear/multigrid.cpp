@@ -30,7 +30,9 @@ bool repeats_along(int axis, const Layout& layout, const Conductances& conductan
   for (int m = 0; m < layout.dimensions() && repeats; ++m) {
     layout.for_each_face(m, [&](int, const Index3& face, int slot) {
       const int first = slot - (face[axis] - layout.patches[0].cells.lo[axis]) * layout.cells[0].stride[axis];
-      const auto same = [&](const std::vector<double>& v) { return std::abs(v[layout.at(slot, m)] - v[layout.at(first, m)]) <= 1e-12 * v[layout.at(first, m)]; };
+      const auto same = [&](const std::vector<double>& v) {
+        return std::abs(v[layout.at(slot, m)] - v[layout.at(first, m)]) <= 1e-12 * v[layout.at(first, m)];
+      };
       repeats = repeats && same(conductances.face) && (conductances.anchor.empty() || same(conductances.anchor));
     });
   }
@@ -47,10 +49,10 @@ kernels::Folding find_folding(const Layout& layout, const Conductances& conducta
 template <class Stencil>
 Stencil make_stencil(const Layout& layout, const Conductances& conductances) {
   using Real = typename Stencil::Real;
-  const kernels::DiffusionStencil<Real> diffusion{
+  kernels::DiffusionStencil<Real> diffusion{
       new_components<Real>("conductances", layout.slots, layout.dimensions()),
       to_device<Real>("sinks", sinks(layout, conductances)),
- kIsTransport<Stencil> ? kernels::Folding{} : find_folding(layout, conductances)};
+      kIsTransport<Stencil> ? kernels::Folding{} : find_folding(layout, conductances)};
   upload(conductances.face, flattened(diffusion.conductances));
   if constexpr (kIsTransport<Stencil>) {
     return {diffusion, 0, new_components<double>("convective coupling", layout.slots, 2 * layout.dimensions() + 1)};
@@ -60,7 +62,9 @@ Stencil make_stencil(const Layout& layout, const Conductances& conductances) {
 }
 
 template <class Real>
-kernels::DiffusionStencil<Real>& diffusion_of(kernels::DiffusionStencil<Real>& stencil) { return stencil; }
+kernels::DiffusionStencil<Real>& diffusion_of(kernels::DiffusionStencil<Real>& stencil) {
+  return stencil;
+}
 kernels::DiffusionStencil<double>& diffusion_of(kernels::TransportStencil& stencil) { return stencil.diffusion; }
 
 // Copies a split level to every rank, and back.
@@ -114,7 +118,8 @@ struct Multigrid<Stencil>::Level {
         solution(new_array<Real>("multigrid solution", is_finest ? 0 : layout.slots)) {}
 
   // Jacobi sweeps, back and forth between two arrays, from `start` (or from zero). An even number ends in `start`.
-  void smooth(int dimensions, int sweeps, bool from_zero, const Array<Real>& b, const Array<Real>& start, const Array<Real>& other) {
+  void smooth(int dimensions, int sweeps, bool from_zero, const Array<Real>& b, const Array<Real>& start,
+              const Array<Real>& other) {
     with_dimensions(dimensions, [&](auto d) {
       for (int n = 0; n < sweeps; ++n) {
         const auto weight = static_cast<Real>(sweep_weight<Stencil>(n, sweeps));
@@ -211,7 +216,8 @@ void Multigrid<Stencil>::cycle(int level, const Array<Real>& b, const Array<Real
   if constexpr (kIsTransport<Stencil>) {
     fine.smooth(dimensions_, kSweeps, true, b, guess, other);
     fine.halo.exchange(guess);
-    with_dimensions(dimensions_, [&](auto d) { kernels::residual<d.value>(fine.stencil, fine.cells, b, guess, other); });
+    with_dimensions(dimensions_,
+                    [&](auto d) { kernels::residual<d.value>(fine.stencil, fine.cells, b, guess, other); });
   }
   restrict_to(level, kIsTransport<Stencil> ? other : b, coarse.rhs);
 
@@ -234,7 +240,8 @@ void Multigrid<Stencil>::restrict_to(int level, const Array<Real>& fine, const A
   const Array<Real>& target = from.gatherer ? from.gatherer->part : coarse;
   with_dimensions(dimensions_, [&](auto d) {
     const bool paired = !from.pairs.empty() && side != 0 && side != 1;
- (paired ? kernels::restrict_sum<d.value, true, Real> : kernels::restrict_sum<d.value, false, Real>)(from.transfer, from.restricted_cells, fine, target, side);
+    (paired ? kernels::restrict_sum<d.value, true, Real>
+            : kernels::restrict_sum<d.value, false, Real>)(from.transfer, from.restricted_cells, fine, target, side);
   });
   if (from.gatherer) from.gatherer->collect(coarse);
 }

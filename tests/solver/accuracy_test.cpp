@@ -27,7 +27,8 @@ scheme: {{interpolation: {1}, outer_tolerance: 1e-9}}
   }
 }
 
-// Of the Taylor-Green vortex, on a skewed and on a warped grid.
+// Of the Taylor-Green vortex, on a skewed and on a warped grid. The steps are small enough to resolve the slow
+// oscillation of the nearly checkerboard pressure modes, whose period is a multiple of dt.
 void expect_order_in_time(double expected, const std::string& scheme) {
   for (const std::string& grid : {cube(10, 2 * M_PI, 0, 1), cube(10, 2 * M_PI, 0.5)}) {
     const bool skewed = grid == cube(10, 2 * M_PI, 0, 1);
@@ -36,10 +37,16 @@ physics: {{reynolds: 100}}
 initial: {{velocity: [sin(x)*cos(y)*cos({0}), -cos(x)*sin(y)*cos({0}), 0]}}
 time: {{end: 0.8}}
 scheme: {{{1}}}
-)", skewed ? "z - y/sqrt(3)" : "z", scheme);
+)",
+                                         skewed ? "z - y/sqrt(3)" : "z", scheme);
     std::vector<std::vector<double>> results;
-    for (const char* dt : {"time.dt=0.1", "time.dt=0.05", "time.dt=0.025"}) results.push_back(Trial(grid + flow, {dt}).run().values("u"));
-    EXPECT_NEAR(order(largest_difference(results[0], results[1]), largest_difference(results[1], results[2])), expected, 0.15) << grid << scheme;
+    for (const int halvings : {0, 1, 2}) {
+      results.push_back(
+          Trial(grid + flow, {fmt::format("time.dt={}/2^{}", skewed ? 0.025 : 0.05, halvings)}).run().values("u"));
+    }
+    EXPECT_NEAR(order(largest_difference(results[0], results[1]), largest_difference(results[1], results[2])), expected,
+                0.15)
+        << grid << scheme;
   }
 }
 
@@ -84,6 +91,30 @@ time: {{end: 0.5, dt: 0.4/{0}}}
     return trial.run().largest_error("u", "exp(-2*y)*cos(4*t - 2*y)");
   };
   EXPECT_NEAR(order(error(16), error(32)), 2, 0.25);
+}
+
+// Heat conducts across a triangle made of three blocks, which meet at a point off its middle.
+TEST(SpaceOrder, IsTwoWhereThreeBlocksMeet) {
+  const auto error = [](int cells) {
+    const std::array<Vec3, 3> corners{{{0, 0, 0}, {2, 0, 0}, {0.6, 1.5, 0}}};
+    std::string yaml = "grid:\n  blocks:\n";
+    for (int n = 0; n < 3; ++n) {
+      const Vec3 along = 0.5 * (corners[n] + corners[(n + 1) % 3]);
+      const Vec3 across = 0.5 * (corners[n] + corners[(n + 2) % 3]);
+      yaml += fmt::format("    - cells: [{0}, {0}]\n", cells);
+      for (int a = 0; a < 2; ++a) {
+        yaml += fmt::format("      {}: {}*(1 - xi)*(1 - eta) + {}*xi*(1 - eta) + {}*(1 - xi)*eta + {}*xi*eta\n",
+                            "xy"[a], corners[n][a], along[a], across[a], a == 0 ? 0.95 : 0.42);
+      }
+    }
+    Trial trial(yaml + R"(
+physics: {reynolds: 1, prandtl: 1e-3}
+boundaries: {walls: {faces: [imin, jmin], type: wall, temperature: exp(x)*sin(y)}}
+time: {steady: true, tolerance: 1e-10}
+)");
+    return trial.run().largest_error("T", "exp(x)*sin(y)");
+  };
+  EXPECT_GT(order(error(16), error(32)), 1.8);
 }
 
 const char* const kAnnulus = R"(

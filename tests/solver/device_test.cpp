@@ -70,7 +70,7 @@ TEST(Operators, ConvectionIsSkewSymmetric) {
     upload(values, flattened(unit));
     flow.boundaries.fill_temperature(unit);
     kernels::transport_residual<1, true>(unit_volumes, layout.cells, {unit, unit}, flow.flux,
-                                   {0, 0, 0, {}, {}, unit, 0}, ones, column);
+                                         {0, 0, 0, {}, {}, unit, 0}, ones, column);
     const auto entries = to_host(flattened(column));
     layout.for_each_cell([&](int, const Index3&, int i) { matrix[{i, j}] = entries(i); });
   });
