@@ -31,6 +31,10 @@ if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND NOT SKEWFLOW_BACKEND STREQUAL hip)
   # GCC takes a source file that a unit includes for a header, where a member of a file-local type would be a fault.
   target_compile_options(skewflow_kokkos_code INTERFACE -Wno-subobject-linkage)
 endif()
+if(SKEWFLOW_BACKEND STREQUAL cuda AND fmt_VERSION VERSION_LESS 11)
+  # As C++20, which Kokkos 5 asks for, nvcc cannot evaluate this fmt's check of format strings.
+  target_compile_definitions(skewflow_kokkos_code INTERFACE FMT_CONSTEVAL=)
+endif()
 if(SKEWFLOW_FLAT_LOOPS)
   target_compile_definitions(skewflow_kokkos_code INTERFACE SKEWFLOW_FLAT_LOOPS)
 endif()
