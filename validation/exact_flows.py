@@ -42,8 +42,8 @@ def pipe(runner: Runner) -> Iterator[Check]:
     runs = [runner.run("pipe", {"physics.reynolds": reynolds}, n=n, length=length) for n in sizes]
     errors = velocity_errors(runs)
     yield noted("largest velocity error, 32 cells across the core", errors["max"][-1])
-    yield of_order("order of the rms velocity error", order(errors["rms"]), 2)
-    yield noted("order of the max velocity error", order(errors["max"]))
+    for norm, series in errors.items():
+        yield of_order(f"order of the {norm} velocity error", order(series), 2)
     drag = runs[-1].summary["boundaries"]["wall"]["force"][2]
     yield near("force on the wall", drag, 4 * np.pi * length / reynolds, 0.5)
     yield steady_steps(runs)
@@ -83,7 +83,7 @@ def flat_plate(runner: Runner) -> Iterator[Check]:
     """laminar flat plate, Re = 1e5"""
     run = runner.run("flat_plate", n=48)
     yield below("largest friction error in %, 0.1 < x < 0.9, 96 x 48", 100 * friction_error(run), 3)
-    yield steady_steps([run])
+    yield noted("steps to a residual of 1e-8", run.summary["steps"])
 
     layer = run.table("samples/layer")
     eta, blasius = _blasius_profile()

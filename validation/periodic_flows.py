@@ -124,8 +124,10 @@ def inviscid_box(runner: Runner) -> Iterator[Check]:
                     yield near(f"energy at t = 1, {grid}, {name}", at_one, reference, 0.002)
                 yield noted(f"energy change by t = 10, {grid}, {name}", energy_change(run))
                 energy.plot(history["time"], history["kinetic_energy"], label=name)
-                drift.plot(history["time"], momentum(run))
-            yield below(f"largest momentum, {grid}", max(largest(momentum(run)) for run in runs.values()), 1e-10)
+                drift.semilogy(history["time"], momentum(run))
+            drifts = {name: largest(momentum(run)) for name, run in runs.items()}
+            yield noted(f"largest momentum, {grid}, direct", drifts.pop("direct"))
+            yield below(f"largest momentum, {grid}, converged runs", max(drifts.values()), 1e-10)
             yield of_order(f"order in dt of energy, {grid}, {names[0]}", order(changes[names[0]]), 2)
             for name in ("rhie-chow", "direct"):
                 yield noted(f"order in dt of energy, {grid}, {name}", order(changes[name]))

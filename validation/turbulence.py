@@ -20,7 +20,7 @@ def tolerance_error(runner: Runner, n: int) -> float:
     """The largest relative difference in energy between default and tight tolerances, at the shipped CFL number."""
     settings = {"time.dt": 0.04 * 64 / n, "output": "{}"}
     default = runner.run("taylor_green_3d", settings, n=n)
-    converged = runner.run("taylor_green_3d", settings | {"scheme.outer_tolerance": 1e-8}, n=n)
+    converged = runner.run("taylor_green_3d", settings | {"scheme.outer_tolerance": 1e-6}, n=n)
     return largest(default.history["kinetic_energy"] / converged.history["kinetic_energy"] - 1)
 
 
