@@ -167,10 +167,16 @@ void measure_scales(Flow& flow, double force) {
 void solve_hydrostatic_pressure(Flow& flow, double dt) {
   const Mesh& mesh = flow.mesh;
   flow.sources->for_momentum(dt);  // sets the jumps
+  // The flux is formed without cross terms and outflows. Only where there are none is it also the solver's residual,
+  // so that forming it anew takes a single-precision solver to round-off.
+  bool stale = true;
   project_in_rounds(1e-15, [&](const Demand& demand) {
-    mesh.with_metrics([&](const auto& g) {
-      kernels::hydrostatic_flux(g, mesh.layout.faces, flow.sources->lift, flow.pressure, flow.flux.old);
-    });
+    if (stale) {
+      mesh.with_metrics([&](const auto& g) {
+        kernels::hydrostatic_flux(g, mesh.layout.faces, flow.sources->lift, flow.pressure, flow.flux.old);
+      });
+    }
+    stale = !mesh.skewed && !flow.boundaries.has_outflow;
     const Projection::Result result =
         flow.projection->project_faces({flow.flux.old, flow.velocity.old, flow.pressure, 1}, demand);
     flow.boundaries.fill_pressure(flow.pressure);

@@ -15,8 +15,6 @@ constexpr double kNegligibleShare = 0.01;  // of the outer tolerance, as a veloc
 constexpr double kRoundOffChange = 4e-15;
 constexpr double kDampingPerTurnover = 5;  // the automatic damping, in units of speed / length
 
-bool is_draft(const Flow& flow) { return flow.diagnostics.outer_iterations == 0 && flow.setup.scheme.max_outer > 1; }
-
 // The outer iteration gains about a digit at a time, so solving further would be wasted.
 Demand pressure_demand(const Flow& flow) {
   // In thin cells a steady step's pressure correction first raises the divergence by their aspect ratio.
@@ -74,8 +72,7 @@ double temperature_tolerance(const Flow& flow) {
 
 double predict_velocity(Flow& flow, double dt) {
   const Phase phase("predictor");
-  const Transport::Update update =
-      flow.momentum->update(flow.velocity, flow.flux, flow.sources->for_momentum(dt), is_draft(flow));
+  const Transport::Update update = flow.momentum->update(flow.velocity, flow.flux, flow.sources->for_momentum(dt));
   flow.sources->work.viscous_dissipation += update.dissipation;
   flow.boundaries.fill_velocity(flow.velocity.next);
   return update.change;
@@ -121,8 +118,7 @@ double correct_pressure(Flow& flow, double dt) {
 double solve_temperature(Flow& flow, double dt) {
   if (!flow.heat) return 0;
   const Phase phase("temperature");
-  const double change =
-      flow.heat->update(flow.temperature, flow.flux, flow.sources->for_heat(dt), is_draft(flow)).change;
+  const double change = flow.heat->update(flow.temperature, flow.flux, flow.sources->for_heat(dt)).change;
   flow.boundaries.fill_temperature(flow.temperature.next);
   return change;
 }

@@ -15,7 +15,6 @@ constexpr double kMostDiffusiveShare = 0.9;
 constexpr double kMostHalfCfl = 3;
 constexpr double kDiffusiveReduction = 0.1;
 constexpr double kSweepsPerHalfCfl = 2.5;
-constexpr double kSlowDiffusiveShare = 0.1;
 
 // A slip wall holds only the normal velocity; a row sum of n n^T bounds a component's share in that.
 double given_share_of_velocity(const BoundaryStencil& face, std::optional<int> component) {
@@ -82,7 +81,6 @@ void Transport::prepare(const TimeLevels& flux, double dt) {
         return kernels::jacobi_weights(g, cells, flux, inverse_tau, diffusivity_, wall_, weights_, inverse_diagonal_);
       })).value;
 
-  diffusion_is_slow_ = diffusive_share < kSlowDiffusiveShare;
   if (lambda_ < 1 && diffusive_share < kMostDiffusiveShare && half_cfl < kMostHalfCfl) {
     // The first iterate comes with the residual. Diffusion slows the smoothest modes, convection only the roughest.
     const double for_diffusion = std::ceil(std::log(kDiffusiveReduction) / std::log(diffusive_share + 1e-30)) - 1;
@@ -98,12 +96,11 @@ void Transport::prepare(const TimeLevels& flux, double dt) {
   stiff_->multigrid.update_convection(diffusivity_);
 }
 
-double Transport::residual(const TimeLevels& field, const TimeLevels& flux, const kernels::TransportTerms& terms,
-                           bool cross_terms) {
+double Transport::residual(const TimeLevels& field, const TimeLevels& flux, const kernels::TransportTerms& terms) {
   return mesh_.with_metrics([&](const auto& g) {
     using Metrics = std::decay_t<decltype(g)>;
     const auto launch = [&](auto n) {
-      const auto kernel = cross_terms && mesh_.skewed && diffusivity_ > 0
+      const auto kernel = mesh_.skewed && diffusivity_ > 0
                               ? kernels::transport_residual<n.value, Metrics::kSkewed, Metrics>
                               : kernels::transport_residual<n.value, false, Metrics>;
       return kernel(g, mesh_.layout.cells, field, flux, terms, inverse_diagonal_, first_);
@@ -114,14 +111,14 @@ double Transport::residual(const TimeLevels& field, const TimeLevels& flux, cons
 }
 
 Transport::Update Transport::update(const TimeLevels& field, const TimeLevels& flux,
-                                    const kernels::TransportTerms& terms, bool is_draft) {
-  const double dissipation = residual(field, flux, terms, !(is_draft && diffusion_is_slow_));
+                                    const kernels::TransportTerms& terms) {
+  const double dissipation = residual(field, flux, terms);
   return {sweeps_ > 0 ? solve_by_sweeps(field.next) : solve_by_multigrid(field.next), dissipation};
 }
 
 void Transport::update_pointwise(const TimeLevels& field, const TimeLevels& flux,
                                  const kernels::TransportTerms& terms) {
-  residual(field, flux, terms, true);
+  residual(field, flux, terms);
   for (int a = 0; a < components_; ++a) {
     kernels::add_increment(mesh_.layout.cells, component(first_, a), 1 / lambda_, component(field.next, a));
   }

@@ -24,9 +24,8 @@ class Transport {
   // Once a step: builds the operator of the inner solve, and chooses between Jacobi sweeps and multigrid.
   void prepare(const TimeLevels& flux, double dt);
 
-  // Moves field.next towards the solution of its equation. A draft is sure to be followed by another update, and
-  // where diffusion is slow leaves the cross terms to that one.
-  Update update(const TimeLevels& field, const TimeLevels& flux, const kernels::TransportTerms& terms, bool is_draft);
+  // Moves field.next towards the solution of its equation.
+  Update update(const TimeLevels& field, const TimeLevels& flux, const kernels::TransportTerms& terms);
 
   // The same with the operator's diagonal alone, which is a forward Euler step where diffusion is slow.
   void update_pointwise(const TimeLevels& field, const TimeLevels& flux, const kernels::TransportTerms& terms);
@@ -37,8 +36,7 @@ class Transport {
   struct Stiff;
   std::vector<double> anchors(std::optional<int> component = {}) const;  // without one, a bound for all
   void build_multigrid();
-  double residual(const TimeLevels& field, const TimeLevels& flux, const kernels::TransportTerms& terms,
-                  bool cross_terms);
+  double residual(const TimeLevels& field, const TimeLevels& flux, const kernels::TransportTerms& terms);
   double solve_by_sweeps(const Vectors& field);
   double solve_by_multigrid(const Vectors& field);
 
@@ -47,7 +45,7 @@ class Transport {
   int components_;
   double diffusivity_;
   double lambda_;
-  bool diffusion_is_slow_ = false;
+
   int sweeps_ = 0;  // none: multigrid
   Halo halo_;
   Array<float> wall_, inverse_diagonal_;
