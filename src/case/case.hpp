@@ -62,8 +62,9 @@ struct Boundary {
   std::optional<Formula> where;    // takes the faces at whose centre it is not zero
   BoundaryType type = BoundaryType::kWall;
   VectorFormula velocity;
-  std::optional<Formula> temperature;
-  std::optional<Formula> heat_flux;  // into the fluid, in units of k dT / L
+  std::optional<Formula> temperature;  // at an outflow, that of fluid that comes back
+  std::optional<Formula> heat_flux;    // into the fluid, in units of k dT / L
+  std::optional<Formula> pressure;     // outflows only
   std::string place;
 };
 
@@ -89,8 +90,9 @@ struct Time {
   bool steady = false;
   double tolerance = 1e-8;
   double end = 0;
-  std::optional<double> dt;               // fixed; in a steady run the pseudo time step
-  double cfl = 1;                         // the target when there is no dt
+  std::optional<double> dt;  // fixed; in a steady run the pseudo time step
+  double cfl = 1;            // the target when there is no dt
+  std::optional<double> max_dt;
   std::optional<std::int64_t> max_steps;  // a steady run fails after them (default 5000); an unsteady one finishes
   std::optional<double> wall_limit;       // seconds
 };
@@ -146,6 +148,9 @@ struct Case {
   bool gpu_aware_mpi = false;
   std::string as_run;  // YAML with settings applied and defaults filled in
 };
+
+// Of the physics and the boundary conditions. It has 53 bits, so a double holds it.
+std::uint64_t equations_fingerprint(const Case& setup);
 
 // `settings` are "key.path=value". Both throw InputError.
 Case load_case(const std::filesystem::path& file, const std::vector<std::string>& settings = {});

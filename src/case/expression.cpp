@@ -141,6 +141,13 @@ Expression::Expression(const Expression& other)
 
 Expression::~Expression() = default;
 
+std::string Expression::canonical_text() const {
+  if (uses_ == decltype(uses_){}) return fmt::format("{}", value_);
+  std::string text = source_;
+  for (const auto& [name, value] : constants_) text += fmt::format(",{}={}", name, value);
+  return text;
+}
+
 // muParser takes ASCII names only, has one name space for all and limits a formula's length: variables become A to D,
 // and constants G to Z, F20, F21...
 std::string Expression::parser_name(const std::string& name, const Words& variables, const Constants& constants) {

@@ -26,6 +26,7 @@ class Expression {
   ~Expression();
 
   bool uses(int variable) const { return uses_[variable]; }
+  std::string canonical_text() const;
 
   double operator()(const Arguments& arguments) {
     // Along a grid line many formulas keep their arguments, and constants always do.

@@ -93,6 +93,8 @@ bool Formula::is_zero() const { return !depends_on_space() && !depends_on_time()
 
 const std::string& Formula::text() const { return compiled_->text; }
 
+std::string Formula::canonical_text() const { return compiled_->expression.canonical_text(); }
+
 const std::string& Formula::place() const { return compiled_->place; }
 
 double evaluate(const std::string& text, const Constants& constants, const std::string& place) {

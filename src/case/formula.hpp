@@ -34,6 +34,8 @@ class Formula {
   bool depends_on_time() const;
   bool is_zero() const;
   const std::string& text() const;
+  // The same for two formulas that differ only in spacing or in the names of their constants.
+  std::string canonical_text() const;
   const std::string& place() const;
 
  private:

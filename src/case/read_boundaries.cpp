@@ -74,15 +74,26 @@ void read_velocity(const Entry& entry, Boundary& boundary, const Case& setup) {
   for (const Formula& component : boundary.velocity) check_steady(component, setup);
 }
 
-std::optional<Formula> read_heat(const Entry& entry, const Entry& type, const Case& setup) {
-  if (type.is("outflow")) {
-    refuse_for_type(entry, type, "an outflow takes its temperature from the fluid that leaves. Remove this key");
-  }
+std::optional<Formula> read_value(const Entry& entry, const Case& setup) {
   if (!entry.given()) return std::nullopt;
-  check_heat(entry, setup);
   const Formula formula = entry.formula(Formula::Variables::kSpaceTime);
   check_steady(formula, setup);
   return formula;
+}
+
+void read_heat_and_pressure(const Entry& entry, Boundary& boundary, const Case& setup) {
+  const Entry type = entry["type"];
+  if (boundary.type == BoundaryType::kOutflow) {
+    if (type.node().from_setting && !entry["temperature"].node().from_setting) entry["temperature"].remove();
+    refuse_for_type(entry["heat_flux"], type, "no heat is conducted through an outflow. Remove this key");
+  } else {
+    refuse_for_type(entry["pressure"], type, "only an outflow takes a pressure. Remove it, or change the type");
+  }
+  entry["temperature"].exclude(entry["heat_flux"], "A boundary fixes one and the flow decides the other: keep one");
+  for (const char* key : {"temperature", "heat_flux"}) check_heat(entry[key], setup);
+  boundary.temperature = read_value(entry["temperature"], setup);
+  boundary.heat_flux = read_value(entry["heat_flux"], setup);
+  boundary.pressure = read_value(entry["pressure"], setup);
 }
 
 Boundary read_boundary(const Entry& entry, const Case& setup) {
@@ -93,9 +104,7 @@ Boundary read_boundary(const Entry& entry, const Case& setup) {
   if (entry["where"].given()) boundary.where = entry["where"].formula(Formula::Variables::kSpace);
   boundary.type = read_type(entry["type"]);
   read_velocity(entry, boundary, setup);
-  entry["temperature"].exclude(entry["heat_flux"], "A boundary fixes one and the flow decides the other: keep one");
-  boundary.temperature = read_heat(entry["temperature"], entry["type"], setup);
-  boundary.heat_flux = read_heat(entry["heat_flux"], entry["type"], setup);
+  read_heat_and_pressure(entry, boundary, setup);
   return boundary;
 }
 

@@ -19,12 +19,13 @@ void settle_kind_of_run(const Entry& time) {
     if (!time[key].node().from_setting) time[key].remove();
   };
   steady.exclude(end, "A steady run has no end time: keep one, and bound a steady run with time.max_steps");
-  for (const char* key : {"dt", "cfl", "tolerance", "max_steps"}) drop_from_file(key);
+  for (const char* key : {"dt", "cfl", "max_dt", "tolerance", "max_steps"}) drop_from_file(key);
 }
 
 void read_steady(const Entry& entry, Time& time) {
   entry["cfl"].refuse_if_given(
       "a steady run chooses its own pseudo time step. Remove this key, or fix the step with time.dt");
+  entry["max_dt"].refuse_if_given("a steady run has no time step to bound. Remove this key");
   time.tolerance = entry["tolerance"].or_default("1e-8").positive();
   entry["max_steps"].or_default("5000");
 }
@@ -36,6 +37,7 @@ void read_unsteady(const Entry& entry, Time& time) {
       "only a steady run has it. Remove it; scheme.outer_tolerance bounds a time step's iteration");
   entry["dt"].exclude(entry["cfl"], "Keep dt for a fixed time step, or cfl for one that adapts");
   if (!entry["dt"].given()) time.cfl = entry["cfl"].or_default("1").positive();
+  time.max_dt = entry["max_dt"].positive_if_given();
 }
 
 std::optional<double> number_or_auto(const Entry& entry) {

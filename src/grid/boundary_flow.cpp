@@ -124,12 +124,7 @@ Vec3 remainder(Vec3 vector, const std::vector<Vec3>& directions) {
 }
 
 void check_direction(const Case& setup, const Grid& grid, const char* key, const Vec3& vector) {
-  std::vector<Vec3> periodic;
-  for (const Join& join : grid.topology().joins) {
-    const Vec3 rest = remainder(join.shift, periodic);
-    if (norm(rest) > kDirectionSlack * norm(join.shift)) periodic.push_back((1 / norm(rest)) * rest);
-  }
-  if (norm(remainder(vector, periodic)) <= kDirectionSlack * norm(vector)) return;
+  if (norm(across_periodic_directions(grid.topology(), vector)) <= kDirectionSlack * norm(vector)) return;
   throw InputError(
       fmt::format("{}: physics.{}: the grid is not periodic along {}, so it can drive no flow. Add that direction to "
                   "`grid.periodic`, or use an inflow and an outflow.",
@@ -137,6 +132,15 @@ void check_direction(const Case& setup, const Grid& grid, const char* key, const
 }
 
 }  // namespace
+
+Vec3 across_periodic_directions(const Topology& topology, const Vec3& vector) {
+  std::vector<Vec3> periodic;
+  for (const Join& join : topology.joins) {
+    const Vec3 rest = remainder(join.shift, periodic);
+    if (norm(rest) > kDirectionSlack * norm(join.shift)) periodic.push_back((1 / norm(rest)) * rest);
+  }
+  return static_cast<int>(periodic.size()) == topology.dimensions ? Vec3{} : remainder(vector, periodic);
+}
 
 void check_boundary_flow(const Case& setup, const Grid& grid, const Communicator& ranks) {
   check_direction(setup, grid, "pressure_gradient", setup.physics.pressure_gradient);

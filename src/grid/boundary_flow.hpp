@@ -11,4 +11,7 @@ namespace skewflow {
 // boundary, and a bulk velocity or pressure gradient along a direction that is not periodic.
 void check_boundary_flow(const Case& setup, const Grid& grid, const Communicator& ranks);
 
+// A vector without its parts along the directions in which the grid is periodic.
+Vec3 across_periodic_directions(const Topology& topology, const Vec3& vector);
+
 }  // namespace skewflow

@@ -125,7 +125,8 @@ TEST(Errors, SettingsThatCannotWork) {
        {"temperature: 1", "temperature: 1, heat_flux: 0", "11: boundaries.walls.heat_flux", "keep one"},
        {"wall, velocity", "slip, velocity", "10: boundaries.lid.velocity", "only a wall or an inflow"},
        {"wall, temp", "inflow, temp", "11: boundaries.walls.velocity", "is missing"},
-       {"wall, temp", "outflow, temp", "11: boundaries.walls.temperature", "outflow"},
+       {"wall, temperature", "outflow, heat_flux", "11: boundaries.walls.heat_flux", "outflow"},
+       {"wall, temperature", "wall, pressure", "11: boundaries.walls.pressure", "only an outflow"},
        {"[8, 6]", "[8, 6]\n  file: a.xyz", "3: grid.cells", "together with grid.file"},
        {"[8, 6]", "[8, 6]\n  periodic: [k]", "4: grid.periodic.1", "2D grid"},
        {"[8, 6]", "[8, 6, 2]\n  extrude: {cells: 2}", "3: grid.cells", "needs a 2D grid"}});
