@@ -7,6 +7,7 @@ option(SKEWFLOW_FLAT_LOOPS "Use the GPU's loop shape on a CPU, to test it" OFF)
 option(SKEWFLOW_CHECKS "Bounds checks, AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
 option(SKEWFLOW_QUICK_GPU "Barely optimise GPU code: only to see that it compiles" OFF)
 option(SKEWFLOW_WERROR "Make warnings in the source errors" OFF)
+set(SKEWFLOW_FILES_PER_UNIT 8 CACHE STRING "Kokkos sources compiled as one; 1 is quickest after a small edit")
 option(SKEWFLOW_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
 set(SKEWFLOW_BACKEND openmp CACHE STRING "The Kokkos backend: openmp, cuda or hip")
 set_property(CACHE SKEWFLOW_BACKEND PROPERTY STRINGS openmp cuda hip)
@@ -21,10 +22,10 @@ include(cmake/Compile.cmake)
 
 # Each folder of src/ is compiled once, as host code or as Kokkos code. A new file needs no entry here.
 skewflow_folders(host case grid layout sampling parallel output run cli)
-skewflow_folders(kokkos flow linear halo bench)
+skewflow_folders(kokkos flow linear halo bench library)
 target_link_libraries(skewflow_grid PRIVATE $<TARGET_NAME_IF_EXISTS:OpenMP::OpenMP_CXX>)
 
-skewflow_archive(skewflow case grid layout sampling parallel output run flow linear halo bench)
+skewflow_archive(skewflow case grid layout sampling parallel output run flow linear halo bench library)
 add_library(skewflow::skewflow ALIAS skewflow)
 target_link_libraries(skewflow PUBLIC Kokkos::kokkos PRIVATE Kokkos::kokkoskernels)
 target_include_directories(skewflow INTERFACE $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>

@@ -74,13 +74,13 @@ function(skewflow_compile_as kind target)
   endif()
 endfunction()
 
-# Kokkos's headers take seconds to parse, so a list of sources is replaced by units that include up to eight each.
+# Kokkos's headers take seconds to parse, so a list of sources is replaced by units that include several each.
 # CMake's own UNITY_BUILD writes absolute paths into them, which keeps checkouts from sharing objects.
 function(skewflow_join_sources name list)
   set(units "")
   set(index 0)
   foreach(source IN LISTS ${list})
-    math(EXPR unit "${index} / 8")
+    math(EXPR unit "${index} / ${SKEWFLOW_FILES_PER_UNIT}")
     math(EXPR index "${index} + 1")
     cmake_path(RELATIVE_PATH source BASE_DIRECTORY ${PROJECT_SOURCE_DIR}/src)
     string(APPEND text_${unit} "#include \"${source}\"\n")

@@ -1,4 +1,4 @@
-// Buoyancy and the user's force. Both return their work and their sum along `direction`.
+// Forces that act through their line integrals from cell to cell, like a pressure gradient.
 #pragma once
 
 #include "kernels/boundary_ghosts.hpp"
@@ -7,42 +7,72 @@
 
 namespace skewflow::kernels {
 
-// The jump of hydrostatic pressure across each face: lift = (T_face - reference) rise, where `rise` is the buoyancy
-// per unit temperature dotted with x_R - x_L, and zero on boundaries.
+// jump = vector . (x_R - x_L)
 template <int D>
-void hydrostatic_jumps(const Extents& cells, const TimeLevels& temperature, double reference, const Vectors& rise,
+void linear_jumps(const Extents& cells, const Vectors& centres, Triple vector, const Vectors& jumps) {
+  for_each_face<D>(
+      {"linear jumps", 16 * D}, cells, KOKKOS_LAMBDA(const Cell& c, int m) {
+        double jump = 0;
+        SKEWFLOW_EACH(a, D) jump += vector[a] * (centres(c.slot, a) - centres(c.below(m), a));
+        jumps(c.slot, m) = jump;
+      });
+}
+
+// The jump of hydrostatic pressure across each face: lift = (T_face - reference) rise, where `rise` is the buoyancy
+// per unit temperature dotted with x_R - x_L.
+template <int D>
+void buoyancy_jumps(const Extents& cells, const TimeLevels& temperature, double reference, const Vectors& rise,
                        const Vectors& lift) {
   for_each_face<D>(
-      {"hydrostatic jumps", 16 * D + 16}, cells, KOKKOS_LAMBDA(const Cell& c, int m) {
+      {"buoyancy jumps", 16 * D + 16}, cells, KOKKOS_LAMBDA(const Cell& c, int m) {
         lift(c.slot, m) = (0.5 * (temperature(c.slot, 0) + temperature(c.below(m), 0)) - reference) * rise(c.slot, m);
       });
 }
 
-// An extrapolated wall pressure repeats the last jump inside, so the lift does too.
-inline void extrapolate_jumps(const BoundaryFaces& boundary, const Vectors& lift) {
+// The jumps across boundaries must be closed as the pressure is: zero where that is mirrored, and the last one inside
+// where it is extrapolated. An outflow keeps the true jump, unless it is `free_outflow`. The true ones go to
+// `wall_jumps`, if that is not empty.
+inline void close_jumps(const BoundaryFaces& boundary, const Vectors& lift, const Scalars& wall_jumps, bool free_outflow = false) {
+  const bool keeps = wall_jumps.size() > 0;
   for_each_item(
-      {"extrapolate jumps", kBoundaryBytes}, boundary.count(), KOKKOS_LAMBDA(int n) {
+      {"close jumps", kBoundaryBytes}, boundary.count(), KOKKOS_LAMBDA(int n) {
         const BoundaryStencil& f = boundary.stencils(n);
-        if (f.kind != FaceKind::kOutflow) lift(f.face, f.axis) = lift(f.face + f.inner - f.cell, f.axis);
+        if (keeps) wall_jumps(n) = lift(f.face, f.axis);
+        if (f.kind == FaceKind::kOutflow && !free_outflow) return;
+        const bool flat = f.mirrored_pressure || f.inner == f.cell;
+        lift(f.face, f.axis) = flat ? 0 : lift(f.face + f.inner - f.cell, f.axis);
       });
+}
+
+inline void pick_midpoints(const Array<int>& slots, const TimeLevels& field, const Scalars& result) {
+  for_each_item(
+      {"pick midpoints", 28}, static_cast<int>(slots.size()), KOKKOS_LAMBDA(int n) { result(n) = field(slots(n), 0); });
 }
 
 // The flux that the pressure's jumps leave of the hydrostatic ones, without cross terms.
 template <class Metrics>
-void hydrostatic_flux(const Metrics& g, const Extents& cells, const Vectors& lift, const Scalars& pressure,
-                      const Vectors& flux) {
+void hydrostatic_flux(const Metrics& g, const Extents& cells, const BoundaryFaces& boundary, const Vectors& lift,
+ const Scalars& pressure, const Vectors& flux) {
   for_each_face<Metrics::kDim>(
       {"hydrostatic flux", 16 * Metrics::kDim + 8 + Metrics::kLineBytes}, cells, KOKKOS_LAMBDA(const Cell& c, int m) {
         flux(c.slot, m) = g.conductance(c, m) * (lift(c.slot, m) - (pressure(c.slot) - pressure(c.below(m))));
       });
+  for_each_item(
+      {"hydrostatic outflow", kBoundaryBytes}, boundary.count(), KOKKOS_LAMBDA(int n) {
+        const BoundaryStencil& f = boundary.stencils(n);
+        if (f.kind != FaceKind::kOutflow) return;
+        flux(f.face, f.axis) =
+            0.5 * f.conductance * (lift(f.face, f.axis) - f.outward * (pressure(f.ghost) - pressure(f.cell)));
+      });
 }
 
-// source += sum S lift / 2: V G applied to the jumps, so that a hydrostatic pressure cancels it exactly
+// source += sum S lift / 2: V G applied to the jumps, so that a hydrostatic pressure cancels it exactly. Returns the
+// work, and the force along `direction`.
 template <class Metrics>
-Totals<2> add_buoyancy(const Metrics& g, const Extents& cells, const Vectors& lift, const TimeLevels& velocity,
+Totals<2> add_jump_force(const Metrics& g, const Extents& cells, const Vectors& lift, const TimeLevels& velocity,
                        Triple direction, const Vectors& source) {
   return reduce_cells<Totals<2>>(
-      {"buoyancy", 40 * Metrics::kDim + Metrics::kAreaBytes}, cells, KOKKOS_LAMBDA(const Cell& c) {
+      {"jump force", 40 * Metrics::kDim + Metrics::kAreaBytes}, cells, KOKKOS_LAMBDA(const Cell& c) {
         Totals<2> totals;
         SKEWFLOW_EACH(a, Metrics::kDim) {
           double force = 0;
@@ -53,23 +83,6 @@ Totals<2> add_buoyancy(const Metrics& g, const Extents& cells, const Vectors& li
           source(c.slot, a) += force;
           totals[0] += force * velocity(c.slot, a);
           totals[1] += force * direction[a];
-        }
-        return totals;
-      });
-}
-
-// source += V force
-template <class Metrics>
-Totals<2> add_force(const Metrics& g, const Extents& cells, const Vectors& force, const TimeLevels& velocity,
-                    Triple direction, const Vectors& source) {
-  return reduce_cells<Totals<2>>(
-      {"body force", 40 * Metrics::kDim + Metrics::kVolumeBytes}, cells, KOKKOS_LAMBDA(const Cell& c) {
-        Totals<2> totals;
-        SKEWFLOW_EACH(a, Metrics::kDim) {
-          const double integral = g.volume(c) * force(c.slot, a);
-          source(c.slot, a) += integral;
-          totals[0] += integral * velocity(c.slot, a);
-          totals[1] += integral * direction[a];
         }
         return totals;
       });

@@ -8,37 +8,95 @@ namespace skewflow::kernels {
 
 enum BoundaryTotal { kBoundaryWork, kBoundaryDissipation, kBoundaryForce };
 
-// source += nu S . grad q. Where fluid comes back through an outflow it carries half the cell's value, and so no
-// energy. For the momentum equation, returns the work, the dissipation in the half cells, and the force along
-// `direction`.
-template <int N>
-Totals<3> add_boundary_fluxes(const BoundaryFaces& boundary, const TimeLevels& q, const TimeLevels& flux,
-                              const Scalars& pressure, double diffusivity, double reference, Triple direction,
-                              const Vectors& source) {
+// What fluid carries in through an outflow, less the cell's value that the interior kernel gives it.
+// With this value normal convection leaves the cell as it is: a zero gradient, taken upwind.
+KOKKOS_FORCEINLINE_FUNCTION double neutral_backflow(const BoundaryStencil& f, const TimeLevels& q, int a) {
+  return 0.5 * (q(f.inner, a) - q(f.cell, a));
+}
+
+// source += nu S . grad u, and two terms that keep or remove energy:
+// - Fluid that comes back through an outflow carries half the cell's velocity, and so no energy. Where outflows drive
+//   the flow (`feeding`), it keeps its normal velocity.
+// - A curved slip wall with a mirrored pressure turns the flow along itself.
+// Returns the work, the dissipation in the half cells, and the force along `direction`.
+template <int D>
+Totals<3> add_boundary_stresses(const BoundaryFaces& boundary, const TimeLevels& u, const DiffusedState& diffused,
+                                const TimeLevels& flux, const Scalars& pressure, double viscosity, bool feeding,
+                                Triple direction, const Vectors& source) {
   return reduce_items<Totals<3>>(
-      {"boundary fluxes", kBoundaryBytes}, boundary.cell_count(), KOKKOS_LAMBDA(int cell) {
+      {"boundary stresses", kBoundaryBytes}, boundary.cell_count(), KOKKOS_LAMBDA(int cell) {
         Totals<3> totals;
         for (int n = boundary.first_of_cell(cell); n < boundary.first_of_cell(cell + 1); ++n) {
           const BoundaryStencil& f = boundary.stencils(n);
           const double outflow = f.outward * flux(f.face, f.axis);
-          const double backflow = f.kind == FaceKind::kOutflow && outflow < 0 ? 0.5 * outflow : 0;
+          const double backflow = f.kind == FaceKind::kOutflow ? larger(-outflow, 0.0) : 0;
           const bool open = f.kind == FaceKind::kInflow || f.kind == FaceKind::kOutflow;
-          SKEWFLOW_EACH(a, N) {
-            const double own = q(f.cell, a);
-            const double ghost = q(f.ghost, a);
+          const bool turning = f.kind == FaceKind::kSlip && f.mirrored_pressure && !f.symmetry_plane;
+          const double rise = turning ? centripetal_rise<D>(f, u) : 0;
+          double through = 0;
+          double kept = 0;
+          SKEWFLOW_EACH(a, D) {
+            through += u(f.cell, a) * f.normal[a];
+            if (feeding) kept += (0.5 * u(f.cell, a) + neutral_backflow(f, u, a)) * f.normal[a];
+          }
+          SKEWFLOW_EACH(a, D) {
+            const double own = u(f.cell, a);
+            const double ghost = u(f.ghost, a);
             const double face = 0.5 * (own + ghost);
-            const double diffusion = diffusivity * boundary_flux(f, q, a);
-            source(f.cell, a) += diffusion + backflow * (own - reference);
-
             const double area = f.size * f.normal[a];
+            const double diffusion = viscosity * boundary_flux(f, diffused, a);
+            const double carried = backflow * (kept * f.normal[a] - 0.5 * own);
+            double turn = -area * rise;
+            SKEWFLOW_EACH(b, D) {
+              if (turning) turn += f.size * f.size / f.conductance * through * f.curvature[a][b] * u(f.cell, b);
+            }
+            source(f.cell, a) += diffusion + carried + turn;
+
             totals[kBoundaryDissipation] += (face - own) * diffusion;
-            totals[kBoundaryWork] += face * diffusion + (backflow * own - 0.5 * outflow * ghost) * own;
+            totals[kBoundaryWork] += face * diffusion + (carried - 0.5 * outflow * ghost) * own;
             if (open) totals[kBoundaryWork] -= 0.5 * area * (pressure(f.ghost) * own + pressure(f.cell) * ghost);
-            totals[kBoundaryForce] +=
-                direction[a] * (diffusion - outflow * face - 0.5 * area * (pressure(f.ghost) + pressure(f.cell)));
+            totals[kBoundaryForce] += direction[a] * (diffusion + turn - outflow * face -
+                                                      0.5 * area * (pressure(f.ghost) + pressure(f.cell)));
           }
         }
         return totals;
+      });
+}
+
+// source += diffusivity S . grad q, and what fluid brings that comes back through an outflow
+inline void add_scalar_boundary_fluxes(const BoundaryFaces& boundary, const Array<int>& has_value, const Vectors& given, const TimeLevels& q, const DiffusedState& diffused,
+                              const TimeLevels& flux, double diffusivity, const Vectors& source) {
+  for_each_item(
+      {"scalar boundary fluxes", kBoundaryBytes}, boundary.cell_count(), KOKKOS_LAMBDA(int cell) {
+        for (int n = boundary.first_of_cell(cell); n < boundary.first_of_cell(cell + 1); ++n) {
+          const BoundaryStencil& f = boundary.stencils(n);
+          const double backflow = f.kind == FaceKind::kOutflow ? larger(-f.outward * flux(f.face, f.axis), 0.0) : 0;
+          const double excess =
+              has_value(n) != 0 ? given(n, 0) - q(f.cell, 0) : neutral_backflow(f, q, 0);
+          source(f.cell, 0) += diffusivity * boundary_flux(f, diffused, 0) + backflow * excess;
+        }
+      });
+}
+
+// The operator of the inner solve holds every component at an oblique slip wall by `held`, a bound on n n^T. A row
+// sum gives it.
+KOKKOS_INLINE_FUNCTION double held_share(const BoundaryStencil& f, int a) {
+  return magnitude(f.normal[a]) * (magnitude(f.normal[0]) + magnitude(f.normal[1]) + magnitude(f.normal[2]));
+}
+
+// Component a of the shear with which that operator wrongly holds back `delta`.
+template <int D>
+void add_held_shear(const BoundaryFaces& boundary, const Vectors& delta, double diffusivity, int a,
+                    const Scalars& shear) {
+  for_each_item(
+      {"held shear", kBoundaryBytes}, boundary.cell_count(), KOKKOS_LAMBDA(int cell) {
+        for (int n = boundary.first_of_cell(cell); n < boundary.first_of_cell(cell + 1); ++n) {
+          const BoundaryStencil& f = boundary.stencils(n);
+          if (f.kind != FaceKind::kSlip) continue;
+          double held = held_share(f, a) * delta(f.cell, a);
+          SKEWFLOW_EACH(b, D) held -= f.normal[a] * f.normal[b] * held_share(f, b) * delta(f.cell, b);
+          shear(f.cell) += diffusivity * f.conductance * held;
+        }
       });
 }
 
@@ -65,6 +123,15 @@ void correct_outflow(const BoundaryFaces& boundary, const Array<Real>& phi, cons
       });
 }
 
+// F -= S . grad p at outflows, for a pressure that is zero in the cells. `pressure` is on the faces, or empty.
+inline void subtract_outflow_pressure(const BoundaryFaces& boundary, const Scalars& pressure, const Vectors& flux) {
+  for_each_item(
+      {"outflow pressure", kBoundaryBytes}, static_cast<int>(pressure.size()), KOKKOS_LAMBDA(int n) {
+        const BoundaryStencil& f = boundary.stencils(n);
+        if (f.kind == FaceKind::kOutflow) flux(f.face, f.axis) -= f.outward * f.conductance * pressure(n);
+      });
+}
+
 // The net flux out of the domain, and the area of the outflows.
 inline Totals<2> net_outflow(const BoundaryFaces& boundary, const Vectors& flux) {
   return reduce_items<Totals<2>>(
@@ -84,19 +151,30 @@ inline void add_outflow_speed(const BoundaryFaces& boundary, double speed, const
 
 enum SurfaceColumn { kShearX, kSurfacePressure = 3, kSurfaceHeatFlux, kSurfaceOutflow, kSurfaceColumns };
 
-// The fluid's stress on each face. On a wall, (grad u)^T n = -(grad n) u. `temperature` may be empty.
+// The fluid's stress on each face, with (grad u)^T n = grad_s (u . n) - (grad n) u - n div_s u from the velocity along
+// the boundary. `temperature` may be empty.
 template <int D>
-void surface_values(const BoundaryFaces& boundary, const Vectors& u, const Vectors& flux, const Scalars& pressure,
-                    const Vectors& temperature, double viscosity, const Vectors& result) {
+void surface_values(const BoundaryFaces& boundary, const Array<SurfaceStencil>& surface, const Vectors& u,
+                    const Vectors& flux, const Scalars& pressure, const Vectors& temperature, double viscosity,
+                    const Vectors& result) {
   const bool heated = temperature.size() > 0;
   for_each_item(
       {"surface values", kBoundaryBytes}, boundary.count(), KOKKOS_LAMBDA(int n) {
         const BoundaryStencil& f = boundary.stencils(n);
+        const SurfaceStencil& s = surface(n);
         const bool wall = f.kind == FaceKind::kWall || f.kind == FaceKind::kSlip;
+        const auto on_face = [&](int cell, int a) { return 0.5 * (u(cell, a) + u(cell + f.ghost - f.cell, a)); };
+        Triple strain;
         SKEWFLOW_EACH(a, D) {
-          double strain = boundary_flux(f, u, a) / f.size;
-          SKEWFLOW_EACH(b, D) strain -= wall ? 0.5 * f.curvature[a][b] * (u(f.cell, b) + u(f.ghost, b)) : 0;
-          result(n, kShearX + a) = -viscosity * strain;
+          strain[a] = boundary_flux(f, u, a) / f.size;
+          SKEWFLOW_EACH(b, D) {
+            if (wall) strain[a] -= f.curvature[a][b] * on_face(f.cell, b);
+            SKEWFLOW_EACH(t, D - 1) {
+              const double difference = on_face(s.plus[t], b) - on_face(s.minus[t], b);
+              strain[a] += ((wall ? 0 : s.dual[t][a] * f.normal[b]) - f.normal[a] * s.dual[t][b]) * difference;
+            }
+          }
+          result(n, kShearX + a) = -viscosity * strain[a];
         }
         result(n, kSurfacePressure) = 0.5 * (pressure(f.cell) + pressure(f.ghost));
         result(n, kSurfaceHeatFlux) = heated ? boundary_flux(f, temperature, 0) / f.size : 0;

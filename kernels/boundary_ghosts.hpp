@@ -9,13 +9,11 @@ namespace skewflow::kernels {
 struct BoundaryFaces {
   Array<BoundaryStencil> stencils;
   Array<int> first_of_cell;
-  Vectors given;  // per face: the velocity, then the temperature or the heat flux
 
   int count() const { return static_cast<int>(stencils.size()); }
   int cell_count() const { return static_cast<int>(first_of_cell.size()) - 1; }
 };
 
-enum GivenColumn { kGivenHeat = 3 };
 constexpr std::size_t kBoundaryBytes = sizeof(BoundaryStencil) + 64;
 
 // The part of S . grad q that comes from differences along the boundary.
@@ -50,7 +48,7 @@ KOKKOS_FORCEINLINE_FUNCTION Triple slip_velocity(const BoundaryStencil& f, const
 }
 
 template <int D>
-void set_velocity_ghosts(const BoundaryFaces& boundary, const Vectors& u) {
+void set_velocity_ghosts(const BoundaryFaces& boundary, const Vectors& given, const Vectors& u) {
   for_each_item(
       {"velocity ghosts", kBoundaryBytes}, boundary.count(), KOKKOS_LAMBDA(int n) {
         const BoundaryStencil& f = boundary.stencils(n);
@@ -58,42 +56,71 @@ void set_velocity_ghosts(const BoundaryFaces& boundary, const Vectors& u) {
         if (f.kind == FaceKind::kSlip) {
           face = slip_velocity<D>(f, u);
         } else {
-          SKEWFLOW_EACH(a, D) face[a] = f.kind == FaceKind::kOutflow ? u(f.cell, a) : boundary.given(n, a);
+          SKEWFLOW_EACH(a, D) face[a] = f.kind == FaceKind::kOutflow ? u(f.cell, a) : given(n, a);
         }
         SKEWFLOW_EACH(a, D) u(f.ghost, a) = 2 * face[a] - u(f.cell, a);
       });
 }
 
-inline void set_temperature_ghosts(const BoundaryFaces& boundary, const Vectors& t) {
+// `given` is the value on a face that has one, and the outward gradient on the others.
+inline void set_scalar_ghosts(const BoundaryFaces& boundary, const Array<int>& has_value, const Vectors& given,
+                              const Vectors& q) {
   for_each_item(
-      {"temperature ghosts", kBoundaryBytes}, boundary.count(), KOKKOS_LAMBDA(int n) {
+      {"scalar ghosts", kBoundaryBytes}, boundary.count(), KOKKOS_LAMBDA(int n) {
         const BoundaryStencil& f = boundary.stencils(n);
-        const double given = boundary.given(n, kGivenHeat);
-        double rise = 0;
-        if (f.kind != FaceKind::kOutflow) {
-          rise =
-              f.fixed_temperature ? given - t(f.cell, 0) : (given * f.size - flux_from_skew(f, t, 0)) / f.conductance;
-        }
-        t(f.ghost, 0) = t(f.cell, 0) + 2 * rise;
+        const double to_face = has_value(n) != 0 ? given(n, 0) - q(f.cell, 0)
+                                                 : (given(n, 0) * f.size - flux_from_skew(f, q, 0)) / f.conductance;
+        q(f.ghost, 0) = q(f.cell, 0) + (f.kind == FaceKind::kOutflow ? 0 : 2 * to_face);
       });
 }
 
-// Two layers, such that the stabiliser's flux through a wall is zero. An outflow has p = 0.
+// Two layers, such that the stabiliser's flux through a wall is zero. An outflow has its value in `outflow`, or zero
+// if that is empty; with `free_outflow` it is extrapolated like a wall.
 template <class Real>
-void set_pressure_ghosts(const BoundaryFaces& boundary, bool extrapolated, const Array<Real>& p) {
+void set_pressure_ghosts(const BoundaryFaces& boundary, const Array<Real>& p, const Scalars& outflow = {},
+                         bool free_outflow = false) {
+  const bool given = outflow.size() > 0;
   for_each_item(
       {"pressure ghosts", kBoundaryBytes}, boundary.count(), KOKKOS_LAMBDA(int n) {
         const BoundaryStencil& f = boundary.stencils(n);
         const int second = 2 * f.ghost - f.cell;
         const Real own = p(f.cell);
         const Real inner = p(f.inner);
-        if (f.kind == FaceKind::kOutflow) {
-          p(f.ghost) = -own;
-          p(second) = -inner;
+        if (f.kind == FaceKind::kOutflow && !free_outflow) {
+          const auto twice_face = static_cast<Real>(given ? 2 * outflow(n) : 0);
+          p(f.ghost) = twice_face - own;
+          p(second) = twice_face - inner;
         } else {
-          p(f.ghost) = extrapolated ? own + (own - inner) : own;
-          p(second) = extrapolated ? own + 2 * (own - inner) : inner;
+          p(f.ghost) = f.mirrored_pressure ? own : own + (own - inner);
+          p(second) = f.mirrored_pressure ? inner : own + 2 * (own - inner);
         }
+      });
+}
+
+// dp/dn = u . (grad n) u on a curved slip wall; this is its rise from the cell to the face.
+template <int D, class Vector>
+KOKKOS_FORCEINLINE_FUNCTION double centripetal_rise(const BoundaryStencil& f, const Vector& u) {
+  double gradient = 0;
+  SKEWFLOW_EACH(a, D) SKEWFLOW_EACH(b, D) gradient += u(f.cell, a) * f.curvature[a][b] * u(f.cell, b);
+  return f.kind == FaceKind::kSlip && f.mirrored_pressure ? gradient * f.size / f.conductance : 0;
+}
+
+// A mirrored pressure leaves out what the wall's curvature and the forces add between the cell and the face. The
+// scheme applies those on their own, and these two put them into the ghosts of a pressure that is written out.
+template <int D>
+void add_centripetal_pressure(const BoundaryFaces& boundary, const Vectors& u, const Scalars& p) {
+  for_each_item(
+      {"centripetal pressure", kBoundaryBytes}, boundary.count(), KOKKOS_LAMBDA(int n) {
+        const BoundaryStencil& f = boundary.stencils(n);
+        p(f.ghost) += 2 * centripetal_rise<D>(f, u);
+      });
+}
+
+inline void add_wall_jumps(const BoundaryFaces& boundary, const Scalars& wall_jumps, const Scalars& p) {
+  for_each_item(
+      {"wall jumps", kBoundaryBytes}, boundary.count(), KOKKOS_LAMBDA(int n) {
+        const BoundaryStencil& f = boundary.stencils(n);
+        if (f.mirrored_pressure) p(f.ghost) += f.outward * wall_jumps(n);
       });
 }
 

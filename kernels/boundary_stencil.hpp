@@ -7,7 +7,9 @@ enum class FaceKind : int { kWall, kSlip, kInflow, kOutflow };
 
 struct BoundaryStencil {
   FaceKind kind = FaceKind::kWall;
-  bool fixed_temperature = false;  // or else a given heat flux
+  bool symmetry_plane = false;  // a flat slip wall
+  bool mirrored_pressure = false;  // or else extrapolated; means nothing at an outflow
+  bool three_deep = false;  // the block has three cells or more along `axis`
   int axis = 0;
   int outward = 1;  // 1 on a high side, -1 on a low one
   int cell = 0;     // slots
@@ -23,6 +25,14 @@ struct BoundaryStencil {
   double conductance = 0;
   double cross[2] = {0, 0};
   double curvature[3][3] = {};  // the surface gradient of the normal
+};
+
+// The gradient along a boundary is sum dual (q_plus - q_minus), over the faces of these cells. They lie on the same
+// smooth piece of the same boundary.
+struct SurfaceStencil {
+  int minus[2] = {0, 0};
+  int plus[2] = {0, 0};
+  double dual[2][3] = {};
 };
 
 }  // namespace skewflow

@@ -35,6 +35,16 @@ double correct_velocity(const Metrics& g, const Extents& cells, const Array<Real
       })[0];
 }
 
+// P -= viscosity laplacian(phi), where -V laplacian(phi) is `rhs`: the pressure that holds G phi against stiff
+// diffusion (Cahouet and Chabard 1988).
+template <class Metrics, class Real>
+void correct_viscous_pressure(const Metrics& g, const Extents& cells, const Array<Real>& rhs,
+                              const StiffViscosity& viscosity, const Scalars& pressure) {
+  for_each_cell(
+      {"correct viscous pressure", sizeof(Real) + 16 + Metrics::kVolumeBytes}, cells,
+      KOKKOS_LAMBDA(const Cell& c) { pressure(c.slot) += viscosity(c) * rhs(c.slot) * g.inverse_volume(c); });
+}
+
 // At a large pseudo time step, P += (1 / dt + convection - diffusion) phi: the pressure whose gradient the momentum
 // equation turns into G phi. -V laplacian(phi) is `rhs`. A step below the stabiliser's own time would overshoot.
 template <class Metrics, class Real>

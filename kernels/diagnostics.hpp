@@ -1,4 +1,4 @@
-// Integrals and extremes of the flow, and fields derived from it.
+// Integrals and extremes of the flow.
 #pragma once
 
 #include "kernels/balance_loop.hpp"
@@ -60,29 +60,21 @@ FlowTotals flow_totals(const Metrics& g, const Extents& cells, const Vectors& u,
                         FlowBalance<Metrics>{g, u, flux});
 }
 
-// The integral of q - reference, and the largest |q - reference|.
+// The integrals of q - reference and of its square, and the largest |q - reference|.
 template <class Metrics>
-Totals<1, 1> deviation(const Metrics& g, const Extents& cells, const Scalars& q, double reference) {
-  return reduce_cells<Totals<1, 1>>(
+Totals<2, 1> deviation(const Metrics& g, const Extents& cells, const Scalars& q, double reference) {
+  return reduce_cells<Totals<2, 1>>(
       {"deviation", 8 + Metrics::kVolumeBytes}, cells, KOKKOS_LAMBDA(const Cell& c) {
-        return Totals<1, 1>{{g.volume(c) * (q(c.slot) - reference), magnitude(q(c.slot) - reference)}};
+        const double excess = q(c.slot) - reference;
+        return Totals<2, 1>{{g.volume(c) * excess, g.volume(c) * excess * excess, magnitude(excess)}};
       });
 }
 
-enum Derived { kVorticityX, kQCriterion = 3 };
-
-// Q = -(du_a / dx_b) (du_b / dx_a) / 2
 template <class Metrics>
-void derived_field(const Metrics& g, const Extents& cells, const Vectors& u, int which, const Scalars& result) {
-  for_each_cell(
-      {"derived field", 8 * Metrics::kDim + 8 + Metrics::kAreaBytes + Metrics::kVolumeBytes}, cells,
-      KOKKOS_LAMBDA(const Cell& c) {
-        const VelocityGradient gradient = velocity_gradient(g, c, u);
-        double value = 0;
-        SKEWFLOW_EACH(a, 3) SKEWFLOW_EACH(b, 3) value -= 0.5 * gradient.of[a][b] * gradient.of[b][a];
-        SKEWFLOW_EACH(a, 3) value = which == kVorticityX + a ? gradient.vorticity(a) : value;
-        result(c.slot) = value;
-      });
+double largest_inverse_width_squared(const Metrics& g, const Extents& cells) {
+  return reduce_cells<Totals<0, 1>>(
+      {"thinnest cell", Metrics::kLineBytes + Metrics::kVolumeBytes}, cells,
+      KOKKOS_LAMBDA(const Cell& c) { return Totals<0, 1>{{inverse_width_squared(g, c)}}; })[0];
 }
 
 template <class Metrics>

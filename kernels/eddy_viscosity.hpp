@@ -2,6 +2,7 @@
 #pragma once
 
 #include "kernels/balance_loop.hpp"
+#include "kernels/boundary_ghosts.hpp"
 #include "kernels/metrics.hpp"
 
 namespace skewflow::kernels {
@@ -25,17 +26,19 @@ KOKKOS_FORCEINLINE_FUNCTION double wale_rate(const VelocityGradient& gradient) {
   return deviator * deviator_root / (strain * strain * root(strain) + deviator * root(deviator_root) + 1e-300);
 }
 
-// `length_squared` is (C_w Delta)^2. Stores nu_t and, as component a D + b, du_a / dx_b.
+// `length_squared` is (C_w Delta)^2. Stores nu_t and, as component a D + b, du_a / dx_b. Returns the largest
+// nu_t and the largest nu_t / h^2.
 template <class Metrics>
-void eddy_viscosity(const Metrics& g, const Extents& cells, const TimeLevels& velocity, const Scalars& length_squared,
+Totals<0, 2> eddy_viscosity(const Metrics& g, const Extents& cells, const DiffusedState& velocity, const Scalars& length_squared,
                     const Scalars& viscosity, const Vectors& gradients) {
   constexpr int kDim = Metrics::kDim;
-  for_each_cell(
+  return reduce_cells<Totals<0, 2>>(
       {"eddy viscosity", 8 * (2 * kDim + kDim * kDim + 2) + Metrics::kAreaBytes + Metrics::kVolumeBytes}, cells,
       KOKKOS_LAMBDA(const Cell& c) {
         const VelocityGradient gradient = velocity_gradient(g, c, velocity);
-        viscosity(c.slot) = length_squared(c.slot) * wale_rate(gradient);
+        const double value = viscosity(c.slot) = length_squared(c.slot) * wale_rate(gradient);
         SKEWFLOW_EACH(n, kDim * kDim) gradients(c.slot, n) = gradient.of[n / kDim][n % kDim];
+        return Totals<0, 2>{{value, value * inverse_width_squared(g, c)}};
       });
 }
 
@@ -50,12 +53,13 @@ struct EddyBalance {
 
   Metrics g;
   TimeLevels field;
+  DiffusedState diffused;
   Scalars viscosity;
   Vectors gradients;
   double share;
   Vectors source;
 
-  KOKKOS_FORCEINLINE_FUNCTION double sample(int slot, int a) const { return field(slot, a); }
+  KOKKOS_FORCEINLINE_FUNCTION double sample(int slot, int a) const { return diffused(slot, a); }
 
   template <class Samples>
   KOKKOS_FORCEINLINE_FUNCTION FaceValues<kFluxes> face(const Cell& c, int m, const Samples& q) const {
@@ -65,7 +69,7 @@ struct EddyBalance {
       double strain = diffusive_flux(g, c, m, [&](const Cell& at) { return q(at, a); });
       if (N > 1) strain += interpolated_flux(g, c, m, [&](int slot, int b) { return gradients(slot, b * kDim + a); });
       values[a] = diffusivity * strain;
-      values[N] += values[a] * (q(c, a) - q(c.moved(m, -1), a));
+      if (N > 1) values[N] += values[a] * (field(c.slot, a) - field(c.below(m), a));
     }
     return values;
   }
@@ -78,12 +82,38 @@ struct EddyBalance {
 
 // Returns the dissipation.
 template <int N, class Metrics>
-double add_eddy_fluxes(const Metrics& g, const Extents& cells, const TimeLevels& field, const Scalars& viscosity,
+double add_eddy_fluxes(const Metrics& g, const Extents& cells, const TimeLevels& field, const DiffusedState& diffused, const Scalars& viscosity,
                        const Vectors& gradients, double share, const Vectors& source) {
   const std::size_t bytes =
       8 * (4 * N + 1) + (N > 1 ? 8 * N * N + Metrics::kAreaBytes : 0) + Metrics::kDim * Metrics::kLineBytes;
   return reduce_balance({"eddy fluxes", bytes}, cells,
-                        EddyBalance<N, Metrics>{g, field, viscosity, gradients, share, source})[0];
+                        EddyBalance<N, Metrics>{g, field, diffused, viscosity, gradients, share, source})[0];
+}
+
+// No eddy stress crosses a boundary, but for the normal one at a slip wall, 2 nu_t du_n/dn, as across a plane of
+// symmetry. Returns the dissipation.
+template <int D>
+double add_eddy_slip_stress(const BoundaryFaces& boundary, const TimeLevels& u, const DiffusedState& diffused,
+                            const Scalars& viscosity, const Vectors& gradients, const Vectors& source) {
+  return reduce_items<Totals<1>>(
+      {"eddy slip stress", kBoundaryBytes}, boundary.cell_count(), KOKKOS_LAMBDA(int cell) {
+        Totals<1> dissipation;
+        for (int n = boundary.first_of_cell(cell); n < boundary.first_of_cell(cell + 1); ++n) {
+          const BoundaryStencil& f = boundary.stencils(n);
+          if (f.kind != FaceKind::kSlip) continue;
+          double strain = 0;
+          SKEWFLOW_EACH(a, D) {
+            strain += f.normal[a] * boundary_flux(f, diffused, a);
+            SKEWFLOW_EACH(b, D) strain += f.size * f.normal[a] * f.normal[b] * gradients(f.cell, a * D + b);
+          }
+          SKEWFLOW_EACH(a, D) {
+            const double force = viscosity(f.cell) * strain * f.normal[a];
+            source(f.cell, a) += force;
+            dissipation[0] -= force * u(f.cell, a);
+          }
+        }
+        return dissipation;
+      })[0];
 }
 
 }  // namespace skewflow::kernels

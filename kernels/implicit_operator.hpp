@@ -6,13 +6,24 @@
 
 namespace skewflow::kernels {
 
-// Each neighbour's share in central convection, with just enough upwinding to keep the diagonal dominant.
-// There is none below a summed CFL of 1.6.
+// Of the operator. A face's diffusivity is `molecular` plus `eddy_share` times the mean eddy viscosity of its cells.
+struct Diffusivity {
+  double molecular = 0;
+  double eddy_share = 0;
+  Scalars eddy;
+
+  template <bool Eddy>
+  KOKKOS_FORCEINLINE_FUNCTION double of_eddies(const Cell& face, int m) const {
+    return Eddy ? 0.5 * eddy_share * (eddy(face.slot) + eddy(face.below(m))) : 0;
+  }
+};
+
+// Each neighbour's share in central convection. There is just enough upwinding to keep the diagonal dominant, which
+// is none below a summed CFL of 1.6.
 template <int D>
 struct ConvectiveCoupling {
   double neighbour[2 * D];  // below and above, direction after direction
   double throughput = 0;
-  double diagonal;
 
   KOKKOS_FORCEINLINE_FUNCTION ConvectiveCoupling(const TimeLevels& flux, const Cell& c, double mass) {
     SKEWFLOW_EACH(m, D) {
@@ -21,36 +32,40 @@ struct ConvectiveCoupling {
       throughput += magnitude(neighbour[2 * m]) + magnitude(neighbour[2 * m + 1]);
     }
     const double excess = larger(throughput - 0.8 * mass, 0.0);
-    const double upwinding = static_cast<float>(excess) / (static_cast<float>(throughput) + 1e-37F);
+    const double upwinding = excess / (throughput + 1e-300);
     SKEWFLOW_EACH(n, 2 * D) neighbour[n] += upwinding * magnitude(neighbour[n]);
-    diagonal = mass + upwinding * throughput;
   }
 };
 
 // Jacobi weights, neighbour / diagonal, and V / diagonal. `wall` is the conductance to boundaries with a given value.
 // Returns the largest diffusive share of the diagonal and the largest tau sum |F| / 2V.
 // The sums are in double: the diagonal enters p^0, which must not depend on the order of the directions.
-template <class Metrics>
+template <bool Eddy, class Metrics>
 Totals<0, 2> jacobi_weights(const Metrics& g, const Extents& cells, const TimeLevels& flux, double inverse_tau,
-                            double diffusivity, const Array<float>& wall, const Components<float>& weights,
+                            const Diffusivity& diffusivity, const Array<float>& wall, const Components<float>& weights,
                             const Array<float>& inverse_diagonal) {
   constexpr int kDim = Metrics::kDim;
   const double tau = 1 / inverse_tau;
   return reduce_cells<Totals<0, 2>>(
-      {"jacobi weights", 24 * kDim + 8 + Metrics::kVolumeBytes + Metrics::kLineBytes}, cells,
+      {"jacobi weights", 24 * kDim + (Eddy ? 16 : 8) + Metrics::kVolumeBytes + Metrics::kLineBytes}, cells,
       KOKKOS_LAMBDA(const Cell& c) {
         const double volume = g.volume(c);
-        ConvectiveCoupling<kDim> coupling(flux, c, volume * inverse_tau);
+        double neighbour[2 * kDim];
         double diffusive = 0;
+        double throughput = 0;
         SKEWFLOW_EACH(n, 2 * kDim) {
-          const double conductance = diffusivity * g.conductance(c.moved(n / 2, n % 2), n / 2);
-          coupling.neighbour[n] += conductance;
+          const Cell face = c.moved(n / 2, n % 2);
+          const double inflow = (n % 2 == 0 ? 0.5 : -0.5) * flux(face.slot, n / 2);
+          const double conductance =
+              (diffusivity.molecular + diffusivity.of_eddies<Eddy>(face, n / 2)) * g.conductance(face, n / 2);
+          neighbour[n] = inflow + conductance;
           diffusive += conductance;
+          throughput += magnitude(inflow);
         }
-        const float inverse = 1 / static_cast<float>(coupling.diagonal + diffusive + diffusivity * wall(c.slot));
-        SKEWFLOW_EACH(n, 2 * kDim) weights(c.slot, n) = static_cast<float>(coupling.neighbour[n]) * inverse;
-        inverse_diagonal(c.slot) = static_cast<float>(volume) * inverse;
-        return Totals<0, 2>{{diffusive * inverse, coupling.throughput * g.inverse_volume(c) * tau}};
+        const double inverse = 1 / (volume * inverse_tau + diffusive + diffusivity.molecular * wall(c.slot));
+        SKEWFLOW_EACH(n, 2 * kDim) weights(c.slot, n) = static_cast<float>(neighbour[n] * inverse);
+        inverse_diagonal(c.slot) = static_cast<float>(volume * inverse);
+        return Totals<0, 2>{{diffusive * inverse, throughput * g.inverse_volume(c) * tau}};
       });
 }
 
@@ -64,27 +79,38 @@ KOKKOS_FORCEINLINE_FUNCTION float jacobi_iterate(const Components<float>& weight
   return value;
 }
 
+// A sweep from `previous`, blended with the iterate before that: (1 - share) sweep + share earlier.
+template <int D, bool Blended>
+struct JacobiStep {
+  Components<float> weights, first, previous, earlier;
+  float share = 0;
+
+  std::size_t bytes(int components) const {
+    return 4 * (2 * D + ((previous.data() == first.data() ? 1 : 2) + (Blended ? 1 : 0)) * components);
+  }
+  KOKKOS_FORCEINLINE_FUNCTION float operator()(const Cell& c, int a) const {
+    const float swept = (1 - share) * jacobi_iterate<D>(weights, first, previous, c, a);
+    return Blended ? swept + share * earlier(c.slot, a) : swept;
+  }
+};
+
 // All N components share one read of the weights.
-template <int D, int N>
-void jacobi_sweep(const Extents& cells, const Components<float>& weights, const Components<float>& first,
-                  const Components<float>& previous, const Components<float>& result) {
-  const std::size_t bytes = 4 * (2 * D + (previous.data() == first.data() ? 2 : 3) * N);
+template <int N, class Step>
+void jacobi_sweep(const Extents& cells, const Step& step, const Components<float>& result) {
   for_each_cell(
-      {"jacobi sweep", bytes}, cells, KOKKOS_LAMBDA(const Cell& c) {
-        SKEWFLOW_EACH(a, N) result(c.slot, a) = jacobi_iterate<D>(weights, first, previous, c, a);
+      {"jacobi sweep", step.bytes(N) + 4 * N}, cells, KOKKOS_LAMBDA(const Cell& c) {
+        SKEWFLOW_EACH(a, N) { result(c.slot, a) = step(c, a); }
       });
 }
 
 // The last sweep adds scale * delta to the field. Returns the largest change.
-template <int D, int N>
-double jacobi_update(const Extents& cells, const Components<float>& weights, const Components<float>& first,
-                     const Components<float>& previous, double scale, const Vectors& field) {
-  const std::size_t bytes = 4 * (2 * D + (previous.data() == first.data() ? 5 : 6) * N);
+template <int N, class Step>
+double jacobi_update(const Extents& cells, const Step& step, double scale, const Vectors& field) {
   return reduce_cells<Totals<0, 1>>(
-      {"jacobi update", bytes}, cells, KOKKOS_LAMBDA(const Cell& c) {
+      {"jacobi update", step.bytes(N) + 16 * N}, cells, KOKKOS_LAMBDA(const Cell& c) {
         Totals<0, 1> largest;
         SKEWFLOW_EACH(a, N) {
-          const double change = scale * jacobi_iterate<D>(weights, first, previous, c, a);
+          const double change = scale * step(c, a);
           field(c.slot, a) += change;
           largest[0] = larger(magnitude(change), largest[0]);
         }
@@ -92,16 +118,20 @@ double jacobi_update(const Extents& cells, const Components<float>& weights, con
       })[0];
 }
 
-// For multigrid: the convective coupling to 2 D neighbours, then V / tau.
-template <class Metrics>
+// For multigrid: the coupling to 2 D neighbours by convection and eddies, then V / tau.
+template <bool Eddy, class Metrics>
 void convective_coupling(const Metrics& g, const Extents& cells, const TimeLevels& flux, double inverse_tau,
-                         const Vectors& result) {
+                         const Diffusivity& diffusivity, const Vectors& result) {
   constexpr int kDim = Metrics::kDim;
   for_each_cell(
       {"convective coupling", 32 * kDim + 8 + Metrics::kVolumeBytes}, cells, KOKKOS_LAMBDA(const Cell& c) {
         const double mass = g.volume(c) * inverse_tau;
         const ConvectiveCoupling<kDim> coupling(flux, c, mass);
-        SKEWFLOW_EACH(n, 2 * kDim) result(c.slot, n) = coupling.neighbour[n];
+        SKEWFLOW_EACH(n, 2 * kDim) {
+          const Cell face = c.moved(n / 2, n % 2);
+          const double eddies = Eddy ? diffusivity.of_eddies<Eddy>(face, n / 2) * g.conductance(face, n / 2) : 0;
+          result(c.slot, n) = coupling.neighbour[n] + eddies;
+        }
         result(c.slot, 2 * kDim) = mass;
       });
 }

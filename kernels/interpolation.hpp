@@ -30,20 +30,59 @@ void interpolate_weighted(const Metrics& g, const Extents& cells, const Vectors&
       });
 }
 
-// The stabiliser in two passes, for what the single one cannot do: a time scale per cell, and the hydrostatic jumps
-// `lift` taken out of the pressure's. First pass: bend = time c (pressure_share d2P - lift_share (lift_hi - lift_lo)).
-template <bool LocalTime, bool Buoyant, class Metrics>
-void stabiliser_bends(const Metrics& g, const Extents& cells, const Scalars& time, const Scalars& pressure,
-                      double pressure_share, const Vectors& lift, double lift_share, const Vectors& bend) {
-  const std::size_t bytes = 8 * ((Buoyant ? 2 : 1) * Metrics::kDim + (LocalTime ? 2 : 1)) + Metrics::kLineBytes;
+// What the stabiliser acts on: a pressure, less the hydrostatic jumps across the faces if there are any.
+struct StabilisedPressure {
+  Scalars pressure;
+  Vectors lift;
+
+  template <bool Lifted>
+  KOKKOS_FORCEINLINE_FUNCTION double second_difference(const Cell& c, int m) const {
+    const double second = (pressure(c.above(m)) - pressure(c.slot)) - (pressure(c.slot) - pressure(c.below(m)));
+    return Lifted ? second - (lift(c.above(m), m) - lift(c.slot, m)) : second;
+  }
+};
+
+// The stabiliser in two passes, for what the single one cannot do. First pass of a time step:
+// bend = s dt c (d2P - s theta d2p^n). Where diffusion is stiff, a pressure moves the fluid for only the share
+// s = 1 / (1 + 4 D dt viscosity / h^2) of the step.
+template <bool Lifted, class Metrics>
+void stabiliser_bends(const Metrics& g, const Extents& cells, const StabilisedPressure& midpoint,
+                      const StabilisedPressure& level, double theta, double dt, const StiffViscosity& viscosity,
+                      const Vectors& bend) {
+  constexpr int kDim = Metrics::kDim;
+  const std::size_t bytes = 8 * ((Lifted ? 3 : 1) * kDim + 2) + Metrics::kLineBytes + Metrics::kVolumeBytes;
   for_each_cell(
       {"stabiliser bends", bytes}, cells, KOKKOS_LAMBDA(const Cell& c) {
-        const double p = pressure(c.slot);
-        SKEWFLOW_EACH(m, Metrics::kDim) {
-          double second = pressure_share * ((pressure(c.above(m)) - p) - (p - pressure(c.below(m))));
-          if (Buoyant) second -= lift_share * (lift(c.above(m), m) - lift(c.slot, m));
-          bend(c.slot, m) = (LocalTime ? time(c.slot) : 1.0) * g.weight(c, m) * second;
+        const double stiffness = 4 * kDim * dt * viscosity(c) * g.inverse_volume(c);
+        SKEWFLOW_EACH(m, kDim) {
+          const double share = 1 / (1 + stiffness * g.weight(c, m));
+          bend(c.slot, m) =
+              share * dt * g.weight(c, m) *
+              (midpoint.second_difference<Lifted>(c, m) - share * theta * level.second_difference<Lifted>(c, m));
         }
+      });
+}
+
+// First pass of a steady step: bend = time c d2P
+template <bool Lifted, class Metrics>
+void steady_bends(const Metrics& g, const Extents& cells, const StabilisedPressure& pressure, const Scalars& time,
+                  const Vectors& bend) {
+  for_each_cell(
+      {"steady bends", 8 * ((Lifted ? 2 : 1) * Metrics::kDim + 2) + Metrics::kLineBytes}, cells,
+      KOKKOS_LAMBDA(const Cell& c) {
+        SKEWFLOW_EACH(m, Metrics::kDim) {
+          bend(c.slot, m) = time(c.slot) * g.weight(c, m) * pressure.second_difference<Lifted>(c, m);
+        }
+      });
+}
+
+// F += share (F^n - A u^n)
+template <class Metrics>
+void keep_stabiliser(const Metrics& g, const Extents& cells, const Vectors& old_velocity, double share,
+                     const TimeLevels& flux) {
+  for_each_face<Metrics::kDim>(
+      {"keep stabiliser", 32 * Metrics::kDim + Metrics::kAreaBytes}, cells, KOKKOS_LAMBDA(const Cell& c, int m) {
+        flux.next(c.slot, m) += share * (flux.old(c.slot, m) - interpolated_flux(g, c, m, old_velocity));
       });
 }
 
@@ -53,22 +92,6 @@ void add_stabiliser(const Extents& cells, const Vectors& bend, const Vectors& fl
   for_each_face<D>(
       {"add stabiliser", 24 * D}, cells,
       KOKKOS_LAMBDA(const Cell& c, int m) { flux(c.slot, m) += 0.25 * (bend(c.slot, m) - bend(c.below(m), m)); });
-}
-
-// Rhie and Chow's time scale for steady runs, V / 2 a_P, which is free of the pseudo time step.
-template <class Metrics>
-void stabiliser_times(const Metrics& g, const Extents& cells, const Vectors& flux, double viscosity,
-                      const Array<float>& wall, double least_rate, const Scalars& time) {
-  for_each_cell(
-      {"stabiliser times", 8 * Metrics::kDim + 12 + Metrics::kVolumeBytes + Metrics::kLineBytes}, cells,
-      KOKKOS_LAMBDA(const Cell& c) {
-        double diagonal = viscosity * wall(c.slot);
-        SKEWFLOW_EACH(n, 2 * Metrics::kDim) {
-          const Cell face = c.moved(n / 2, n % 2);
-          diagonal += 0.5 * magnitude(flux(face.slot, n / 2)) + viscosity * g.conductance(face, n / 2);
-        }
-        time(c.slot) = 1 / (2 * diagonal * g.inverse_volume(c) + least_rate);
-      });
 }
 
 }  // namespace skewflow::kernels

@@ -101,6 +101,14 @@ KOKKOS_FORCEINLINE_FUNCTION auto diffusive_flux(const Metrics& g, const Cell& fa
   return flux;
 }
 
+// The sum of the weights over the volume: 1 / h^2, added over the directions.
+template <class Metrics>
+KOKKOS_FORCEINLINE_FUNCTION double inverse_width_squared(const Metrics& g, const Cell& c) {
+  double sum = 0;
+  SKEWFLOW_EACH(m, Metrics::kDim) sum += g.weight(c, m);
+  return sum * g.inverse_volume(c);
+}
+
 // of[a][b] = du_a / dx_b
 struct VelocityGradient {
   double of[3][3] = {};
@@ -127,6 +135,30 @@ struct TimeLevels {
 
   KOKKOS_FORCEINLINE_FUNCTION double sum(int slot, int a) const { return next(slot, a) + old(slot, a); }
   KOKKOS_FORCEINLINE_FUNCTION double operator()(int slot, int a) const { return 0.5 * sum(slot, a); }
+};
+
+// The state that diffusion acts on: a point on the line from `past` to `next`. With the old level as `past` and a
+// weight of 1/2 it is the midpoint.
+struct DiffusedState {
+  Vectors next;
+  Vectors past;
+  double weight = 0.5;
+
+  KOKKOS_FORCEINLINE_FUNCTION double operator()(int slot, int a) const {
+    return past(slot, a) + weight * (next(slot, a) - past(slot, a));
+  }
+};
+
+// `share` times the molecular and the eddy viscosity together.
+struct StiffViscosity {
+  double share = 0;
+  double molecular = 0;
+  double eddy_weight = 0;  // without a model 0, and `eddy` is an array that is read anyway
+  Scalars eddy;
+
+  KOKKOS_FORCEINLINE_FUNCTION double operator()(const Cell& c) const {
+    return share * (molecular + eddy_weight * eddy(c.slot));
+  }
 };
 
 // Calls visit(std::integral_constant<int, dimensions>).

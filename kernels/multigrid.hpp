@@ -127,8 +127,8 @@ void restrict_sum(const Transfer& t, const Extents& coarse_cells, const Array<Re
       });
 }
 
-// fine = the coarse solution, interpolated linearly from the parent and its nearer neighbours, plus `kept` times
-// itself. If Paired, each item of `range` is two cells.
+// fine = the coarse solution, interpolated linearly from the parent and its nearer neighbours, plus itself if
+// `kept` is 1. If Paired, each item of `range` is two cells.
 template <int D, bool Paired, class Real>
 void prolong(const Transfer& t, const Extents& range, const Array<Real>& coarse, Real kept, const Array<Real>& fine) {
   constexpr int kCells = Paired ? 2 : 1;
@@ -141,7 +141,7 @@ void prolong(const Transfer& t, const Extents& range, const Array<Real>& coarse,
         SKEWFLOW_EACH(n, kCells) {
           const int slot = Paired ? c.slot + c.i + n : c.slot;
           fine(slot) =
-              kept * fine(slot) + Real(0.25) * (shared + coarse(parent + (Paired ? 2 * n - 1 : t.toward(c.line[0]))));
+              (kept > 0 ? fine(slot) : 0) + Real(0.25) * (shared + coarse(parent + (Paired ? 2 * n - 1 : t.toward(c.line[0]))));
         }
       });
 }

@@ -20,12 +20,13 @@ struct PoissonCoefficients {
   KOKKOS_FORCEINLINE_FUNCTION Real cross(const Cell& c, int m, int t) const { return crosses(c.slot, m * (D - 1) + t); }
 };
 
-// rhs = -D F. Returns the sums of rhs, rhs^2 and F^2; the last gives the level of round-off.
-template <int D, class Real>
-Totals<3> negative_divergence(const Extents& cells, const Vectors& flux, const Array<Real>& rhs) {
+// rhs = source - D F. Returns the sums of rhs, rhs^2 and F^2; the last gives the level of round-off.
+template <int D, bool HasSource = false, class Real>
+Totals<3> negative_divergence(const Extents& cells, const Vectors& flux, const Array<Real>& rhs,
+                              const Scalars& source = {}) {
   return reduce_cells<Totals<3>>(
       {"divergence", 8 * D + sizeof(Real)}, cells, KOKKOS_LAMBDA(const Cell& c) {
-        double inflow = 0;
+        double inflow = HasSource ? source(c.slot) : 0;
         double squares = 0;
         SKEWFLOW_EACH(m, D) {
           inflow += flux(c.slot, m) - flux(c.above(m), m);

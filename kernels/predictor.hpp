@@ -14,11 +14,13 @@ struct TransportTerms {
   Scalars pressure;          // momentum only
   Vectors source;            // integrated over the cell; holds the fluxes through physical boundaries too
   double source_weight = 0;  // without sources 0, and `source` is an array that is read anyway
+  DiffusedState diffused;
 };
 
 // r = (q^n - q^{n+1}) / dt + (sum (nu S_out . grad q - F_out q - S_out P) + source) / V at n + 1/2, with a face's q and
-// P the means of its two cells. Stores r / diagonal, the first Jacobi iterate.
-template <int N, bool CrossTerms, class Metrics>
+// P the means of its two cells. If Stiff, diffusion acts on terms.diffused. Stores r / diagonal, the first Jacobi
+// iterate.
+template <int N, bool CrossTerms, bool Stiff, class Metrics>
 struct TransportBalance {
   static constexpr bool kMomentum = N > 1;
   static constexpr int kDim = Metrics::kDim;
@@ -26,7 +28,7 @@ struct TransportBalance {
   static constexpr int kFluxes = kMomentum ? N + 1 : 1;
   static constexpr int kDissipation = N;  // nu (q_R - q_L) S . grad q, which a face's two cells share
   static constexpr bool kStaged = true;
-  using Result = Totals<1>;
+  using Result = Totals<1, 1>;
 
   Metrics g;
   TimeLevels field;
@@ -35,7 +37,9 @@ struct TransportBalance {
   Array<float> inverse_diagonal;
   Components<float> increment;
 
-  KOKKOS_FORCEINLINE_FUNCTION double sample(int slot, int a) const { return field(slot, a); }
+  KOKKOS_FORCEINLINE_FUNCTION double sample(int slot, int a) const {
+    return Stiff ? terms.diffused(slot, a) : field(slot, a);
+  }
 
   template <class Samples>
   KOKKOS_FORCEINLINE_FUNCTION FaceValues<kFluxes> face(const Cell& c, int m, const Samples& q) const {
@@ -44,40 +48,45 @@ struct TransportBalance {
     SKEWFLOW_EACH(a, N) {
       const double diffusion =
           terms.diffusivity * diffusive_flux<CrossTerms>(g, c, m, [&](const Cell& at) { return q(at, a); });
-      const double both = kMomentum ? q(left, a) + q(c, a) : q(left, a) + q(c, a) - 2 * terms.reference;
+      const double low = Stiff ? field(left.slot, a) : q(left, a);
+      const double high = Stiff ? field(c.slot, a) : q(c, a);
+      const double both = kMomentum ? low + high : low + high - 2 * terms.reference;
       values[a] = 0.25 * flux.sum(c.slot, m) * both - diffusion;
       if constexpr (kMomentum) {
         if (g.has_area(m, a))
           values[a] += g.area(c, m, a) * (0.5 * (terms.pressure(left.slot) + terms.pressure(c.slot)));
-        values[kDissipation] += diffusion * (q(c, a) - q(left, a));
+        values[kDissipation] += diffusion * (high - low);
       }
     }
     return values;
   }
 
   KOKKOS_FORCEINLINE_FUNCTION Result cell(const Cell& c, const FaceSums<kFluxes>& faces) const {
+    Result totals{{kMomentum ? 0.5 * faces.sum[kFluxes - 1] : 0}};
     SKEWFLOW_EACH(a, N) {
-      const double residual = terms.inverse_dt * (field.old(c.slot, a) - field.next(c.slot, a)) +
-                              terms.uniform_force[a] +
+      const double fall = field.old(c.slot, a) - field.next(c.slot, a);
+      const double residual = terms.inverse_dt * fall + terms.uniform_force[a] +
                               (terms.source_weight * terms.source(c.slot, a) - faces.outflow[a]) * g.inverse_volume(c);
-      increment(c.slot, a) = static_cast<float>(residual) * inverse_diagonal(c.slot);
+      const float first = increment(c.slot, a) = static_cast<float>(residual) * inverse_diagonal(c.slot);
+      totals[0] += 0 * first;  // a NaN or an overflow must show
+      totals[1] = larger(magnitude(fall), totals[1]);
     }
-    return {{kMomentum ? 0.5 * faces.sum[kFluxes - 1] : 0}};
+    return totals;
   }
 };
 
-// Returns the viscous dissipation of the interior faces.
-template <int N, bool CrossTerms, class Metrics>
-double transport_residual(const Metrics& g, const Extents& cells, const TimeLevels& field, const TimeLevels& flux,
-                          const TransportTerms& terms, const Array<float>& inverse_diagonal,
-                          const Components<float>& increment) {
+// Returns the viscous dissipation of the interior faces, and the largest |q^{n+1} - q^n|.
+template <int N, bool CrossTerms, bool Stiff, class Metrics>
+Totals<1, 1> transport_residual(const Metrics& g, const Extents& cells, const TimeLevels& field, const TimeLevels& flux,
+                                const TransportTerms& terms, const Array<float>& inverse_diagonal,
+                                const Components<float>& increment) {
   constexpr int kDim = Metrics::kDim;
-  const std::size_t bytes = 8 * (2 * N + 2 * kDim + (terms.source_weight > 0 ? N : 0)) + 4 * (N + 1) +
+  const std::size_t bytes = 8 * ((Stiff ? 3 : 2) * N + 2 * kDim + (terms.source_weight > 0 ? N : 0)) + 4 * (N + 1) +
                             Metrics::kVolumeBytes + (CrossTerms ? kDim : 1) * Metrics::kLineBytes +
                             (N > 1 ? 8 + Metrics::kAreaBytes : 0);
   return reduce_balance(
       {N > 1 ? "momentum residual" : "heat residual", bytes}, cells,
-      TransportBalance<N, CrossTerms, Metrics>{g, field, flux, terms, inverse_diagonal, increment})[0];
+      TransportBalance<N, CrossTerms, Stiff, Metrics>{g, field, flux, terms, inverse_diagonal, increment});
 }
 
 }  // namespace skewflow::kernels

@@ -1,28 +1,49 @@
 // Running means of values and of their products.
 #pragma once
 
-#include "kernels/loop.hpp"
+#include "kernels/metrics.hpp"
 
 namespace skewflow::kernels {
 
-// Of the N values (the velocity, then the temperature if N > D): their means, the means of their products a <= b, and
-// the mean pressure. mean += share (value - mean).
-template <int D, int N>
-void add_to_means(const Extents& cells, const Vectors& velocity, const Vectors& temperature, const Scalars& pressure,
-                  double share, const Vectors& means) {
-  constexpr int kColumns = N + N * (N + 1) / 2 + 1;
+// mean += share (value - mean), where the value is the trapezoidal rule's, with the weight `late` on the new level
+struct Means {
+  Vectors columns;
+  double late = 0.5;
+  double share = 0;
+
+  KOKKOS_FORCEINLINE_FUNCTION void add(const Cell& c, int column, double from, double to) const {
+    columns(c.slot, column) += share * (from + late * (to - from) - columns(c.slot, column));
+  }
+  KOKKOS_FORCEINLINE_FUNCTION void add_product(const Cell& c, int column, const TimeLevels& p, int a, const TimeLevels& q,
+                                               int b) const {
+    add(c, column, p.old(c.slot, a) * q.old(c.slot, b), p.next(c.slot, a) * q.next(c.slot, b));
+  }
+};
+
+// The components, their products a <= b, and the pressure.
+template <int D>
+void add_velocity_means(const Extents& cells, const TimeLevels& u, const Scalars& pressure, const Means& means) {
   for_each_cell(
-      {"running means", 8 * (N + 1 + 2 * kColumns)}, cells, KOKKOS_LAMBDA(const Cell& c) {
-        const auto value = [&](int a) { return a < D ? velocity(c.slot, a) : temperature(c.slot, 0); };
-        const auto add = [&](int column, double x) { means(c.slot, column) += share * (x - means(c.slot, column)); };
-        int column = N;
-        SKEWFLOW_EACH(a, N) {
-          add(a, value(a));
-          SKEWFLOW_EACH(b, N) {
-            if (b >= a) add(column++, value(a) * value(b));
+      {"velocity means", 8 * (2 * D + 1 + (D + 1) * (D + 2))}, cells, KOKKOS_LAMBDA(const Cell& c) {
+        int column = D;
+        SKEWFLOW_EACH(a, D) {
+          means.add(c, a, u.old(c.slot, a), u.next(c.slot, a));
+          SKEWFLOW_EACH(b, D) {
+            if (b >= a) means.add_product(c, column++, u, a, u, b);
           }
         }
-        add(column, pressure(c.slot));
+        means.add(c, column, pressure(c.slot), pressure(c.slot));
+      });
+}
+
+// The scalar, its products with the velocity, and its square.
+template <int D>
+void add_scalar_means(const Extents& cells, const TimeLevels& u, const TimeLevels& q, const Means& means) {
+  for_each_cell(
+      {"scalar means", 8 * (4 * D + 6)}, cells, KOKKOS_LAMBDA(const Cell& c) {
+        means.add(c, 0, q.old(c.slot, 0), q.next(c.slot, 0));
+        SKEWFLOW_EACH(a, D) means.add_product(c, a + 1, u, a, q, 0);
+        means.add_product(c, D + 1, q, 0, q, 0);
       });
 }
 

@@ -35,6 +35,40 @@ void update(double a, const Array<Real>& x, double b, const Array<Real>& y, doub
   KokkosBlas::update(static_cast<Real>(a), x, static_cast<Real>(b), y, static_cast<Real>(c), z);
 }
 
+// z = x + share (y - x), where z may be y
+template <class Real>
+void blend(const Array<Real>& x, double share, const Array<Real>& y, const Array<Real>& z) {
+  z.data() == y.data() ? axpby(1 - share, x, share, z) : update(1 - share, x, share, y, 0.0, z);
+}
+
+template <class Real>
+double largest_magnitude(const Extents& cells, const Array<Real>& x) {
+  return reduce_cells<Totals<0, 1>>(
+      {"largest magnitude", sizeof(Real)}, cells, KOKKOS_LAMBDA(const Cell& c) { return Totals<0, 1>{{magnitude(x(c.slot))}}; })[0];
+}
+
+// Products with a group of columns, in one pass.
+constexpr int kColumnGroup = 8;
+
+inline Totals<kColumnGroup> column_products(const Extents& cells, const Components<float>& columns, const Array<float>& x) {
+  return reduce_cells<Totals<kColumnGroup>>(
+      {"column products", 4 * kColumnGroup + 4}, cells, KOKKOS_LAMBDA(const Cell& c) {
+        Totals<kColumnGroup> products;
+        SKEWFLOW_EACH(n, kColumnGroup) products[n] = static_cast<double>(columns(c.slot, n)) * x(c.slot);
+        return products;
+      });
+}
+
+inline void add_columns(const Extents& cells, const Components<float>& columns, const Totals<kColumnGroup>& weights,
+                        const Array<float>& x) {
+  for_each_cell(
+      {"add columns", 4 * kColumnGroup + 8}, cells, KOKKOS_LAMBDA(const Cell& c) {
+        double sum = x(c.slot);
+        SKEWFLOW_EACH(n, kColumnGroup) sum += weights[n] * columns(c.slot, n);
+        x(c.slot) = static_cast<float>(sum);
+      });
+}
+
 template <class Real>
 void add_constant(const Extents& cells, double constant, const Array<Real>& x) {
   for_each_cell(

@@ -62,10 +62,15 @@ Components<T> new_components(const std::string& label, std::size_t slots, std::s
   return result;
 }
 
-// The next three share memory with their argument and must not outlive it.
+// The next four share memory with their argument and must not outlive it.
 template <class T>
 Array<T> flattened(const Components<T>& field) {
   return Array<T>(field.data(), field.size());
+}
+
+template <class T>
+Array<T> flattened(const Array<T>& field) {
+  return field;
 }
 
 template <class T>

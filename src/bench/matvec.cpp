@@ -5,7 +5,7 @@
 
 #include "bench/measurements.hpp"
 #include "bench/stopwatch.hpp"
-#include "flow/poisson_operators.hpp"
+#include "flow/equations/poisson_operators.hpp"
 
 namespace skewflow {
 namespace {

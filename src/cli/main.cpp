@@ -31,6 +31,7 @@ void start_device(std::optional<DeviceScope>& device, std::vector<char*>& argume
 
 std::optional<Failure> failure_of(const Outcome& outcome) {
   if (outcome.status == RunStatus::kFinished) return std::nullopt;
+  if (outcome.status == RunStatus::kBadInput) return Failure{ExitStatus::kBadInput, outcome.message};
   return Failure{outcome.status == RunStatus::kStopped ? ExitStatus::kStopped : ExitStatus::kDiverged, outcome.message};
 }
 

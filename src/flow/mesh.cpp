@@ -17,11 +17,12 @@ Rectilinear<D> rectilinear_metrics(const RectilinearLines& lines) {
           to_device<double>("inverse gaps", lines.inverse_gap)};
 }
 
-void measure_cells(Mesh& mesh, const MetricArrays& arrays) {
+void measure_cells(Mesh& mesh, const Centres& centres, const MetricArrays& arrays) {
   const Layout& layout = mesh.layout;
   double plane = 0;  // partial sums keep the round-off small
   layout.for_each_cell([&](int p, const Index3& cell, int slot) {
     plane += 1 / arrays.inverse_volume[slot];
+    mesh.centroid = mesh.centroid + (1 / arrays.inverse_volume[slot]) * centres[slot];
     if (cell[0] + 1 == layout.patches[p].cells.hi[0]) mesh.volume += std::exchange(plane, 0.0);
     for (int m = 0; m < mesh.dimensions; ++m) {
       const double ratio =
@@ -30,6 +31,8 @@ void measure_cells(Mesh& mesh, const MetricArrays& arrays) {
     }
   });
   mesh.volume = mesh.ranks.sum(mesh.volume);
+  mesh.ranks.sum(mesh.centroid.data(), mesh.centroid.size());
+  mesh.centroid = (1 / mesh.volume) * mesh.centroid;
   mesh.anisotropy = mesh.ranks.max(mesh.anisotropy);
 }
 
@@ -49,8 +52,8 @@ void build_metrics(Mesh& mesh, const Case& setup) {
 
   const Centres centres(mesh.grid, mesh.layout);
   mesh.skewed = compute_metrics(mesh.grid, mesh.layout, centres, host);
-  mesh.boundary = BoundaryGeometry(setup.boundaries, mesh.grid, mesh.layout, centres, host);
-  measure_cells(mesh, host);
+  mesh.boundary = BoundaryGeometry(setup, mesh.grid, mesh.layout, centres, host);
+  measure_cells(mesh, centres, host);
 
   const RectilinearLines lines = rectilinear_lines(mesh.layout, centres, host);
   if (!lines.width.empty()) {
@@ -83,6 +86,8 @@ Mesh::Mesh(const Case& setup, const Grid& source, const Communicator& communicat
       dimensions(source.dimensions()),
       layout(source.topology(), communicator, 2) {
   with_dimensions(dimensions, [&](auto d) { build_metrics<d.value>(*this, setup); });
+  inverse_width_squared = ranks.max(
+      with_metrics([&](const auto& g) { return kernels::largest_inverse_width_squared(g, layout.cells); }));
   hierarchy.emplace(layout, Conductances{face_conductances(), {}});
 }
 
@@ -94,13 +99,18 @@ std::vector<double> Mesh::cell_weights() const {
   return weights;
 }
 
-std::vector<double> Mesh::anchors(const std::function<double(const BoundaryStencil&)>& given_share) const {
-  const bool any = std::any_of(boundary.stencils.begin(), boundary.stencils.end(),
-                               [&](const auto& face) { return given_share(face) > 0; });
-  if (ranks.max(any ? 1.0 : 0.0) == 0) return {};
+double Mesh::largest_on_boundary(const std::function<double(int)>& value) const {
+  double largest = 0;
+  for (int n = 0; n < static_cast<int>(boundary.stencils.size()); ++n) largest = std::max(largest, value(n));
+  return ranks.max(largest);
+}
+
+std::vector<double> Mesh::anchors(const std::function<double(int)>& given_share) const {
+  if (largest_on_boundary(given_share) == 0) return {};
   std::vector<double> result(layout.at(0, dimensions));
-  for (const BoundaryStencil& face : boundary.stencils) {
-    result[layout.at(face.cell, face.axis)] += given_share(face) * face.conductance;
+  for (int n = 0; n < static_cast<int>(boundary.stencils.size()); ++n) {
+    const BoundaryStencil& face = boundary.stencils[n];
+    result[layout.at(face.cell, face.axis)] += given_share(n) * face.conductance;
   }
   return result;
 }

@@ -22,7 +22,9 @@ struct Mesh {
   std::variant<Curvilinear<2>, Curvilinear<3>, Rectilinear<2>, Rectilinear<3>> metrics;
   bool skewed = false;
   double volume = 0;
+  Vec3 centroid{};
   double anisotropy = 1;  // the largest ratio of a cell's conductances
+  double inverse_width_squared = 0;  // of the thinnest cell
   BoundaryGeometry boundary;
   std::optional<Hierarchy> hierarchy;
 
@@ -36,11 +38,17 @@ struct Mesh {
   Vectors vectors(const std::string& label) const { return new_components<double>(label, layout.slots, dimensions); }
   double cell_count() const { return static_cast<double>(layout.topology.cell_count()); }
 
+  // Collective, over the boundary faces of all ranks. An int counts this rank's.
+  double largest_on_boundary(const std::function<double(int)>& value) const;
+  bool any_face(const std::function<bool(const BoundaryStencil&)>& holds) const {
+    return largest_on_boundary([&](int n) { return holds(boundary.stencils[n]) ? 1 : 0; }) > 0;
+  }
+
   // Host copies, for setting up solvers.
   std::vector<double> face_conductances() const;
   std::vector<double> cell_weights() const;
   // The conductances to boundary faces, each times the share of its value that is given; empty if all are zero.
-  std::vector<double> anchors(const std::function<double(const BoundaryStencil&)>& given_share) const;
+  std::vector<double> anchors(const std::function<double(int)>& given_share) const;
 };
 
 }  // namespace skewflow

@@ -1,93 +1,76 @@
-// The figures of a step, and the watch for a solution that blows up.
-#include <fmt/core.h>
+#include "flow/monitor.hpp"
 
 #include <algorithm>
 #include <cmath>
-#include <limits>
-
-#include "base/errors.hpp"
-#include "flow/flow.hpp"
-#include "kernels/diagnostics.hpp"
 
 namespace skewflow {
-namespace {
 
-constexpr double kRunaway = 1e6;  // times the case's own scale
-
-void close_budget(Flow& flow, const Diagnostics& before) {
-  Diagnostics& now = flow.diagnostics;
-  const EnergyBudget& own = flow.sources->work;
-  const Totals<4> sums = over_ranks(
-      flow.mesh.ranks, Totals<4>{{own.viscous_dissipation, own.wall_work, own.forcing_work, own.buoyancy_work}});
-  const double volume = flow.mesh.volume;
-  EnergyBudget& budget = now.budget = {sums[0] / volume, sums[1] / volume, sums[2] / volume, sums[3] / volume, 0};
-  budget.forcing_work += 0.5 * dot(flow.sources->uniform_force, before.momentum + now.momentum);
-  const double growth = flow.is_steady() ? 0 : (now.kinetic_energy - before.kinetic_energy) / now.dt;
-  budget.numerical_dissipation =
-      budget.wall_work + budget.forcing_work + budget.buoyancy_work - budget.viscous_dissipation - growth;
+kernels::FlowTotals flow_totals(const Flow& flow, const Vectors& velocity) {
+  return over_ranks(flow.mesh.ranks, flow.mesh.with_metrics([&](const auto& g) {
+    return kernels::flow_totals(g, flow.mesh.layout.cells, velocity, flow.state.flux.next);
+  }));
 }
 
-// Throws on all ranks, naming the cell with the largest value; one that is not a number counts as infinite.
-void report_worst_cell(const Flow& flow, const char* name, const Vectors& field) {
-  const Layout& layout = flow.mesh.layout;
-  const auto values = to_host(flattened(field));
-  double worst = -1;
-  std::string where;
-  layout.for_each_cell([&](int p, const Index3& cell, int slot) {
-    for (int a = 0; a < static_cast<int>(field.extent(1)); ++a) {
-      const double value = values(layout.at(slot, a));
-      const double size = std::isnan(value) ? std::numeric_limits<double>::infinity() : std::abs(value);
-      if (size <= worst) continue;
-      worst = size;
-      where = fmt::format("{} is {:g} in {}", field.extent(1) == 1 ? name : fmt::format("{} {}", name, "uvw"[a]), value,
-                          flow.mesh.grid.describe(layout.patches[p].block, cell));
-    }
-  });
-  const bool is_here = worst == flow.mesh.ranks.max(worst);
-  flow.mesh.ranks.together([&] {
-    if (!is_here) return;
-    throw DivergenceError(
-        fmt::format("diverged at step {} (t = {:g}): {}; try a smaller time step or a finer grid there",
-                    flow.diagnostics.step, flow.diagnostics.time, where));
-  });
-}
-
-}  // namespace
-
-void measure(Flow& flow) {
+void measure(Flow& flow, const kernels::FlowTotals& totals) {
   const Mesh& mesh = flow.mesh;
   Diagnostics& now = flow.diagnostics;
-  const Diagnostics before = now;
-  const kernels::FlowTotals totals = over_ranks(mesh.ranks, mesh.with_metrics([&](const auto& g) {
-    return kernels::flow_totals(g, mesh.layout.cells, flow.velocity.next, flow.flux.next);
-  }));
   now.kinetic_energy = totals[kernels::kEnergy] / mesh.volume;
   now.enstrophy = totals[kernels::kEnstrophy] / mesh.volume;
   for (int a = 0; a < 3; ++a) now.momentum[a] = totals[kernels::kMomentum + a] / mesh.volume;
   now.divergence_faces = totals[kernels::kFaceDivergence];
   now.divergence_cells = totals[kernels::kCellDivergence];
-  flow.rate = totals[kernels::kRate];
-  flow.speed = std::sqrt(totals[kernels::kSpeedSquared]);
-  now.cfl = flow.rate * now.dt;
-  if (now.step > 0) close_budget(flow, before);
-
-  if (!flow.is_heated()) return;
-  const Totals<1, 1> deviation = over_ranks(mesh.ranks, mesh.with_metrics([&](const auto& g) {
-    return kernels::deviation(g, mesh.layout.cells, component(flow.temperature.next, 0), flow.mean_temperature);
-  }));
-  flow.mean_temperature += deviation[0] / mesh.volume;
-  flow.temperature_range = deviation[1];
+  now.cfl_rate = totals[kernels::kRate];
+  now.cfl = now.cfl_rate * now.dt;
+  for (TransportedField& field : flow.state.fields) {
+    if (field.is_velocity()) {
+      field.range = std::sqrt(totals[kernels::kSpeedSquared]);
+      field.variance = std::max(2 * now.kinetic_energy - dot(now.momentum, now.momentum), 0.0);
+      continue;
+    }
+    // About the last mean, so that an offset costs no digits. A second pass is needed only if the mean has moved far.
+    for (int pass = 0; pass < 2; ++pass) {
+      const auto [sum, squares, largest] = over_ranks(mesh.ranks, mesh.with_metrics([&](const auto& g) {
+                                             return kernels::deviation(g, mesh.layout.cells, component(field.values.next, 0), field.mean);
+                                           })).value;
+      const double shift = sum / mesh.volume;
+      field.mean += shift;
+      field.range = largest;
+      field.variance = std::max(squares / mesh.volume - shift * shift, 0.0);
+      if (std::abs(shift) <= 0.1 * largest) break;
+    }
+  }
 }
 
-void stop_if_diverged(const Flow& flow) {
-  const double speed = std::max({flow.scales.speed, flow.boundaries.speed, 1.0});
-  if (!std::isfinite(flow.diagnostics.kinetic_energy) || flow.speed > kRunaway * speed) {
-    report_worst_cell(flow, "velocity", flow.velocity.next);
+void close_budget(Flow& flow, const Diagnostics& before) {
+  Diagnostics& now = flow.diagnostics;
+  const RightHandSide& rhs = flow.transports[0]->right_hand_side();
+  const EnergyBudget& own = rhs.work;
+  const Totals<4> sums = over_ranks(
+      flow.mesh.ranks, Totals<4>{{own.viscous_dissipation, own.wall_work, own.forcing_work, own.buoyancy_work}});
+  const double volume = flow.mesh.volume;
+  EnergyBudget& budget = now.budget = {sums[0] / volume, sums[1] / volume, sums[2] / volume, sums[3] / volume, 0};
+  budget.forcing_work += 0.5 * dot(rhs.uniform, before.momentum + now.momentum);
+  const double growth = flow.setup.time.steady ? 0 : (now.kinetic_energy - before.kinetic_energy) / now.dt;
+  budget.numerical_dissipation =
+      budget.wall_work + budget.forcing_work + budget.buoyancy_work - budget.viscous_dissipation - growth;
+  now.driving_force = rhs.driving_force;
+}
+
+// A steady run forgets its start, so there the fields' own ranges count only where nothing else gives a scale.
+void update_scales(Flow& flow, bool afresh) {
+  const bool steady = flow.setup.time.steady;
+  const double length = flow.scales.length;
+  for (TransportedField& field : flow.state.fields) {
+    if (afresh) field.scale = 0;
+    if (field.is_velocity()) continue;
+    const FieldBoundaries& boundaries = *field.boundaries;
+    const double given = std::max(boundaries.highest - boundaries.lowest, boundaries.largest_flux * length);
+    field.scale = steady && given > 0 ? given : std::max(field.scale, field.reach(length));
   }
-  if (!std::isfinite(flow.mean_temperature) ||
-      flow.temperature_range > kRunaway * std::max(flow.scales.temperature, 1e3)) {
-    report_worst_cell(flow, "temperature", flow.temperature.next);
-  }
+  TransportedField& u = flow.state.velocity();
+  u.scale = std::max({u.scale, u.boundaries->highest, norm(flow.setup.physics.bulk_velocity.value_or(Vec3{})),
+                      forced_speed(flow.limits().acceleration, length, u.spec.diffusivity)});
+  if (afresh && (!steady || u.scale == 0)) u.scale = std::max(u.scale, u.range);
 }
 
 }  // namespace skewflow

@@ -36,6 +36,19 @@ struct Diagnostics {
   EnergyBudget budget;
   double residual = 0;       // steady runs: what time.tolerance bounds
   double driving_force = 0;  // the force per volume that holds physics.bulk_velocity
+  double cfl_rate = 0;       // the CFL number per unit of dt
+  bool has_stalled = false;  // steady runs: more steps will not help
+
+  // Since the run began:
+  std::int64_t unconverged_steps = 0;  // they ended at scheme.max_outer
+  double unconverged_change = 0;       // the largest change of velocity in the last iteration of such a step
+  std::int64_t repeated_steps = 0;     // they failed, and were taken again with a shorter dt
+};
+
+// A reason to doubt the result. The text may change as the run goes on; the topic does not.
+struct Warning {
+  std::string topic;
+  std::string text;
 };
 
 // One value per index of `box`, i fastest.

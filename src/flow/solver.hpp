@@ -31,7 +31,7 @@ int thread_count();
 // Peak bytes, over all ranks, that a run of `cells` cells needs.
 double memory_needed(const Case& setup, int dimensions, double cells);
 
-struct Flow;
+struct SolverParts;
 
 class Solver {
  public:
@@ -44,12 +44,14 @@ class Solver {
 
   // time.dt, or else the step that meets the CFL target.
   double preferred_dt() const;
-  // One step of an unsteady run, to exactly this time. Throws DivergenceError on all ranks.
+  // One step of an unsteady run, to exactly this time; or, if it fails and dt is automatic, to an earlier one. Throws
+  // DivergenceError, or InputError if a formula has no value, on all ranks. The state is then that before the step.
   void advance_to(double time);
   // One pseudo time step of a steady run. Its time counts steps. Throws DivergenceError on all ranks.
   void iterate();
 
   const Diagnostics& diagnostics() const;
+  std::vector<Warning> warnings() const;  // the same on all ranks; not collective
 
   // u, v, w, p, T, x, y, z (cell centres), volume, vorticity_x, vorticity_y, vorticity_z, q_criterion,
   // eddy_viscosity, and the names in statistics_fields().
@@ -74,10 +76,10 @@ class Solver {
   void restore(const std::map<std::string, double>& numbers,
                const std::function<std::optional<HostField>(const StateField&)>& read);
 
-  Flow& flow() const { return *flow_; }  // the device data, for code that includes Kokkos
+  SolverParts& parts() const { return *parts_; }  // the device data, for code that includes Kokkos
 
  private:
-  std::unique_ptr<Flow> flow_;
+  std::unique_ptr<SolverParts> parts_;
 };
 
 }  // namespace skewflow

@@ -10,6 +10,7 @@ namespace skewflow {
 namespace {
 
 constexpr double kCornerCosine = 0.8;  // neighbouring faces that turn more sharply meet in a corner, not a curve
+constexpr double kFlatAngle = 1e-4;  // between neighbouring faces; a grid file in single precision stays below it
 
 FaceKind kind_of(BoundaryType type) {
   switch (type) {
@@ -37,6 +38,7 @@ BoundaryStencil stencil_for(const BoundaryFace& face, int p, const Layout& layou
   s.cell = layout.slot(p, face.cell);
   s.ghost = s.cell + s.outward * extent.stride[m];
   s.inner = layout.topology.blocks[here.block][m] > 1 ? 2 * s.cell - s.ghost : s.cell;
+  s.three_deep = layout.topology.blocks[here.block][m] > 2;
   s.face = std::max(s.cell, s.ghost);
 
   Vec3 area{};
@@ -60,43 +62,58 @@ BoundaryStencil stencil_for(const BoundaryFace& face, int p, const Layout& layou
   return s;
 }
 
-// curvature = sum over both surface directions of (dual vector) x (difference of normals)
-void add_curvature(std::vector<BoundaryStencil>& stencils, const Layout& layout, const Centres& centres) {
-  std::vector<double> normals(layout.at(0, 3));  // kept in the ghosts' slots, where the neighbouring patch finds them
-  const HaloPlan plan(layout, kBoundaryEdges);
-  for (int a = 0; a < 3; ++a) {
-    for (const BoundaryStencil& s : stencils) normals[layout.at(s.ghost, a)] = s.normal[a];
-    plan.exchange_on_host(&normals[layout.at(0, a)], layout.ranks);
+// The surface gradient of each face, and from it the curvature: sum dual x (difference of normals)
+void add_surface_gradients(BoundaryGeometry& boundary, const Layout& layout, const Centres& centres) {
+  // Each face's normal and boundary number are kept in its ghost's slot, where the neighbouring patch finds them.
+  std::vector<double> marks(layout.at(0, 4));
+  for (std::size_t n = 0; n < boundary.stencils.size(); ++n) {
+    const BoundaryStencil& s = boundary.stencils[n];
+    for (int a = 0; a < 4; ++a) marks[layout.at(s.ghost, a)] = a < 3 ? s.normal[a] : boundary.sites[n].face.boundary;
   }
-  for (BoundaryStencil& s : stencils) {
+  const HaloPlan plan(layout, kBoundaryEdges);
+  for (int a = 0; a < 4; ++a) plan.exchange_on_host(&marks[layout.at(0, a)], layout.ranks);
+
+  for (BoundaryStencil& s : boundary.stencils) {
     const int out = s.ghost - s.cell;
-    const auto normal_beside = [&](int cell) {
-      return Vec3{normals[cell + out], normals[layout.at(cell + out, 1)], normals[layout.at(cell + out, 2)]};
+    const auto mark = [&](int cell, int a) { return marks[layout.at(cell + out, a)]; };
+    const auto normal_beside = [&](int cell) { return Vec3{mark(cell, 0), mark(cell, 1), mark(cell, 2)}; };
+    const auto stencil = [&](bool same_boundary) {
+      const auto if_smooth = [&](int cell) {
+        const bool foreign = same_boundary && mark(cell, 3) != mark(s.cell, 3);
+        return !foreign && dot(normal_beside(cell), normal_of(s)) > kCornerCosine ? cell : s.cell;
+      };
+      SurfaceStencil result{{if_smooth(s.minus[0]), if_smooth(s.minus[1])}, {if_smooth(s.plus[0]), if_smooth(s.plus[1])}};
+      std::array<Vec3, 2> along{};
+      for (int t = 0; t < 2; ++t) {
+        const int plus = result.plus[t];
+        const int minus = result.minus[t];
+        along[t] = 0.5 * ((centres[plus] + centres[plus + out]) - (centres[minus] + centres[minus + out]));
+      }
+      for (int t = 0; t < 2; ++t) {
+        if (along[t] == Vec3{}) continue;
+        const Vec3 dual = along[1 - t] == Vec3{} ? along[t] : cross(along[1 - t], normal_of(s));
+        for (int a = 0; a < 3; ++a) result.dual[t][a] = dual[a] / dot(dual, along[t]);
+      }
+      return result;
     };
-    const auto if_smooth = [&](int cell) {
-      return dot(normal_beside(cell), normal_of(s)) > kCornerCosine ? cell : s.cell;
-    };
-    std::array<Vec3, 2> along{};
-    std::array<Vec3, 2> turn{};
+    boundary.surface.push_back(stencil(true));
+    const SurfaceStencil smooth = stencil(false);
+    double angle = 0;
     for (int t = 0; t < 2; ++t) {
-      const int plus = if_smooth(s.plus[t]);
-      const int minus = if_smooth(s.minus[t]);
-      along[t] = 0.5 * ((centres[plus] + centres[plus + out]) - (centres[minus] + centres[minus + out]));
-      turn[t] = normal_beside(plus) - normal_beside(minus);
-    }
-    for (int t = 0; t < 2; ++t) {
-      if (along[t] == Vec3{}) continue;
-      const Vec3 dual = along[1 - t] == Vec3{} ? along[t] : cross(along[1 - t], normal_of(s));
+      const Vec3 turn = normal_beside(smooth.plus[t]) - normal_beside(smooth.minus[t]);
+      angle = std::max(angle, norm(turn));
       for (int a = 0; a < 3; ++a) {
-        for (int b = 0; b < 3; ++b) s.curvature[a][b] += dual[a] * turn[t][b] / dot(dual, along[t]);
+        for (int b = 0; b < 3; ++b) s.curvature[a][b] += smooth.dual[t][a] * turn[b];
       }
     }
+    s.symmetry_plane = s.kind == FaceKind::kSlip && angle < kFlatAngle;
+    s.mirrored_pressure = s.mirrored_pressure || s.symmetry_plane;
   }
 }
 
 }  // namespace
 
-BoundaryGeometry::BoundaryGeometry(const std::vector<Boundary>& boundaries, const Grid& grid, const Layout& layout,
+BoundaryGeometry::BoundaryGeometry(const Case& setup, const Grid& grid, const Layout& layout,
                                    const Centres& centres, const MetricArrays& metrics) {
   const Walk walk(layout.topology);
   const int dimensions = layout.dimensions();
@@ -107,9 +124,9 @@ BoundaryGeometry::BoundaryGeometry(const std::vector<Boundary>& boundaries, cons
     });
     for (const BoundaryFace& face : faces) {
       BoundaryStencil s = stencil_for(face, p, layout, walk, centres, metrics);
-      s.kind = kind_of(boundaries[face.boundary].type);
-      s.fixed_temperature = boundaries[face.boundary].temperature.has_value();
-      BoundarySite site{face, layout.patches[p].block, 0.5 * (centres[s.cell] + centres[s.ghost])};
+      s.kind = kind_of(setup.boundaries[face.boundary].type);
+      s.mirrored_pressure = s.kind != FaceKind::kOutflow && setup.scheme.wall_pressure == WallPressure::kMirrored;
+      BoundarySite site{face, layout.patches[p].block, 0.5 * (centres[s.cell] + centres[s.ghost]), centres[s.cell]};
       if (stencils.empty() || stencils.back().cell != s.cell)
         first_of_cell.push_back(static_cast<int>(stencils.size()));
       for (int m = 0; m < dimensions; ++m) {
@@ -124,7 +141,7 @@ BoundaryGeometry::BoundaryGeometry(const std::vector<Boundary>& boundaries, cons
     }
   }
   first_of_cell.push_back(static_cast<int>(stencils.size()));
-  if (!boundaries.empty()) add_curvature(stencils, layout, centres);
+  if (!setup.boundaries.empty()) add_surface_gradients(*this, layout, centres);
 }
 
 }  // namespace skewflow

@@ -12,17 +12,19 @@ struct BoundarySite {
   BoundaryFace face;
   int block = 0;
   Vec3 centre{};
+  Vec3 cell_centre{};
   std::array<Vec3, 3> index_gradient{};  // a velocity u crosses u . index_gradient[m] cells per time along m
 };
 
 struct BoundaryGeometry {
   std::vector<BoundaryStencil> stencils;
   std::vector<BoundarySite> sites;
+  std::vector<SurfaceStencil> surface;
   std::vector<int> first_of_cell;  // and one past the last face
 
   BoundaryGeometry() = default;
   // Collective.
-  BoundaryGeometry(const std::vector<Boundary>& boundaries, const Grid& grid, const Layout& layout,
+  BoundaryGeometry(const Case& setup, const Grid& grid, const Layout& layout,
                    const Centres& centres, const MetricArrays& metrics);
 };
 

@@ -1,10 +1,13 @@
 #include "output/summary.hpp"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 #include <array>
 #include <cmath>
 #include <nlohmann/json.hpp>
 
+#include "base/errors.hpp"
 #include "base/version.hpp"
 #include "output/result_folder.hpp"
 #include "sampling/stream_function.hpp"
@@ -15,7 +18,7 @@ namespace {
 using Json = nlohmann::ordered_json;
 
 constexpr int kSummaryFormat = 1;
-constexpr std::array kStatusNames{"finished", "stopped", "not_converged", "diverged"};  // in the order of RunStatus
+constexpr std::array kStatusNames{"finished", "stopped", "not_converged", "diverged", "bad_input"};  // as RunStatus
 
 Json boundary_figures(const RunView& run) {
   Json figures = Json::object();
@@ -86,6 +89,8 @@ void write_summary(const std::filesystem::path& folder, const RunView& run, cons
   summary["format"] = kSummaryFormat;
   summary["status"] = kStatusNames.at(static_cast<int>(outcome.status));
   if (!outcome.message.empty()) summary["message"] = outcome.message;
+  summary["warnings"] = Json::array();
+  for (const Warning& warning : run.solver.warnings()) summary["warnings"].push_back(warning.text);
   summary["version"] = kVersion;
   summary["backend"] = backend_name();
   summary["ranks"] = run.ranks.size();
@@ -97,13 +102,21 @@ void write_summary(const std::filesystem::path& folder, const RunView& run, cons
   summary["kinetic_energy"] = outcome.last_good.kinetic_energy;
   summary["enstrophy"] = outcome.last_good.enstrophy;
   if (run.setup.time.steady) summary["residual"] = outcome.last_good.residual;
+  summary["unconverged_steps"] = outcome.last_good.unconverged_steps;
+  summary["unconverged_change"] = outcome.last_good.unconverged_change;
+  summary["repeated_steps"] = outcome.last_good.repeated_steps;
   summary["wall_time"] = outcome.seconds;
   summary["ns_per_cell_step"] =
       outcome.steps_taken > 0 ? Json(1e9 * outcome.seconds / static_cast<double>(cells * outcome.steps_taken)) : Json();
   if (outcome.status != RunStatus::kDiverged) {
     summary["boundaries"] = boundary_figures(run);
     if (run.grid.dimensions() == 2) summary["stream_function"] = stream_function_figures(run);
-    if (run.setup.exact) summary["errors"] = error_figures(run);
+    try {
+      if (run.setup.exact) summary["errors"] = error_figures(run);
+    } catch (const InputError& error) {  // all else is still worth having
+      summary["warnings"].push_back(error.what());
+      if (run.ranks.is_root()) fmt::print(stderr, "skewflow: warning: {}\n", error.what());
+    }
   }
   run.ranks.on_root(
       [&] { write_text(folder / kSummaryFile, summary.dump(2, ' ', false, Json::error_handler_t::replace) + "\n"); });

@@ -9,7 +9,7 @@
 
 namespace skewflow {
 
-enum class RunStatus { kFinished, kStopped, kNotConverged, kDiverged };
+enum class RunStatus { kFinished, kStopped, kNotConverged, kDiverged, kBadInput };
 
 struct Outcome {
   RunStatus status = RunStatus::kFinished;

@@ -11,6 +11,7 @@
 #include <optional>
 #include <sstream>
 
+#include "base/bytes.hpp"
 #include "base/errors.hpp"
 #include "flow/solver.hpp"
 
@@ -64,16 +65,6 @@ double process_memory(int resource, const std::string& used_key) {
 }
 
 }  // namespace
-
-std::string describe_bytes(double bytes) {
-  const char* unit = "bytes";
-  for (const char* larger : {"kB", "MB", "GB", "TB", "PB"}) {
-    if (bytes < 999.5) break;
-    bytes /= 1000;
-    unit = larger;
-  }
-  return fmt::format("{:.3g} {}", bytes, unit);
-}
 
 void require_memory(double bytes, const std::string& what, const Communicator& ranks) {
   const double per_rank = bytes / ranks.size();

@@ -3,13 +3,11 @@
 
 #include <string>
 
+#include "base/bytes.hpp"
 #include "case/case.hpp"
 #include "parallel/communicator.hpp"
 
 namespace skewflow {
-
-// "1.5 GB"
-std::string describe_bytes(double bytes);
 
 // Collective. `bytes` is the need of all ranks, shared evenly. Throws InputError, starting with `what`, if a node's
 // memory, a control group's limit or a process's limit (ulimit -v, -d) is too small for it.

@@ -49,6 +49,15 @@ void Progress::update(const Diagnostics& state) {
   if (shown_ && (due || state.step == start_.step + 1)) print();
 }
 
+void Progress::warn(const std::vector<Warning>& warnings, bool at_end) {
+  for (const Warning& warning : warnings) {
+    std::string& printed = warned_[warning.topic];
+    if (printed == warning.text || !(printed.empty() || at_end)) continue;
+    printed = warning.text;
+    fmt::print(stderr, "{}skewflow: warning: {}\n", shown_ && on_terminal_ ? "\r\x1b[K" : "", printed);
+  }
+}
+
 std::string Progress::line() const {
   const auto steps = static_cast<double>(latest_.step - start_.step);
   const std::string figures =

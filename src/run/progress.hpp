@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <map>
 #include <string>
 
 #include "case/case.hpp"
@@ -20,6 +21,8 @@ class Progress {
   ~Progress();
 
   void update(const Diagnostics& state);
+  // Prints to standard error, shown or not: each topic when it first comes up, and `at_end` those that have changed.
+  void warn(const std::vector<Warning>& warnings, bool at_end = false);
 
  private:
   std::string line() const;
@@ -35,6 +38,7 @@ class Progress {
   double latest_at_ = 0;
   double printed_at_ = 0;
   std::int64_t printed_step_;
+  std::map<std::string, std::string> warned_;  // the text of each topic
 };
 
 }  // namespace skewflow

@@ -35,6 +35,7 @@ std::optional<std::string> take_steps(const RunView& run, Solver& solver, Record
     last_good = solver.diagnostics();
     recorder.write_rows();
     progress.update(last_good);
+    if (run.ranks.is_root()) progress.warn(solver.warnings());
     if (is_over(time, last_good)) break;
 
     const double step_seconds = step.seconds();
@@ -59,15 +60,20 @@ Outcome step_to_the_end(const RunView& run, Solver& solver, Recorder& recorder, 
                                     outcome.last_good.step);
     } else if (has_given_up(time, outcome.last_good)) {
       outcome.status = RunStatus::kNotConverged;
-      outcome.message = fmt::format(
-          "did not converge in {} steps: the residual is {:.3g} and time.tolerance is {:g}. Raise time.max_steps and "
-          "add --restart; if the residual has stopped falling, the flow may be unsteady",
-          outcome.last_good.step, outcome.last_good.residual, time.tolerance);
+      outcome.message = fmt::format("did not converge in {} steps: the residual is {:.3g} and time.tolerance is {:g}. {}",
+                                    outcome.last_good.step, outcome.last_good.residual, time.tolerance,
+                                    outcome.last_good.has_stalled
+                                        ? "It has stopped falling: the flow may be unsteady, or the grid too coarse for it"
+                                        : "Raise time.max_steps and add --restart");
     }
   } catch (const DivergenceError& error) {
     outcome.status = RunStatus::kDiverged;
     outcome.message = error.what();
+  } catch (const InputError& error) {
+    outcome.status = RunStatus::kBadInput;
+    outcome.message = error.what();
   }
+  if (run.ranks.is_root()) progress.warn(solver.warnings(), true);
   outcome.seconds = loop.seconds();
   outcome.steps_taken = outcome.last_good.step - start.step;
   return outcome;

@@ -1,0 +1,54 @@
+// Step 4: solves for the pressure correction and applies it.
+#pragma once
+
+#include <memory>
+
+#include "flow/boundaries/boundaries.hpp"
+
+namespace skewflow {
+
+// What a projection corrects: u -= G phi and P += pressure_scale phi. Their ghosts are left stale.
+struct Corrected {
+  Vectors flux;
+  Vectors velocity;
+  Scalars pressure;
+  double pressure_scale = 0;
+  Scalars source = {};  // the divergence to reach, if it is not zero
+};
+
+// A solve ends when the divergence has shrunk by `reduction`, or after any progress once its root mean square is
+// below `negligible_flux`.
+struct Demand {
+  double reduction = 0;
+  double negligible_flux = 0;
+  bool cross_terms = true;  // without them, the 7-point equation is solved
+};
+
+// Implemented in single and in double precision. The fields are always double: each outer iteration forms its
+// residual from them, so the solver's precision limits one iteration's gain, not the result.
+class Projection {
+ public:
+  struct Result {
+    int iterations = 0;     // 0: the divergence was round-off already
+    double divergence = 0;  // its norm before the solve
+    double remainder = 0;   // and after
+    double change = 0;      // of the velocity, on this rank
+  };
+
+  static std::unique_ptr<Projection> make(const Mesh& mesh, const Boundaries& boundaries, PressureSolver method,
+                                          bool single_precision);
+  virtual ~Projection() = default;
+
+  // Shrinks D F, with the compact 19-point operator. Corrects the flux too.
+  virtual Result project_faces(const Corrected& fields, const Demand& demand) = 0;
+
+  // The same for D A u, with the wide operator D A G. The flux must be A u, and is left as it is.
+  virtual Result project_cells(const Corrected& fields, const Demand& demand) = 0;
+  virtual void free_wide_operator() = 0;
+
+  // After a projection: see the kernels of these names.
+  virtual void correct_viscous_pressure(const StiffViscosity& viscosity, const Scalars& pressure) = 0;
+  virtual void correct_steady_pressure(const Vectors& flux, const Scalars& stabiliser_time, double dt, double viscosity, const Scalars& pressure) = 0;
+};
+
+}  // namespace skewflow

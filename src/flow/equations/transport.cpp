@@ -1,0 +1,148 @@
+#include "flow/equations/transport.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "base/errors.hpp"
+#include "kernels/predictor.hpp"
+#include "kernels/vector_algebra.hpp"
+
+namespace skewflow {
+namespace {
+
+// Beyond these, sweeps cost more than a V-cycle.
+constexpr double kMostDiffusiveShare = 0.9;
+constexpr double kMostHalfCfl = 2;
+constexpr double kMostSlipDiffusion = 0.5;  // sweeps treat a slip wall as if it held all components
+// The eddy viscosity grows with the strain, and the transposed gradient adds to the stress. Were the operator softer
+// than that, the outer iteration would overshoot.
+constexpr double kEddyStiffening = 2;
+
+template <int N, bool Stiff, class Metrics>
+auto residual_kernel(bool cross_terms) {
+  return cross_terms ? kernels::transport_residual<N, Metrics::kSkewed, Stiff, Metrics>
+                     : kernels::transport_residual<N, false, Stiff, Metrics>;
+}
+
+}  // namespace
+
+Transport::Transport(const Mesh& mesh, const Boundaries& boundaries, const State& state, TransportedField& field,
+                     const Vectors& source)
+    : mesh_(mesh),
+      boundaries_(boundaries),
+      state_(state),
+      field_(field),
+      system_{to_device<float>("wall conductance", sinks(mesh.layout, {{}, mesh.anchors([&](int face) {
+                                                                         return field.boundaries->dirichlet_share(face, {});
+                                                                       })})),
+              new_array<float>("inverse diagonal", mesh.layout.slots),
+              new_components<float>("jacobi weights", mesh.layout.slots, 2 * mesh.dimensions),
+              new_components<float>("first iterate", mesh.layout.slots, field.components())},
+      sweeps_(mesh, system_) {
+  rhs_.source = source;
+  for (const auto& term : field.terms) {
+    if (term->direction() != Vec3{}) rhs_.direction = to_triple(term->direction());
+  }
+  if (!field.is_velocity()) return;
+  slip_rate_ = mesh.largest_on_boundary([&](int n) {
+    const BoundaryStencil& face = mesh.boundary.stencils[n];
+    return face.kind == FaceKind::kSlip ? 0.5 * std::pow(face.conductance / face.size, 2) : 0;
+  });
+}
+
+void Transport::prepare(double dt, double weight, std::optional<double> steering_time) {
+  for (const auto& term : field_.terms) term->begin_step();
+  dt_ = dt;
+  rhs_.steering_time = steering_time.value_or(dt);
+  weight_ = weight;
+  const double tau = weight * dt;
+  const double share = weight < 1 ? field_.diffused.weight / weight : 1;
+  const double eddy_share = share * field_.spec.eddy_share * (field_.is_velocity() ? kEddyStiffening : 1);
+  const kernels::Diffusivity diffusivity{share * field_.spec.diffusivity, eddy_share, state_.eddy_viscosity};
+  const auto [diffusive_share, half_cfl] =
+      over_ranks(mesh_.ranks, mesh_.with_metrics([&](const auto& g) {
+        using Metrics = std::decay_t<decltype(g)>;
+        const auto weights = diffusivity.eddy.size() > 0 ? kernels::jacobi_weights<true, Metrics>
+                                                         : kernels::jacobi_weights<false, Metrics>;
+        return weights(g, mesh_.layout.cells, state_.flux, 1 / tau, diffusivity, system_.wall_conductance,
+                       system_.weights, system_.inverse_diagonal);
+      })).value;
+
+  uses_multigrid_ = !(weight < 1 && diffusive_share < kMostDiffusiveShare && half_cfl < kMostHalfCfl &&
+                      diffusivity.molecular * slip_rate_ * tau < kMostSlipDiffusion);
+  if (!uses_multigrid_) return sweeps_.prepare(diffusive_share, half_cfl);
+  if (!multigrid_) multigrid_ = std::make_unique<StiffSolver>(mesh_, boundaries_, field_);
+  multigrid_->prepare(state_.flux, tau, diffusivity);
+}
+
+double Transport::form_residual() {
+  const bool has_source = rhs_.source.size() > 0;
+  rhs_ = {rhs_.steering_time, rhs_.source, {}, {}, rhs_.direction};
+  if (has_source) {
+    const Scalars used(rhs_.source.data(), mesh_.layout.at(0, field_.components()));
+    kernels::assign_scaled(0.0, used, used);
+    field_.boundaries->add_fluxes(state_, field_, rhs_);
+  }
+  for (const auto& term : field_.terms) term->add(rhs_);
+
+  const kernels::TransportTerms terms{1 / dt_,
+                                      field_.spec.diffusivity,
+                                      field_.mean,
+                                      to_triple(rhs_.uniform),
+                                      state_.pressure,
+                                      has_source ? rhs_.source : field_.values.old,
+                                      has_source ? 1.0 : 0.0,
+                                      field_.diffused};
+  const bool stiff = field_.diffused.past.data() != field_.values.old.data() || field_.diffused.weight != 0.5;
+  const bool cross_terms = mesh_.skewed && field_.spec.diffusivity > 0;
+  const Totals<1, 1> totals = mesh_.with_metrics([&](const auto& g) {
+    using Metrics = std::decay_t<decltype(g)>;
+    const auto kernel_for = [&](auto n) {
+      return stiff ? residual_kernel<n.value, true, Metrics>(cross_terms)
+                   : residual_kernel<n.value, false, Metrics>(cross_terms);
+    };
+    const auto kernel = field_.is_velocity() ? kernel_for(std::integral_constant<int, Metrics::kDim>())
+                                             : kernel_for(std::integral_constant<int, 1>());
+    return kernel(g, mesh_.layout.cells, field_.values, state_.flux, terms, system_.inverse_diagonal, system_.first);
+  });
+  rhs_.work.viscous_dissipation += totals[0];
+  return std::isfinite(totals[0]) ? totals[1] : HUGE_VAL;
+}
+
+double Transport::solve(const Vectors& target) {
+  return uses_multigrid_ ? multigrid_->solve(system_, 1 / weight_, target) : sweeps_.solve(1 / weight_, target);
+}
+
+void Transport::solve_pointwise(const Vectors& target) const {
+  for (int a = 0; a < field_.components(); ++a)
+    kernels::add_increment(mesh_.layout.cells, component(system_.first, a), 1 / weight_, component(target, a));
+}
+
+void Transport::report_divergence(const Diagnostics& last_good) const {
+  const Layout& layout = mesh_.layout;
+  const auto residuals = to_host(flattened(system_.first));
+  double worst = -1;
+  std::string where;
+  layout.for_each_cell([&](int p, const Index3& cell, int slot) {
+    for (int a = 0; a < field_.components(); ++a) {
+      const double value = residuals(layout.at(slot, a));
+      const double size = std::isnan(value) ? HUGE_VAL : std::abs(value);
+      if (size <= worst) continue;
+      worst = size;
+      where = fmt::format("{}{} began to run away in {}", field_.spec.name,
+                          field_.is_velocity() ? " " + field_.spec.components[a] : "",
+                          mesh_.grid.describe(layout.patches[p].block, cell));
+    }
+  });
+  const bool is_here = worst == mesh_.ranks.max(worst);
+  mesh_.ranks.together([&] {
+    if (!is_here) return;
+    throw DivergenceError(fmt::format("diverged at step {} (t = {:g}): {}; try a smaller time step or a finer grid there",
+                                      last_good.step + 1, last_good.time + dt_, where));
+  });
+  throw std::logic_error("no rank holds the largest residual");
+}
+
+}  // namespace skewflow

@@ -1,0 +1,114 @@
+#include "flow/flow.hpp"
+
+#include <algorithm>
+
+#include "kernels/boundary_fluxes.hpp"
+#include "kernels/interpolation.hpp"
+#include "kernels/vector_algebra.hpp"
+
+namespace skewflow {
+namespace {
+
+// A single-precision phi resolves the weak couplings of a cell only up to about this ratio of strong to weak.
+constexpr double kSinglePrecisionAnisotropy = 1e3;
+
+TimeLevels time_levels(const Flow& flow, const std::string& label, int components) {
+  const int slots = flow.mesh.layout.slots;
+  const Vectors next = new_components<double>(label, slots, components);
+  return {next, flow.setup.time.steady ? next : new_components<double>(label, slots, components)};
+}
+
+std::vector<const Hydrostatics*> hydrostatics_of(const State& state) {
+  std::vector<const Hydrostatics*> all;
+  for (const auto& term : state.velocity().terms) {
+    if (const Hydrostatics* own = term->hydrostatics()) all.push_back(own);
+  }
+  return all;
+}
+
+}  // namespace
+
+bool may_use_single_precision(const Case& setup) {
+  return !setup.time.steady && setup.scheme.outer_tolerance.value_or(1) >= 1e-6;
+}
+
+Flow::Flow(const Case& settings, const Grid& grid, const Communicator& ranks)
+    : setup(settings),
+      mesh(settings, grid, ranks),
+      boundaries(settings, mesh),
+      scales(measure_lengths(mesh)),
+      projection(Projection::make(mesh, boundaries, settings.scheme.pressure_solver,
+                                  may_use_single_precision(settings) && mesh.anisotropy < kSinglePrecisionAnisotropy)) {
+  for (const FieldSpec& spec : transported_fields(setup, mesh.dimensions)) {
+    TransportedField& field = state.fields.emplace_back();
+    field.spec = spec;
+    field.values = time_levels(*this, spec.name, field.components());
+    field.diffused = {field.values.next, field.values.old};
+    field.boundaries =
+        field.is_velocity() ? velocity_boundaries(setup, mesh, boundaries) : scalar_boundaries(spec, mesh, boundaries);
+  }
+  state.flux = time_levels(*this, "flux", mesh.dimensions);
+  state.pressure = mesh.scalars("pressure");
+  add_terms({setup, mesh, boundaries, scales, state});
+
+  const std::vector<const Hydrostatics*> hydrostatics = hydrostatics_of(state);
+  if (hydrostatics.empty()) return;
+  state.hydrostatic_jumps = hydrostatics.size() == 1 ? hydrostatics[0]->jumps : mesh.vectors("hydrostatic jumps");
+}
+
+void Flow::build_transports() {
+  const bool needs_source = boundaries.any || std::any_of(state.fields.begin(), state.fields.end(), [](const auto& f) {
+                              return std::any_of(f.terms.begin(), f.terms.end(), std::mem_fn(&Term::adds_to_source));
+                            });
+  const Vectors source = needs_source ? mesh.vectors("source") : Vectors();  // the fields take turns in it
+  for (TransportedField& field : state.fields)
+    transports.push_back(std::make_unique<Transport>(mesh, boundaries, state, field, source));
+}
+
+void Flow::set_boundary_time(double time) {
+  for (const TransportedField& field : state.fields) field.boundaries->set_time(time);
+}
+
+void Flow::update_hydrostatics(const Instant& instant, const Scalars& pressure) {
+  boundaries.outflows.set_time(instant.time);
+  bool first = true;
+  for (const auto& term : state.velocity().terms) {
+    term->update_hydrostatics(instant);
+    const Hydrostatics* own = term->hydrostatics();
+    if (own == nullptr) continue;
+    boundaries.outflows.add_hydrostatic_pressure(own->outflow_pressure);
+    if (own->jumps.data() == state.hydrostatic_jumps.data()) continue;
+    kernels::axpby(1.0, flattened(own->jumps), first ? 0.0 : 1.0, flattened(state.hydrostatic_jumps));
+    first = false;
+  }
+  if (boundaries.outflows.upload()) boundaries.fill_pressure(pressure, Joins::kValid);
+}
+
+void Flow::fill_ghosts(Joins joins) {
+  for (const TransportedField& field : state.fields) field.fill_ghosts(joins);
+  boundaries.fill_pressure(state.pressure, joins);
+}
+
+void Flow::interpolate_directly(const Vectors& velocity, const Vectors& flux) const {
+  mesh.with_metrics([&](const auto& g) { kernels::interpolate_directly(g, mesh.layout.cells, velocity, flux); });
+}
+
+void Flow::balance_outflow() const {
+  if (!boundaries.has_outflow) return;
+  const auto [net, area] = over_ranks(mesh.ranks, kernels::net_outflow(boundaries.faces, state.flux.next)).value;
+  kernels::add_outflow_speed(boundaries.faces, -net / area, state.flux.next);
+}
+
+Limits Flow::limits() const {
+  Limits limits;
+  limits.acceleration = boundaries.outflows.pressure_spread / scales.length;
+  for (const TransportedField& field : state.fields) {
+    Limits own{0, field.spec.diffusivity, field.spec.diffusivity * mesh.inverse_width_squared};
+    for (const auto& term : field.terms) term->add_limits(own);
+    limits = {limits.acceleration + own.acceleration, std::max(limits.diffusivity, own.diffusivity),
+              std::max(limits.diffusion_rate, own.diffusion_rate)};
+  }
+  return limits;
+}
+
+}  // namespace skewflow

@@ -1,0 +1,123 @@
+#include "flow/integrators/midpoint/step_control.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+namespace skewflow {
+namespace {
+
+constexpr double kGrowth = 1.2;
+constexpr double kShrinkage = 0.8;
+constexpr double kCeilingGrowth = 1.01;
+constexpr double kStepsPerDiffusionTime = 100;
+constexpr double kFirstDiffusiveStep = 1.0 / 32;  // of the later ones, since an impulsive start begins fast
+constexpr double kLargestVarianceChange = 0.15;   // relative, in a step
+constexpr double kStepAcrossJump = 1.0 / 16;      // of the natural step
+constexpr double kStepsAhead = 16;
+constexpr double kDoubtfulRoughness = 4;
+
+}  // namespace
+
+StepControl::StepControl(const Flow& flow)
+    : flow_(flow), drivers_(flow), variances_(flow.state.fields.size()), recent_variances_(variances_) {}
+
+// The CFL target. Forces may not move the fluid further than that in a step, and diffusion takes many steps.
+double StepControl::natural_dt() const {
+  const Limits limits = flow_.limits();
+  const Scales& scales = flow_.scales;
+  const double rate = std::max({flow_.diagnostics.cfl_rate, flow_.state.velocity().boundaries->rate,
+                                std::sqrt(limits.acceleration / scales.cell),
+                                kStepsPerDiffusionTime * limits.diffusivity / (scales.length * scales.length)});
+  return std::min(flow_.setup.time.cfl / rate, flow_.setup.time.max_dt.value_or(HUGE_VAL));
+}
+
+void StepControl::start() {
+  const TransportedField& u = flow_.state.velocity();
+  const Scales& scales = flow_.scales;
+  // A flow that is about to be set in motion starts as if it had unit speed.
+  const double moving = std::max(flow_.diagnostics.cfl_rate, u.boundaries->rate);
+  const double diffusing = kStepsPerDiffusionTime / kFirstDiffusiveStep * flow_.limits().diffusivity / (scales.length * scales.length);
+  limit_ = flow_.setup.time.cfl / std::max(moving > 0 ? moving : std::max(u.scale, 1.0) / scales.cell, diffusing);
+  ceiling_ = 0;
+  for (std::size_t n = 0; n < variances_.size(); ++n) recent_variances_[n] = variances_[n] = flow_.state.fields[n].variance;
+  drivers_.forget();
+  worst_ = {};
+  plan();
+}
+
+void StepControl::plan() {
+  const Time& time = flow_.setup.time;
+  preferred_ = time.dt ? std::min(*time.dt, time.max_dt.value_or(HUGE_VAL))
+                       : std::min({natural_dt(), limit_, ceiling_ > 0 ? ceiling_ : HUGE_VAL});
+  drivers_.look_ahead(flow_.diagnostics.time, kStepsAhead * preferred_);
+  if (!time.dt) preferred_ = follow_drivers(preferred_);
+}
+
+// No step is short enough for a jump, so that is crossed with one of a fixed length.
+double StepControl::follow_drivers(double dt) {
+  if (drivers_.empty()) return dt;
+  const double time = flow_.diagnostics.time;
+  const double natural = natural_dt();
+  const double across_jump = kStepAcrossJump * (std::isfinite(natural) ? natural : flow_.scales.cell);
+  for (const double shortest = std::max(1e-9 * dt, 1e-10 * time); dt > shortest;) {
+    const Drivers::Roughness roughness = drivers_.roughness(time, dt);
+    if (roughness.ratio <= 1 || (dt <= across_jump && drivers_.is_discontinuous(roughness, time, dt))) break;
+    dt *= std::clamp(0.95 / roughness.ratio, 0.5, 0.95);
+  }
+  return dt;
+}
+
+// Diffusion and waves can change a flow fast while its CFL number stays small. The variances show that.
+void StepControl::after_step() {
+  double pace = 0;
+  for (std::size_t n = 0; n < variances_.size(); ++n) {
+    const TransportedField& field = flow_.state.fields[n];
+    const double floor = std::max(field.is_velocity() ? 2e-3 * flow_.diagnostics.kinetic_energy : 0,
+                                  std::pow(1e-5 * field.scale + 1e-10 * std::abs(field.mean), 2));
+    recent_variances_[n] = std::max(field.variance, 0.9 * recent_variances_[n]);
+    const double change = std::abs(field.variance - std::exchange(variances_[n], field.variance));
+    if (change > 0) pace = std::max(pace, change / (std::max(recent_variances_[n], floor) * flow_.diagnostics.dt));
+  }
+  limit_ = std::clamp(kLargestVarianceChange / pace, kShrinkage * preferred_, kGrowth * preferred_);
+  ceiling_ = ceiling_ > 2 * natural_dt() ? 0 : kCeilingGrowth * ceiling_;
+  plan();
+}
+
+bool StepControl::meets_jump(double time, double dt) {
+  if (drivers_.empty()) return false;
+  const Drivers::Roughness roughness = drivers_.roughness(time, dt);
+  if (drivers_.is_discontinuous(roughness, time, dt)) return true;
+  if (flow_.setup.time.dt && roughness.ratio > worst_.ratio) worst_ = roughness;
+  return false;
+}
+
+std::optional<double> StepControl::shorter_than(double dt, bool blew_up) {
+  const double shortest = (blew_up ? 1e-6 : 0.125) * std::min(natural_dt(), blew_up ? limit_ : HUGE_VAL);
+  if (flow_.setup.time.dt || !(dt > 1.5 * shortest)) return std::nullopt;
+  ceiling_ = kShrinkage * dt;
+  preferred_ = 0.5 * dt;
+  return preferred_;
+}
+
+void StepControl::save_or_load(Archive& archive) {
+  archive.number("dt_limit", limit_);
+  archive.number("dt_ceiling", ceiling_);
+  for (std::size_t n = 0; n < variances_.size(); ++n) {
+    archive.number("last_variance_" + flow_.state.fields[n].spec.name, variances_[n]);
+    archive.number("recent_variance_" + flow_.state.fields[n].spec.name, recent_variances_[n]);
+  }
+  archive.number("worst_roughness", worst_.ratio);
+  archive.number("roughest_formula", worst_.formula);
+  drivers_.save_or_load(archive);
+}
+
+void StepControl::add_warnings(std::vector<Warning>& warnings) const {
+  if (worst_.ratio < kDoubtfulRoughness) return;
+  warnings.push_back({"drivers", fmt::format("{} changes too fast for time.dt to follow; make the step at least {:.0f} "
+                                             "times shorter, or leave it to the solver",
+                                             drivers_.place(worst_), worst_.ratio)});
+}
+
+}  // namespace skewflow

@@ -1,0 +1,43 @@
+// The length of the next time step.
+#pragma once
+
+#include "flow/integrators/midpoint/drivers.hpp"
+
+namespace skewflow {
+
+// Every call but the const ones without arguments is collective.
+class StepControl {
+ public:
+  explicit StepControl(const Flow& flow);
+
+  double preferred_dt() const { return preferred_; }
+  bool is_driven_in_time() const { return !drivers_.empty(); }
+
+  void start();       // also after a change of the case
+  void plan();        // sets preferred_dt() from the present state
+  void after_step();  // learns from the step just taken, and plans
+
+  // Whether a force or a boundary value jumps within this step. Also notes a step that is too long for one.
+  bool meets_jump(double time, double dt);
+
+  // A shorter step to try after one that has blown up, or one that has only not converged. Nothing if dt is fixed, or
+  // too short for its length to be the cause.
+  std::optional<double> shorter_than(double dt, bool blew_up);
+
+  void save_or_load(Archive& archive);
+  void add_warnings(std::vector<Warning>& warnings) const;
+
+ private:
+  double natural_dt() const;
+  double follow_drivers(double dt);
+
+  const Flow& flow_;
+  Drivers drivers_;
+  double preferred_ = 0;
+  double limit_ = 0;     // lets dt change only gradually
+  double ceiling_ = 0;   // below the last step that failed; 0 if none has
+  std::vector<double> variances_, recent_variances_;  // of each field: after the last step, and a fading maximum
+  Drivers::Roughness worst_;                          // of all steps so far, but for jumps
+};
+
+}  // namespace skewflow

@@ -1,0 +1,103 @@
+#include "flow/integrators/steady/anderson.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "halo/halo.hpp"
+#include "kernels/vector_algebra.hpp"
+
+namespace skewflow {
+
+namespace {
+
+constexpr double kRestartGrowth = 10;  // of the residual over its least, which empties the history
+constexpr double kRegularisation = 1e-6;
+
+}  // namespace
+
+void Anderson::add(const std::string& name, const Scalars& field, std::optional<int> face_axis) {
+  const int slots = layout_.slots;
+  variables_.push_back(
+      {name,
+       {field, new_array<double>("mix start", slots), new_components<float>("mix images", slots, kWindow),
+        new_components<float>("mix residuals", face_axis ? 0 : slots, kWindow)},
+       face_axis});
+}
+
+void Anderson::begin() {
+  for (const Variable& v : variables_) kernels::assign_scaled(1.0, v.history.field, v.history.before);
+}
+
+void Anderson::undo() {
+  for (const Variable& v : variables_) Kokkos::deep_copy(v.history.field, v.history.before);
+}
+
+void Anderson::save_or_load(Archive& archive) {
+  archive.number("mix_iterations", iterations_);
+  archive.number("mix_least_residual", least_residual_);
+  for (int i = 0; i < kWindow; ++i) {
+    for (int j = 0; j < kWindow; ++j) archive.number(fmt::format("mix_product_{}_{}", i, j), products_[i][j]);
+  }
+  if (iterations_ == 0) return;
+  for (const Variable& v : variables_) {
+    for (int n = 0; n < kWindow; ++n) {
+      archive.array(fmt::format("mix_image_{}_{}", v.name, n), component(v.history.images, n), v.face_axis);
+      if (!v.face_axis) archive.array(fmt::format("mix_residual_{}_{}", v.name, n), component(v.history.residuals, n));
+    }
+  }
+}
+
+void Anderson::mix(const std::vector<double>& scales) {
+  const Phase phase("anderson mixing");
+  // Iteration n completes column n - 1; the first one has nothing to complete and spends a column not yet in use.
+  auto count = iterations_;
+  int newest = static_cast<int>((count + kWindow - 1) % kWindow);
+  Totals<2 * kWindow + 1> dots;
+  for (std::size_t v = 0; v < scales.size(); ++v) {
+    const auto own = kernels::mix_products(variables_[v].history, layout_.cells, newest);
+    for (int n = 0; n < own.kCount; ++n) dots[n] += own[n] / (scales[v] * scales[v]);
+  }
+  dots = over_ranks(layout_.ranks, dots);
+  for (int n = 0; n < kWindow; ++n) products_[n][newest] = products_[newest][n] = dots[kWindow + n];
+
+  const double residual = std::sqrt(dots[2 * kWindow]);
+  if (count == 0 || residual > kRestartGrowth * least_residual_) {
+    count = 0;
+    newest = kWindow - 1;
+    least_residual_ = residual;
+  }
+  least_residual_ = std::min(least_residual_, residual);
+
+  const kernels::MixWeights weights = least_squares(dots.value, static_cast<int>(std::min<std::int64_t>(count, kWindow)));
+  const auto following = static_cast<int>(count % kWindow);
+  for (const Variable& v : variables_) {
+    v.face_axis ? kernels::mix_update<false>(v.history, layout_.faces, weights, newest, following)
+                : kernels::mix_update<true>(v.history, layout_.cells, weights, newest, following);
+  }
+  iterations_ = count + 1;
+}
+
+// The normal equations, slightly regularised, by elimination.
+kernels::MixWeights Anderson::least_squares(const double* rhs, int columns) const {
+  auto matrix = products_;
+  std::array<double, kWindow> x{};
+  for (int n = 0; n < columns; ++n) {
+    matrix[n][n] = matrix[n][n] * (1 + kRegularisation) + 1e-300;
+    x[n] = rhs[n];
+  }
+  for (int k = 0; k < columns; ++k) {
+    for (int i = 0; i < columns; ++i) {
+      if (i == k) continue;
+      const double factor = matrix[i][k] / matrix[k][k];
+      for (int j = k; j < columns; ++j) matrix[i][j] -= factor * matrix[k][j];
+      x[i] -= factor * x[k];
+    }
+  }
+  kernels::MixWeights weights;
+  for (int n = 0; n < columns; ++n) weights.value[n] = static_cast<float>(x[n] / matrix[n][n]);
+  return weights;
+}
+
+}  // namespace skewflow

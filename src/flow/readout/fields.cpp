@@ -1,0 +1,140 @@
+// The Solver's calls that hand fields to the host.
+#include <algorithm>
+#include <stdexcept>
+
+#include "flow/solver_parts.hpp"
+#include "kernels/boundary_fluxes.hpp"
+#include "kernels/copy.hpp"
+#include "kernels/derived_fields.hpp"
+#include "kernels/poisson.hpp"
+#include "kernels/vector_algebra.hpp"
+
+namespace skewflow {
+namespace {
+
+// The pressure whose compact Laplacian is D A G of this one: the same force, without the modes that G cannot see.
+void remove_checkerboard(Flow& flow, const Scalars& pressure) {
+  const Mesh& mesh = flow.mesh;
+  const Vectors gradient = mesh.vectors("pressure gradient");
+  const Vectors flux = mesh.vectors("gradient flux");
+  flow.boundaries.fill_pressure(pressure);
+  mesh.with_metrics([&](const auto& g) { kernels::cell_gradient(g, mesh.layout.cells, pressure, gradient); });
+  Halo(mesh.layout, kFaceGhosts, mesh.direct_mpi, mesh.dimensions).exchange(gradient);
+  kernels::reflect_ghosts(flow.boundaries.faces, -1, 1, gradient);
+  flow.interpolate_directly(gradient, flux);
+  kernels::subtract_outflow_pressure(flow.boundaries.faces, flow.boundaries.outflows.pressure, flux);
+  Kokkos::deep_copy(pressure, 0.0);
+  for (int round = 0; round < 2; ++round) flow.projection->project_faces({flux, gradient, pressure, 1}, {1e-6});
+}
+
+void tidy_pressure(Flow& flow, const Scalars& pressure, bool smooth) {
+  const Mesh& mesh = flow.mesh;
+  Boundaries& boundaries = flow.boundaries;
+  if (boundaries.mirrors_pressure || boundaries.has_outflow)
+    flow.update_hydrostatics({flow.setup.time.steady ? 0 : flow.diagnostics.time, true}, pressure);
+  if (smooth && flow.setup.scheme.interpolation == Interpolation::kConservative) remove_checkerboard(flow, pressure);
+  if (!boundaries.has_outflow) kernels::add_constant(mesh.layout.cells, -integral(mesh, pressure) / mesh.volume, pressure);
+  boundaries.fill_pressure(pressure);
+  if (!boundaries.mirrors_pressure) return;
+  with_dimensions(mesh.dimensions,
+                  [&](auto d) { kernels::add_centripetal_pressure<d.value>(boundaries.faces, flow.state.velocity().values.next, pressure); });
+  for (const auto& term : flow.state.velocity().terms) {
+    if (const Hydrostatics* own = term->hydrostatics()) kernels::add_wall_jumps(boundaries.faces, own->wall_jumps, pressure);
+  }
+}
+
+Scalars derived_field(SolverParts& parts, int which) {
+  Flow& flow = parts.flow;
+  const Mesh& mesh = flow.mesh;
+  const Vectors velocity = mesh.vectors("extrapolated velocity");
+  Halo halo(mesh.layout, kFaceGhosts | kSecondLayer, mesh.direct_mpi, mesh.dimensions);
+  const auto extrapolate = [&](const Vectors& field, const Vectors& result) {
+    Kokkos::deep_copy(velocity, field);
+    halo.exchange(velocity);
+    kernels::extrapolate_ghosts(flow.boundaries.faces, velocity, result);
+  };
+  Vectors& positions = parts.positions;
+  if (positions.size() == 0) {
+    positions = to_device(mesh, Centres(mesh.grid, mesh.layout));
+    extrapolate(positions, positions);
+  }
+  extrapolate(flow.state.velocity().values.next, velocity);
+  with_dimensions(mesh.dimensions, [&](auto d) {
+    kernels::derived_field<d.value>(mesh.layout.cells, positions, velocity, which, parts.readout_array());
+  });
+  Kokkos::fence();
+  return parts.readout;
+}
+
+int position_in(const std::vector<std::string>& names, const std::string& name) {
+  const auto found = std::find(names.begin(), names.end(), name);
+  return found == names.end() ? -1 : static_cast<int>(found - names.begin());
+}
+
+// Empty for a field that is zero: w in 2D, and the eddy viscosity without a model.
+Scalars device_field(SolverParts& parts, const std::string& name) {
+  for (const TransportedField& field : parts.flow.state.fields) {
+    if (const int a = position_in(field.spec.components, name); a >= 0) return component(field.values.next, a);
+    for (const auto& term : field.terms) {
+      if (Scalars own = term->field(name); own.size() > 0) return own;
+    }
+  }
+  if (name == "w" || name == "eddy_viscosity") return {};
+  if (name == "p") return parts.present_pressure(true);
+  if (name == "volume") return cell_volumes(parts.flow.mesh);
+  if (const int which = position_in({"vorticity_x", "vorticity_y", "vorticity_z", "q_criterion"}, name); which >= 0)
+    return derived_field(parts, which);
+  Scalars mean = parts.means ? parts.means->find(name) : Scalars();
+  if (mean.size() == 0) throw std::invalid_argument("the solver has no field '" + name + "'");
+  if (name != "mean_p") return mean;
+  Kokkos::deep_copy(parts.readout_array(), mean);
+  tidy_pressure(parts.flow, parts.readout, true);
+  return parts.readout;
+}
+
+}  // namespace
+
+const Scalars& SolverParts::readout_array() {
+  if (readout.size() == 0) readout = flow.mesh.scalars("readout");
+  return readout;
+}
+
+Scalars SolverParts::present_pressure(bool remove_checkerboard) {
+  integrator->copy_pressure(readout_array());
+  tidy_pressure(flow, readout, remove_checkerboard);
+  return readout;
+}
+
+HostField Solver::field(const std::string& name) const {
+  const Mesh& mesh = parts_->flow.mesh;
+  if (const int a = position_in({"x", "y", "z"}, name); a >= 0) {
+    const Centres centres(mesh.grid, mesh.layout);
+    return to_patches(mesh.layout, [&](int slot) { return centres[slot][a]; });
+  }
+  const Scalars field = device_field(*parts_, name);
+  return field.size() > 0 ? to_patches(mesh.layout, to_host(field)) : to_patches(mesh.layout, [](int) { return 0.0; });
+}
+
+std::vector<double> Solver::values_at(const std::string& name, const std::vector<PatchCell>& cells) const {
+  const Scalars field = device_field(*parts_, name);
+  std::vector<double> values(cells.size());
+  if (field.size() == 0 || cells.empty()) return values;
+  std::vector<int> slots;
+  slots.reserve(cells.size());
+  for (const PatchCell& at : cells) slots.push_back(parts_->flow.mesh.layout.slot(at.patch, at.cell));
+  const Scalars picked("picked values", cells.size());
+  kernels::copy_indexed("pick values", static_cast<int>(slots.size()), 1, field.data(),
+                        {to_device<int>("picked slots", slots)}, picked.data(), {});
+  Kokkos::deep_copy(host_view(values.data(), values.size()), picked);
+  return values;
+}
+
+HostField Solver::flux(int axis) const {
+  return to_patches(parts_->flow.mesh.layout, to_host(component(parts_->flow.state.flux.next, axis)), axis);
+}
+
+std::vector<std::string> Solver::statistics_fields() const {
+  return parts_->means ? parts_->means->names() : std::vector<std::string>();
+}
+
+}  // namespace skewflow

@@ -1,0 +1,50 @@
+// The unknowns of the flow: the transported fields, the face fluxes and the pressure.
+#pragma once
+
+#include <memory>
+#include <vector>
+
+#include "case/fields.hpp"
+#include "flow/boundaries/field_boundaries.hpp"
+#include "flow/terms/term.hpp"
+
+namespace skewflow {
+
+// Between steps values.next is the present and values.old the step before; all ghosts of the present are valid.
+struct TransportedField {
+  FieldSpec spec;
+  TimeLevels values;
+  DiffusedState diffused;  // the integrator chooses it
+  std::unique_ptr<FieldBoundaries> boundaries;
+  std::vector<std::unique_ptr<Term>> terms;
+
+  double mean = 0;      // of a scalar over the volume
+  double range = 0;     // the largest |q - mean|; of the velocity, the largest speed
+  double variance = 0;  // over the volume, summed over the components
+  double scale = 0;     // a typical range: the largest that the start, the boundaries and the forces have implied
+
+  int components() const { return static_cast<int>(spec.components.size()); }
+  bool is_velocity() const { return spec.name == kVelocity; }
+  void fill_ghosts(Joins joins = Joins::kStale) const { boundaries->fill_ghosts(values.next, joins); }
+  // The range that the field has or that its boundaries are about to give it.
+  double reach(double length) const { return std::max(range, boundaries->reach(mean, length)); }
+};
+
+struct State {
+  std::vector<TransportedField> fields;  // in the order of transported_fields()
+  TimeLevels flux;
+  Scalars pressure;           // P = p^{n+1/2}; in a steady run, p
+  Vectors hydrostatic_jumps;  // of all terms together; empty if none has any
+  Scalars eddy_viscosity;     // empty without a model
+
+  TransportedField& velocity() { return fields[0]; }
+  const TransportedField& velocity() const { return fields[0]; }
+  const TransportedField* find(const std::string& name) const {
+    for (const TransportedField& field : fields) {
+      if (field.spec.name == name) return &field;
+    }
+    return nullptr;
+  }
+};
+
+}  // namespace skewflow

@@ -1,0 +1,121 @@
+// physics.les: the stress of the unresolved eddies, and the flux of each scalar that they carry.
+#include <cmath>
+
+#include "flow/state.hpp"
+#include "kernels/eddy_viscosity.hpp"
+
+namespace skewflow {
+namespace {
+
+class EddyStress final : public Term {
+ public:
+  EddyStress(const TermContext& context, double constant)
+      : context_(context),
+        length_squared_(cell_volumes(context.mesh)),
+        gradients_(new_components<double>("velocity gradients", context.mesh.layout.slots,
+                                          context.mesh.dimensions * context.mesh.dimensions)),
+        halo_(context.mesh.layout, kFaceGhosts, context.mesh.direct_mpi, static_cast<int>(gradients_.extent(1))) {
+    // The filter width is the D-th root of the cell's volume.
+    const auto lengths = to_host(length_squared_);
+    for (std::size_t slot = 0; slot < lengths.size(); ++slot)
+      lengths(slot) = constant * constant * std::pow(lengths(slot), 2.0 / context.mesh.dimensions);
+    Kokkos::deep_copy(length_squared_, lengths);
+    context.state.eddy_viscosity = context.mesh.scalars("eddy viscosity");
+  }
+
+  void begin_step() override {
+    largest_ = over_ranks(context_.mesh.ranks, update(context_.state.velocity().diffused));
+    is_fresh_ = true;
+  }
+
+  void add(RightHandSide& rhs) override {
+    const TransportedField& u = context_.state.velocity();
+    const Scalars& viscosity = context_.state.eddy_viscosity;
+    if (!std::exchange(is_fresh_, false)) update(u.diffused);
+    rhs.work.viscous_dissipation += context_.mesh.with_metrics([&](const auto& g) {
+      constexpr int kDim = std::decay_t<decltype(g)>::kDim;
+      return kernels::add_eddy_fluxes<kDim>(g, context_.mesh.layout.cells, u.values, u.diffused, viscosity, gradients_, 1,
+                                            rhs.source) +
+             kernels::add_eddy_slip_stress<kDim>(context_.boundaries.faces, u.values, u.diffused, viscosity, gradients_,
+                                                 rhs.source);
+    });
+  }
+
+  void add_limits(Limits& limits) const override {
+    limits.diffusivity += largest_[0];
+    limits.diffusion_rate += largest_[1];
+  }
+
+  void save_or_load(Archive& archive) override {
+    archive.number("largest_eddy_viscosity", largest_[0]);
+    archive.number("largest_eddy_rate", largest_[1]);
+  }
+
+  Scalars field(const std::string& name) override {
+    if (name != "eddy_viscosity") return {};
+    const Vectors& present = context_.state.velocity().values.next;
+    update({present, present});
+    return context_.state.eddy_viscosity;
+  }
+
+ private:
+  Totals<0, 2> update(const DiffusedState& velocity) {
+    const Scalars& viscosity = context_.state.eddy_viscosity;
+    const Totals<0, 2> largest = context_.mesh.with_metrics([&](const auto& g) {
+      return kernels::eddy_viscosity(g, context_.mesh.layout.cells, velocity, length_squared_, viscosity, gradients_);
+    });
+    halo_.exchange(viscosity);
+    halo_.exchange(gradients_);
+    kernels::reflect_ghosts(context_.boundaries.faces, -1, -1, as_components(viscosity));
+    return largest;
+  }
+
+  TermContext context_;
+  Scalars length_squared_;  // (C_w Delta)^2
+  Vectors gradients_;
+  Halo halo_;
+  Totals<0, 2> largest_;  // nu_t and nu_t / h^2 at the start of the last step
+  bool is_fresh_ = false;
+};
+
+class EddyFlux final : public Term {
+ public:
+  EddyFlux(const TermContext& context, const TransportedField& scalar, const Term& stress)
+      : context_(context), scalar_(scalar), stress_(stress) {}
+
+  void add(RightHandSide& rhs) override {
+    context_.mesh.with_metrics([&](const auto& g) {
+      kernels::add_eddy_fluxes<1>(g, context_.mesh.layout.cells, scalar_.values, scalar_.diffused,
+                                  context_.state.eddy_viscosity, {}, scalar_.spec.eddy_share, rhs.source);
+    });
+  }
+
+  void add_limits(Limits& limits) const override {
+    Limits eddies;
+    stress_.add_limits(eddies);
+    limits.diffusivity += scalar_.spec.eddy_share * eddies.diffusivity;
+    limits.diffusion_rate += scalar_.spec.eddy_share * eddies.diffusion_rate;
+  }
+
+ private:
+  TermContext context_;
+  const TransportedField& scalar_;
+  const Term& stress_;
+};
+
+}  // namespace
+
+TermKind eddy_stress() {
+  return {[](const Case& setup, int dimensions) { return setup.physics.les ? 8.0 * (dimensions * dimensions + 2) : 0; },
+          [](const TermContext& context) {
+            const std::optional<Wale>& model = context.setup.physics.les;
+            if (!model) return;
+            const Term& stress =
+                *context.state.velocity().terms.emplace_back(std::make_unique<EddyStress>(context, model->constant));
+            for (TransportedField& field : context.state.fields) {
+              if (!field.is_velocity()) field.terms.push_back(std::make_unique<EddyFlux>(context, field, stress));
+            }
+          }};
+}
+
+}  // namespace skewflow

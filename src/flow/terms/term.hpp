@@ -1,0 +1,87 @@
+// One term of a transported field's right-hand side, beside convection, molecular diffusion and the pressure.
+#pragma once
+
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "flow/archive.hpp"
+#include "flow/boundaries/boundaries.hpp"
+#include "flow/scales.hpp"
+
+namespace skewflow {
+
+struct State;
+
+// The middle of the step being solved, or the present between two steps.
+struct Instant {
+  double time = 0;
+  bool is_present = false;
+
+  TimeLevels of(const TimeLevels& field) const { return {field.next, is_present ? field.next : field.old}; }
+};
+
+// What the terms add up, at the present iterate.
+struct RightHandSide {
+  double steering_time = 0;  // within which a term may bring the flow to a target: the time step
+  Vectors source;     // integrated over each cell
+  Vec3 uniform{};     // per volume; the residual kernel takes it as an argument, which saves a pass over memory
+  EnergyBudget work;  // integrals over this rank, without that of `uniform`
+  Triple direction;   // of a fixed flow rate, or zero
+  double force_along_direction = 0;  // the sum of `source` and of the pressure on the boundaries, on this rank
+  double driving_force = 0;          // the part of `uniform` that holds a flow rate
+};
+
+// What the automatic time step must follow. The same on all ranks.
+struct Limits {
+  double acceleration = 0;
+  double diffusivity = 0;
+  double diffusion_rate = 0;  // diffusivity / h^2, added over the directions
+};
+
+// A force as its line integrals from cell to cell. In that form a pressure can cancel a gradient exactly.
+struct Hydrostatics {
+  Vectors jumps;                         // across each face; at boundaries, closed like the pressure
+  Scalars wall_jumps;                    // the true ones, on each boundary face
+  std::vector<double> outflow_pressure;  // on Outflows::faces, up to a constant for each opening
+};
+
+// Every call is collective.
+class Term {
+ public:
+  virtual ~Term() = default;
+
+  virtual void begin_step() {}                         // once the first guess stands
+  virtual void update_hydrostatics(const Instant&) {}  // before each add()
+  virtual void add(RightHandSide& rhs) = 0;
+
+  virtual bool adds_to_source() const { return true; }
+  virtual Vec3 direction() const { return {}; }  // asks for RightHandSide::force_along_direction
+  virtual const Hydrostatics* hydrostatics() const { return nullptr; }
+  virtual void add_limits(Limits&) const {}
+  virtual void save_or_load(Archive&) {}
+  virtual Scalars field(const std::string& /*name*/) { return {}; }  // for output, at the present
+  virtual void add_warnings(std::vector<Warning>&) const {}
+};
+
+// What a term may read, and keep references to.
+struct TermContext {
+  const Case& setup;
+  const Mesh& mesh;
+  Boundaries& boundaries;
+  const Scales& scales;
+  State& state;
+};
+
+// Each file of this folder defines one of these, and terms.cpp lists them.
+struct TermKind {
+  double (*bytes_per_cell)(const Case& setup, int dimensions);
+  void (*add_to)(const TermContext& context);  // appends a term to each field that it acts on, if the case has it
+};
+
+void add_terms(const TermContext& context);
+double bytes_of_terms(const Case& setup, int dimensions);  // per cell
+
+inline Triple to_triple(const Vec3& v) { return {{v[0], v[1], v[2]}}; }
+
+}  // namespace skewflow

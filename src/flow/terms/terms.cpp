@@ -1,0 +1,28 @@
+// The list of terms.
+#include "flow/terms/term.hpp"
+
+namespace skewflow {
+
+TermKind body_force();
+TermKind buoyancy();
+TermKind eddy_stress();
+TermKind flow_rate();
+
+namespace {
+
+// The fixed flow rate comes last, since it makes up for all the others.
+std::vector<TermKind> all_terms() { return {body_force(), buoyancy(), eddy_stress(), flow_rate()}; }
+
+}  // namespace
+
+void add_terms(const TermContext& context) {
+  for (const TermKind& kind : all_terms()) kind.add_to(context);
+}
+
+double bytes_of_terms(const Case& setup, int dimensions) {
+  double bytes = 0;
+  for (const TermKind& kind : all_terms()) bytes += kind.bytes_per_cell(setup, dimensions);
+  return bytes;
+}
+
+}  // namespace skewflow
