@@ -16,6 +16,7 @@ find_package(OpenMP COMPONENTS CXX)  # the grid is made by host threads on every
 find_package(fmt REQUIRED)
 find_package(yaml-cpp REQUIRED)
 find_package(muparser REQUIRED)
+find_package(Eigen3 3.3 REQUIRED NO_MODULE)
 find_package(nlohmann_json REQUIRED)
 find_package(CLI11 REQUIRED)
 find_path(CGNS_INCLUDE_DIR cgnslib.h REQUIRED)

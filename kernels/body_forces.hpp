@@ -30,17 +30,18 @@ void buoyancy_jumps(const Extents& cells, const TimeLevels& temperature, double 
 }
 
 // The jumps across boundaries must be closed as the pressure is: zero where that is mirrored, and the last one inside
-// where it is extrapolated. An outflow keeps the true jump, unless it is `free_outflow`. The true ones go to
-// `wall_jumps`, if that is not empty.
+// where it is extrapolated. An outflow keeps the true jump, unless it is `free_outflow`. What that takes from
+// each goes to `wall_jumps`, if that is not empty.
 inline void close_jumps(const BoundaryFaces& boundary, const Vectors& lift, const Scalars& wall_jumps, bool free_outflow = false) {
   const bool keeps = wall_jumps.size() > 0;
   for_each_item(
       {"close jumps", kBoundaryBytes}, boundary.count(), KOKKOS_LAMBDA(int n) {
         const BoundaryStencil& f = boundary.stencils(n);
-        if (keeps) wall_jumps(n) = lift(f.face, f.axis);
         if (f.kind == FaceKind::kOutflow && !free_outflow) return;
         const bool flat = f.mirrored_pressure || f.inner == f.cell;
-        lift(f.face, f.axis) = flat ? 0 : lift(f.face + f.inner - f.cell, f.axis);
+        const double closed = flat ? 0 : lift(f.face + f.inner - f.cell, f.axis);
+        if (keeps) wall_jumps(n) = lift(f.face, f.axis) - closed;
+        lift(f.face, f.axis) = closed;
       });
 }
 

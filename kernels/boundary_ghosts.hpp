@@ -105,8 +105,8 @@ KOKKOS_FORCEINLINE_FUNCTION double centripetal_rise(const BoundaryStencil& f, co
   return f.kind == FaceKind::kSlip && f.mirrored_pressure ? gradient * f.size / f.conductance : 0;
 }
 
-// A mirrored pressure leaves out what the wall's curvature and the forces add between the cell and the face. The
-// scheme applies those on their own, and these two put them into the ghosts of a pressure that is written out.
+// The pressure's ghosts leave out some of what the wall's curvature and the forces add between the cell and the face.
+// The scheme applies that on its own, and these two put them into the ghosts of a pressure that is written out.
 template <int D>
 void add_centripetal_pressure(const BoundaryFaces& boundary, const Vectors& u, const Scalars& p) {
   for_each_item(
@@ -120,7 +120,7 @@ inline void add_wall_jumps(const BoundaryFaces& boundary, const Scalars& wall_ju
   for_each_item(
       {"wall jumps", kBoundaryBytes}, boundary.count(), KOKKOS_LAMBDA(int n) {
         const BoundaryStencil& f = boundary.stencils(n);
-        if (f.mirrored_pressure) p(f.ghost) += f.outward * wall_jumps(n);
+        p(f.ghost) += f.outward * wall_jumps(n);
       });
 }
 

@@ -22,13 +22,13 @@ void continuity_weights(const Metrics& g, const Extents& cells, const Scalars& s
 }
 
 // result = weight (r - shift_rate shift), with r = first / inverse_diagonal
-inline void weigh_residual(const Extents& cells, const Scalars& weight, const Array<float>& first,
-                           const Array<float>& inverse_diagonal, double shift_rate, const Array<float>& shift,
-                           const Array<float>& result) {
+template <class Value>
+void weigh_residual(const Extents& cells, const Scalars& weight, const Array<float>& first,
+                           const Array<float>& inverse_diagonal, double shift_rate, const Array<float>& shift, const Array<Value>& result) {
   for_each_cell(
       {"weigh residual", 24}, cells, KOKKOS_LAMBDA(const Cell& c) {
         const double residual = static_cast<double>(first(c.slot)) / inverse_diagonal(c.slot);
-        result(c.slot) = static_cast<float>(weight(c.slot) * (residual - shift_rate * shift(c.slot)));
+        result(c.slot) = static_cast<Value>(weight(c.slot) * (residual - shift_rate * shift(c.slot)));
       });
 }
 
@@ -40,11 +40,11 @@ inline void unweigh_residual(const Extents& cells, const Scalars& weight, const 
       });
 }
 
-template <int D>
-void weigh_inflow(const Extents& cells, const Scalars& weight, const Vectors& flux, const Array<float>& result) {
+template <int D, class Value>
+void weigh_inflow(const Extents& cells, const Scalars& weight, const Vectors& flux, const Array<Value>& result) {
   for_each_cell(
       {"weigh inflow", 8 * D + 12}, cells,
-      KOKKOS_LAMBDA(const Cell& c) { result(c.slot) = static_cast<float>(weight(c.slot) * net_inflow<D>(flux, c)); });
+      KOKKOS_LAMBDA(const Cell& c) { result(c.slot) = static_cast<Value>(weight(c.slot) * net_inflow<D>(flux, c)); });
 }
 
 inline void unweigh_inflow(const Extents& cells, const Scalars& weight, const Array<float>& weighed, const Scalars& inflow) {

@@ -11,7 +11,6 @@ Boundaries::Boundaries(const Case& setup, const Mesh& mesh)
       only_symmetry_planes(!mesh.any_face([](const BoundaryStencil& f) { return !f.symmetry_plane; })),
       extrapolates_pressure(
           mesh.any_face([](const BoundaryStencil& f) { return f.kind != FaceKind::kOutflow && !f.mirrored_pressure; })),
-      mirrors_pressure(mesh.any_face([](const BoundaryStencil& f) { return f.mirrored_pressure; })),
       skewed_(mesh.skewed),
       stencil_halo_(mesh.layout, kFaceGhosts | (mesh.skewed ? kEdgeGhosts : 0U), mesh.direct_mpi, mesh.dimensions),
       boundary_edges_(mesh.layout, kBoundaryEdges, mesh.direct_mpi, mesh.dimensions),

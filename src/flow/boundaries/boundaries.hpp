@@ -35,7 +35,6 @@ class Boundaries {
   const bool has_outflow;
   const bool only_symmetry_planes;
   const bool extrapolates_pressure;
-  const bool mirrors_pressure;
 
  private:
   bool skewed_;

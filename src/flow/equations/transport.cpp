@@ -77,7 +77,8 @@ void Transport::prepare(double dt, double weight, std::optional<double> steering
   multigrid_->prepare(state_.flux, tau, diffusivity);
 }
 
-double Transport::form_residual() {
+double Transport::form_residual(bool keep_uniform_force) {
+  const Vec3 last_uniform = rhs_.uniform;
   const bool has_source = rhs_.source.size() > 0;
   rhs_ = {rhs_.steering_time, rhs_.source, {}, {}, rhs_.direction};
   if (has_source) {
@@ -86,6 +87,7 @@ double Transport::form_residual() {
     field_.boundaries->add_fluxes(state_, field_, rhs_);
   }
   for (const auto& term : field_.terms) term->add(rhs_);
+  if (keep_uniform_force) rhs_.uniform = last_uniform;
 
   const kernels::TransportTerms terms{1 / dt_,
                                       field_.spec.diffusivity,

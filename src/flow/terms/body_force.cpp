@@ -50,7 +50,10 @@ class BodyForce final : public HydrostaticTerm {
   }
 
   void update_hydrostatics(const Instant& instant) override {
-    if (varies_in_time_ && instant.time != time_) set_time(instant.time);
+    // Output needs the jumps only within the wall cells. The last step's are good enough for that, and far cheaper.
+    const bool is_recent = instant.is_present && centres_ && is_from_a_step_;
+    if (varies_in_time_ && instant.time != time_ && !is_recent) set_time(instant.time);
+    is_from_a_step_ = is_from_a_step_ || !instant.is_present;
   }
 
   void add(RightHandSide& rhs) override {
@@ -173,6 +176,7 @@ class BodyForce final : public HydrostaticTerm {
   Vectors::host_mirror_type jumps_on_host_;
 
   double time_ = 0;
+  bool is_from_a_step_ = false;
   Vec3 uniform_{};
   Vec3 closed_{};  // the part of `uniform_` that acts through jumps
   double largest_ = 0;

@@ -42,7 +42,7 @@ struct Limits {
 // A force as its line integrals from cell to cell. In that form a pressure can cancel a gradient exactly.
 struct Hydrostatics {
   Vectors jumps;                         // across each face; at boundaries, closed like the pressure
-  Scalars wall_jumps;                    // the true ones, on each boundary face
+  Scalars wall_jumps;                    // on each boundary face, the true jump less the closed one
   std::vector<double> outflow_pressure;  // on Outflows::faces, up to a constant for each opening
 };
 

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <numeric>
 
+#include "flow/monitor.hpp"
 #include "kernels/newton.hpp"
 #include "kernels/vector_algebra.hpp"
 
@@ -17,6 +18,9 @@ constexpr double kLongestDt = 1e6;        // in automatic steps
 constexpr double kBasisBytes = 4e8;
 constexpr double kFewestVectors = 16;
 constexpr double kMostVectors = 200;
+constexpr int kMostFactoredIterations = 30;
+constexpr int kMostStepsOnFactors = 10;
+constexpr double kJacobianStep = 1e-2;
 
 int count_unknowns(const State& state) {
   return std::accumulate(state.fields.begin(), state.fields.end(), 1,
@@ -41,10 +45,6 @@ NewtonKrylov::NewtonKrylov(Flow& flow, SteadyEquations& equations)
   for (std::size_t n = 0; n <= flow.state.fields.size(); ++n) weights_.push_back(flow.mesh.scalars("residual weights"));
 }
 
-Array<float> NewtonKrylov::part(const Vector& vector, int n) const {
-  return Array<float>(vector.data() + flow_.mesh.layout.at(0, n), flow_.mesh.layout.slots);
-}
-
 // visit(field, component, part)
 template <class Visit>
 void NewtonKrylov::for_each_component(const Visit& visit) const {
@@ -53,25 +53,30 @@ void NewtonKrylov::for_each_component(const Visit& visit) const {
   }
 }
 
-void NewtonKrylov::prepare() {
+// The factors belong to the weights that they were made with.
+void NewtonKrylov::prepare(bool new_weights) {
   const Mesh& mesh = flow_.mesh;
   const std::vector<TransportedField>& fields = flow_.state.fields;
   equations_.save(base_);
   equations_.update_stabiliser_times();
   for (int n = 0; n < static_cast<int>(fields.size()); ++n) {
     flow_.transports[n]->prepare(dt_, 1, equations_.automatic_dt());
+    if (!new_weights) continue;
     const double scale = n == 0 ? 1 : std::max(equations_.size_of(fields[0]), fields[0].scale) / equations_.size_of(fields[n]);
     mesh.with_metrics([&](const auto& g) {
       kernels::transport_weights(g, mesh.layout.cells, cell_rate(flow_, n, equations_.least_rate()), scale, weights_[n]);
     });
   }
+  if (!new_weights) return;
   mesh.with_metrics([&](const auto& g) {
     kernels::continuity_weights(g, mesh.layout.cells, equations_.stabiliser_time, weights_.back());
   });
 }
 
-// Moves the flow to base + scale shift, and gives the residual of the pseudo time step there.
-void NewtonKrylov::evaluate(double scale, const Vector& shift, const Vector& result) {
+// Moves the flow to base + scale shift, and gives the residual of the pseudo time step there. If `local`, the
+// uniform force, which depends on all cells, stays as it was.
+template <class Value>
+void NewtonKrylov::evaluate(double scale, const Vector& shift, const Array<Value>& result, bool local) {
   const Extents& cells = flow_.mesh.layout.cells;
   const State& state = flow_.state;
   for_each_component([&](int n, int a, int place) {
@@ -83,7 +88,7 @@ void NewtonKrylov::evaluate(double scale, const Vector& shift, const Vector& res
   equations_.interpolate_flux();
   for_each_component([&](int n, int a, int place) {
     Transport& transport = *flow_.transports[n];
-    if (a == 0) transport.form_residual();
+    if (a == 0) transport.form_residual(local);
     kernels::weigh_residual(cells, weights_[n], component(transport.system().first, a), transport.system().inverse_diagonal,
                             scale / dt_, part(shift, place), part(result, place));
   });
@@ -132,19 +137,47 @@ void NewtonKrylov::apply(const Vector& shift, const Vector& result) {
   kernels::axpby(1 / scale, residual_, -1 / scale, result);
 }
 
-NewtonKrylov::Result NewtonKrylov::take_step(double dt) {
-  const Phase phase("newton step");
+bool NewtonKrylov::factorise_jacobian() {
   const TransportedField& u = flow_.state.velocity();
+  const double speed = std::max(equations_.size_of(u), u.scale);
+  std::vector<double> steps;
+  for_each_component([&](int n, int, int) { steps.push_back(kJacobianStep * (n == 0 ? speed : equations_.size_of(flow_.state.fields[n]))); });
+  steps.push_back(speed * (speed + u.spec.diffusivity / flow_.scales.cell));
+  if (!jacobian_) jacobian_.emplace(flow_.mesh, unknowns_, flow_.boundaries.has_outflow);
+  evaluate(0, residual_, trial_);
+  return jacobian_->factorise([this](double scale, const Vector& shift, const Scalars& result) { evaluate(scale, shift, result, true); }, steps);
+}
+
+NewtonKrylov::Result NewtonKrylov::take_step(double dt, bool factorise) {
+  const Phase phase("newton step");
   dt_ = dt;
+  prepare(true);
+  const bool is_factored = factorise && factorise_jacobian();
+  Result result = solve_pseudo_step(is_factored);
+  for (int n = 1, last = 0; is_factored && n < kMostStepsOnFactors && 2 * last < kMostFactoredIterations; ++n) {
+    if (result.residual < flow_.setup.time.tolerance) break;
+    measure(flow_);
+    dt_ = result.next_dt;
+    prepare(false);
+    const int so_far = result.iterations;
+    result = solve_pseudo_step(true);
+    last = std::exchange(result.iterations, so_far + result.iterations);
+  }
+  return result;
+}
+
+NewtonKrylov::Result NewtonKrylov::solve_pseudo_step(bool is_factored) {
+  const TransportedField& u = flow_.state.velocity();
+  const double dt = dt_;
   difference_step_ = kDifferenceStep * std::max(1.0, u.scale / equations_.size_of(u));
-  prepare();
   Kokkos::deep_copy(shift_, 0.0F);
   evaluate(0, shift_, residual_);
   const double before = gmres_.norm(residual_);
   const double vectors = std::clamp(kBasisBytes / (8 * unknowns_ * flow_.mesh.cell_count()), kFewestVectors, kMostVectors);
-  const Outcome outcome = gmres_.solve({[this](const Vector& in, const Vector& out) { apply(in, out); },
-                                        [this](const Vector& in, const Vector& out) { precondition(in, out); }},
-                                       residual_, shift_, {before, kLinearReduction * before, static_cast<int>(vectors)});
+  const Outcome outcome = gmres_.solve(
+      {[this](const Vector& in, const Vector& out) { apply(in, out); },
+       [&](const Vector& in, const Vector& out) { is_factored ? jacobian_->solve(in, out) : precondition(in, out); }},
+      residual_, shift_, {before, kLinearReduction * before, is_factored ? kMostFactoredIterations : static_cast<int>(vectors)});
   evaluate(1, shift_, trial_);
   const double linear = before > 0 ? outcome.residual / before : 0;
   const double nonlinear = before > 0 ? gmres_.norm(trial_) / before : 0;
@@ -161,7 +194,7 @@ NewtonKrylov::Result NewtonKrylov::take_step(double dt) {
                                                     std::max(1.0, equations_.automatic_dt() / dt));
   residual = std::max(flow_.mesh.ranks.max(residual), std::isfinite(remainder) ? remainder : 1);
 
-  const double growth = failed ? 0.25 : linear > 0.5 ? 0.7 : nonlinear > 0.7 ? 0.8 : linear > 0.15 ? 1 : nonlinear > 0.3 ? 1.4 : 3;
+  const double growth = failed ? 0.25 : linear > 0.5 && !is_factored ? 0.7 : nonlinear > 0.7 ? 0.8 : linear > 0.15 ? 1 : nonlinear > 0.3 ? 1.4 : 3;
   return {residual, std::min(growth * dt, kLongestDt * equations_.automatic_dt()), outcome.iterations};
 }
 

@@ -20,6 +20,7 @@ constexpr double kMixingGain = 10;
 constexpr int kMixingPatience = 30;
 constexpr double kNewtonGain = 2;
 constexpr int kNewtonPatience = 300;
+constexpr int kMostCheapIterations = 25;  // of a Newton step; beyond them a factorised Jacobian pays
 constexpr double kRunawaySpeed = 5;  // times the speed that the case led to expect
 
 class Steady final : public Integrator {
@@ -38,6 +39,7 @@ class Steady final : public Integrator {
     archive.number("residual_to_beat", residual_to_beat_);
     archive.number("steps_without_gain", steps_without_gain_);
     archive.number("expected_speed", expected_speed_);
+    archive.number("factorises", factorises_);
     archive.number("is_unstable", is_unstable_);
     // The mixing history is large, and of no use once the run has converged.
     if (newton_dt_ == 0 && !has_converged()) mixer().save_or_load(archive);
@@ -51,7 +53,7 @@ class Steady final : public Integrator {
     expect_speed();
     mixer_.reset();
     newton_dt_ = residual_to_beat_ = steps_without_gain_ = 0;
-    is_unstable_ = false;
+    factorises_ = is_unstable_ = false;
     flow_.diagnostics.residual = std::max(1.0, flow_.setup.time.tolerance);
   }
 
@@ -158,7 +160,8 @@ class Steady final : public Integrator {
 
   void take_newton_step() {
     if (!newton_) newton_.emplace(flow_, equations_);
-    const NewtonKrylov::Result result = newton_->take_step(newton_dt_);
+    const NewtonKrylov::Result result = newton_->take_step(newton_dt_, factorises_);
+    factorises_ = factorises_ || (result.iterations > kMostCheapIterations && FactoredJacobian::is_affordable(flow_.mesh));
     flow_.diagnostics.residual = result.residual;
     end_step(std::exchange(newton_dt_, result.next_dt), result.iterations);
     flow_.diagnostics.has_stalled = has_stalled(kNewtonGain, kNewtonPatience) || newton_dt_ < 1e-12 * equations_.automatic_dt();
@@ -172,6 +175,7 @@ class Steady final : public Integrator {
   double residual_to_beat_ = 0;
   int steps_without_gain_ = 0;
   double expected_speed_ = 0;
+  bool factorises_ = false;
   bool is_unstable_ = false;
 };
 
