@@ -56,7 +56,7 @@ void hydrostatic_flux(const Metrics& g, const Extents& cells, const BoundaryFace
  const Scalars& pressure, const Vectors& flux) {
   for_each_face<Metrics::kDim>(
       {"hydrostatic flux", 16 * Metrics::kDim + 8 + Metrics::kLineBytes}, cells, KOKKOS_LAMBDA(const Cell& c, int m) {
-        flux(c.slot, m) = g.conductance(c, m) * (lift(c.slot, m) - (pressure(c.slot) - pressure(c.below(m))));
+        flux(c.slot, m) = pressure_conductance(g, c, m) * (lift(c.slot, m) - (pressure(c.slot) - pressure(c.below(m))));
       });
   for_each_item(
       {"hydrostatic outflow", kBoundaryBytes}, boundary.count(), KOKKOS_LAMBDA(int n) {

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "kernels/balance_loop.hpp"
+#include "kernels/face_loop.hpp"
 #include "kernels/metrics.hpp"
 
 namespace skewflow::kernels {
@@ -83,12 +84,16 @@ void store_volumes(const Metrics& g, const Extents& cells, const Scalars& result
       {"volumes", 8 + Metrics::kVolumeBytes}, cells, KOKKOS_LAMBDA(const Cell& c) { result(c.slot) = g.volume(c); });
 }
 
-// Face conductances, or cell weights, as arrays whatever the kind of metrics.
+enum class LineCoefficient { kConductance, kPressureConductance, kWeight };
+
+// As arrays, whatever the kind of metrics.
 template <class Metrics>
-void line_coefficients(const Metrics& g, const Extents& range, bool weights, const Vectors& result) {
-  for_each_cell(
-      {"line coefficients", 8 * Metrics::kDim + Metrics::kLineBytes}, range, KOKKOS_LAMBDA(const Cell& c) {
-        SKEWFLOW_EACH(m, Metrics::kDim) result(c.slot, m) = weights ? g.weight(c, m) : g.conductance(c, m);
+void line_coefficients(const Metrics& g, const Extents& cells, LineCoefficient which, const Vectors& result) {
+  for_each_face<Metrics::kDim>(
+      {"line coefficients", 8 * Metrics::kDim + Metrics::kLineBytes}, cells, KOKKOS_LAMBDA(const Cell& c, int m) {
+        result(c.slot, m) = which == LineCoefficient::kWeight        ? g.weight(c, m)
+                            : which == LineCoefficient::kConductance ? g.conductance(c, m)
+                                                                     : pressure_conductance(g, c, m);
       });
 }
 

@@ -101,6 +101,15 @@ KOKKOS_FORCEINLINE_FUNCTION auto diffusive_flux(const Metrics& g, const Cell& fa
   return flux;
 }
 
+// The conductance of the pressure correction. Between cells of very different widths the interpolation and the
+// stabiliser couple the pressures more strongly than the distance of the centres says, and a correction that did not
+// know this would overshoot.
+template <class Metrics>
+KOKKOS_FORCEINLINE_FUNCTION double pressure_conductance(const Metrics& g, const Cell& face, int m) {
+  const double conductance = g.conductance(face, m);
+  return conductance > 0 ? larger(conductance, 0.45 * (g.weight(face, m) + g.weight(face.moved(m, -1), m))) : 0;
+}
+
 // The sum of the weights over the volume: 1 / h^2, added over the directions.
 template <class Metrics>
 KOKKOS_FORCEINLINE_FUNCTION double inverse_width_squared(const Metrics& g, const Cell& c) {

@@ -31,9 +31,9 @@ Vectors to_device(const Mesh& mesh, const Centres& centres) {
   return result;
 }
 
-double integral(const Mesh& mesh, const Scalars& field) {
+double integral(const Mesh& mesh, const Scalars& field, double offset) {
   return mesh.ranks.sum(
-      mesh.with_metrics([&](const auto& g) { return kernels::deviation(g, mesh.layout.cells, field, 0)[0]; }));
+      mesh.with_metrics([&](const auto& g) { return kernels::deviation(g, mesh.layout.cells, field, offset)[0]; }));
 }
 
 }  // namespace skewflow

@@ -69,9 +69,9 @@ void build_metrics(Mesh& mesh, const Case& setup) {
   mesh.metrics = device;
 }
 
-std::vector<double> line_coefficients_on_host(const Mesh& mesh, bool weights) {
+std::vector<double> line_coefficients_on_host(const Mesh& mesh, kernels::LineCoefficient which) {
   const Vectors values = mesh.vectors("line coefficients");
-  mesh.with_metrics([&](const auto& g) { kernels::line_coefficients(g, mesh.layout.faces, weights, values); });
+  mesh.with_metrics([&](const auto& g) { kernels::line_coefficients(g, mesh.layout.cells, which, values); });
   std::vector<double> result(values.size());
   Kokkos::deep_copy(host_view(result.data(), result.size()), flattened(values));
   return result;
@@ -91,10 +91,12 @@ Mesh::Mesh(const Case& setup, const Grid& source, const Communicator& communicat
   hierarchy.emplace(layout, Conductances{face_conductances(), {}});
 }
 
-std::vector<double> Mesh::face_conductances() const { return line_coefficients_on_host(*this, false); }
+std::vector<double> Mesh::face_conductances() const { return line_coefficients_on_host(*this, kernels::LineCoefficient::kConductance); }
+
+std::vector<double> Mesh::pressure_conductances() const { return line_coefficients_on_host(*this, kernels::LineCoefficient::kPressureConductance); }
 
 std::vector<double> Mesh::cell_weights() const {
-  std::vector<double> weights = line_coefficients_on_host(*this, true);
+  std::vector<double> weights = line_coefficients_on_host(*this, kernels::LineCoefficient::kWeight);
   HaloPlan(layout, kFaceGhosts | kMirrored | kAlongNormal).exchange_on_host(weights.data(), ranks);
   return weights;
 }

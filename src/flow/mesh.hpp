@@ -46,6 +46,7 @@ struct Mesh {
 
   // Host copies, for setting up solvers.
   std::vector<double> face_conductances() const;
+  std::vector<double> pressure_conductances() const;
   std::vector<double> cell_weights() const;
   // The conductances to boundary faces, each times the share of its value that is given; empty if all are zero.
   std::vector<double> anchors(const std::function<double(int)>& given_share) const;

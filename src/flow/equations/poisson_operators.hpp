@@ -22,7 +22,7 @@ class CompactOperator {
  public:
   explicit CompactOperator(const Mesh& mesh)
       : mesh_(mesh),
-        multigrid_(*mesh.hierarchy, {mesh.face_conductances(), pressure_anchors(mesh)}, mesh.direct_mpi),
+        multigrid_(*mesh.hierarchy, {mesh.pressure_conductances(), pressure_anchors(mesh)}, mesh.direct_mpi),
         halo_(mesh.layout, kFaceGhosts | kMirrored | (mesh.skewed ? kEdgeGhosts : 0U), mesh.direct_mpi) {
     if (!mesh.skewed) return;
     const Vectors crosses = mesh.dimensions == 2 ? std::get<Curvilinear<2>>(mesh.metrics).crosses

@@ -26,8 +26,9 @@ class Buoyancy final : public HydrostaticTerm {
 
   void update_hydrostatics(const Instant& instant) override {
     const TimeLevels values = instant.of(temperature_.values);
+    reference_ = reference(instant);
     with_dimensions(context_.mesh.dimensions, [&](auto d) {
-      kernels::buoyancy_jumps<d.value>(cells(), values, reference(), unit_jumps_, own_.jumps);
+      kernels::buoyancy_jumps<d.value>(cells(), values, reference_, unit_jumps_, own_.jumps);
     });
     kernels::close_jumps(faces(), own_.jumps, own_.wall_jumps);
     if (!layers_.empty()) weigh_outflows(values);
@@ -57,9 +58,12 @@ class Buoyancy final : public HydrostaticTerm {
   };
 
   // In a closed domain it changes only the pressure. Between two openings it decides the draught.
-  double reference() const {
+  double reference(const Instant& instant) const {
     const std::optional<double>& surroundings = temperature_.boundaries->surroundings;
-    return context_.boundaries.has_outflow && surroundings ? *surroundings : temperature_.mean;
+    if (context_.boundaries.has_outflow && surroundings) return *surroundings;
+    const double mean = temperature_.mean;  // of the old level
+    if (instant.is_present || context_.setup.time.steady) return mean;
+    return mean + 0.5 * integral(context_.mesh, component(temperature_.values.next, 0), mean) / context_.mesh.volume;
   }
 
   const BoundarySite& site(std::size_t n) const {
@@ -94,7 +98,7 @@ class Buoyancy final : public HydrostaticTerm {
     for (std::size_t n = 0; n < layer_of_.size(); ++n) {
       const double area = context_.mesh.boundary.stencils[context_.boundaries.outflows.faces[n].index].size;
       sums[2 * layer_of_[n]] += area;
-      sums[2 * layer_of_[n] + 1] += area * (values_on_host_(n) - reference());
+      sums[2 * layer_of_[n] + 1] += area * (values_on_host_(n) - reference_);
     }
     context_.mesh.ranks.sum(sums.data(), sums.size());
     const auto excess = [&](std::size_t layer) { return sums[2 * layer + 1] / sums[2 * layer]; };
@@ -111,6 +115,7 @@ class Buoyancy final : public HydrostaticTerm {
 
   const TransportedField& temperature_;
   Vec3 buoyancy_;
+  double reference_ = 0;
   Vectors unit_jumps_;  // b . (x_R - x_L)
   std::vector<Layer> layers_;  // of all ranks, sorted
   std::vector<int> layer_of_;

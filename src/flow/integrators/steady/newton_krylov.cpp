@@ -177,7 +177,7 @@ NewtonKrylov::Result NewtonKrylov::solve_pseudo_step(bool is_factored) {
   const Outcome outcome = gmres_.solve(
       {[this](const Vector& in, const Vector& out) { apply(in, out); },
        [&](const Vector& in, const Vector& out) { is_factored ? jacobian_->solve(in, out) : precondition(in, out); }},
-      residual_, shift_, {before, kLinearReduction * before, is_factored ? kMostFactoredIterations : static_cast<int>(vectors)});
+      residual_, shift_, {before, kLinearReduction * before, FactoredJacobian::is_affordable(flow_.mesh) && (is_factored || !jacobian_) ? kMostFactoredIterations : static_cast<int>(vectors)});
   evaluate(1, shift_, trial_);
   const double linear = before > 0 ? outcome.residual / before : 0;
   const double nonlinear = before > 0 ? gmres_.norm(trial_) / before : 0;
