@@ -45,11 +45,13 @@ def draw_case(seed):
     initial = {}
     if kind in ("cavity", "convection"):
         stretch[0] = draw.choice([0, draw.uniform(0, 2.5)])
-        lid = {"faces": "jmax", "velocity": vector(f"U*{course()}", 0)} if kind == "cavity" else side("jmax")
+        # A lid or an inflow that met a wall at full speed would have no finite load there, and so no right one.
+        speed_of_lid = f"U*{course()}*sin(pi*({x} - {shear:.4f}))^2"
+        lid = {"faces": "jmax", "velocity": vector(speed_of_lid, 0)} if kind == "cavity" else side("jmax")
         boundaries = {"left": side("imin"), "right": side("imax"), "floor": side("jmin"), "lid": lid}
     elif kind == "stream":
         grid["x"] = grid["x"].replace("L*(xi", "L*(2*xi")
-        inlet = {"faces": "imin", "type": "inflow", "velocity": vector(f"U*{course()}", 0)}
+        inlet = {"faces": "imin", "type": "inflow", "velocity": vector(f"U*{course()}*4*{y}*(1 - {y})", 0)}
         outlet = {"faces": "imax", "type": "outflow", "pressure": draw.choice([0, 5 * speed**2])}
         lid = {**outlet, "faces": "jmax"} if sometimes(0.3) else side("jmax")
         boundaries = {"inlet": inlet, "floor": side("jmin"), "outlet": outlet, "lid": lid}

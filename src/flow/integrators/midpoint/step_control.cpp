@@ -12,8 +12,10 @@ constexpr double kGrowth = 1.2;
 constexpr double kShrinkage = 0.8;
 constexpr double kCeilingGrowth = 1.01;
 constexpr double kStepsPerDiffusionTime = 100;
-constexpr double kFirstDiffusiveStep = 1.0 / 32;  // of the later ones, since an impulsive start begins fast
-constexpr double kLargestVarianceChange = 0.15;   // relative, in a step
+// An impulsive start begins fast, so the first step is only a share of the later ones.
+constexpr double kFirstDiffusiveStep = 1.0 / 16;
+constexpr double kFirstStepAtWalls = 0.25;
+constexpr double kLargestVarianceChange = 0.12;   // relative, in a step
 constexpr double kStepAcrossJump = 1.0 / 16;      // of the natural step
 constexpr double kStepsAhead = 16;
 constexpr double kDoubtfulRoughness = 4;
@@ -40,6 +42,7 @@ void StepControl::start() {
   const double moving = std::max(flow_.diagnostics.cfl_rate, u.boundaries->rate);
   const double diffusing = kStepsPerDiffusionTime / kFirstDiffusiveStep * flow_.limits().diffusivity / (scales.length * scales.length);
   limit_ = flow_.setup.time.cfl / std::max(moving > 0 ? moving : std::max(u.scale, 1.0) / scales.cell, diffusing);
+  if (!flow_.boundaries.only_symmetry_planes) limit_ = kFirstStepAtWalls * std::min(limit_, natural_dt());
   ceiling_ = 0;
   for (std::size_t n = 0; n < variances_.size(); ++n) recent_variances_[n] = variances_[n] = flow_.state.fields[n].variance;
   drivers_.forget();

@@ -6,7 +6,7 @@
 #include <cmath>
 
 #include "flow/integrators/integrator.hpp"
-#include "flow/integrators/steady/anderson.hpp"
+#include "flow/integrators/anderson.hpp"
 #include "flow/integrators/steady/newton_krylov.hpp"
 #include "flow/integrators/steady/stability.hpp"
 #include "flow/monitor.hpp"
@@ -97,24 +97,13 @@ class Steady final : public Integrator {
 
   void expect_speed() { expected_speed_ = std::max(flow_.state.velocity().scale, flow_.state.velocity().range); }
 
-  Anderson& mixer() {
-    if (mixer_) return *mixer_;
-    const State& state = flow_.state;
-    Anderson& mixer = mixer_.emplace(flow_.mesh.layout);
-    for (const TransportedField& field : state.fields) {
-      for (int a = 0; a < field.components(); ++a) mixer.add(field.spec.components[a], component(field.values.next, a));
-    }
-    mixer.add("p", state.pressure);
-    for (int m = 0; m < flow_.mesh.dimensions; ++m) mixer.add("flux_" + axis_name(m), component(state.flux.next, m), m);
-    return mixer;
-  }
+  Anderson& mixer() { return mixer_ ? *mixer_ : mixer_.emplace(flow_); }
 
-  // In the order in which mixer() has added them.
   std::vector<double> mixing_scales() const {
     const double speed = expected_speed_ > 0 ? expected_speed_ : 1;
     std::vector<double> scales;
     for (const TransportedField& field : flow_.state.fields)
-      scales.insert(scales.end(), field.components(), field.is_velocity() ? speed : equations_.size_of(field));
+      scales.push_back(field.is_velocity() ? speed : equations_.size_of(field));
     scales.push_back(speed * (speed + flow_.state.velocity().spec.diffusivity / flow_.scales.cell));
     return scales;
   }

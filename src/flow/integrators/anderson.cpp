@@ -1,4 +1,4 @@
-#include "flow/integrators/steady/anderson.hpp"
+#include "flow/integrators/anderson.hpp"
 
 #include <fmt/core.h>
 
@@ -17,17 +17,34 @@ constexpr double kRegularisation = 1e-6;
 
 }  // namespace
 
-void Anderson::add(const std::string& name, const Scalars& field, std::optional<int> face_axis) {
-  const int slots = layout_.slots;
-  variables_.push_back(
-      {name,
-       {field, new_array<double>("mix start", slots), new_components<float>("mix images", slots, kWindow),
-        new_components<float>("mix residuals", face_axis ? 0 : slots, kWindow)},
-       face_axis});
+Anderson::Anderson(const Flow& flow) : flow_(flow), layout_(flow.mesh.layout) {
+  const auto add = [&](const std::string& name, std::optional<int> face_axis) {
+    const int slots = layout_.slots;
+    variables_.push_back({name,
+                          {{}, new_array<double>("mix start", slots), new_components<float>("mix images", slots, kWindow),
+                           new_components<float>("mix residuals", face_axis ? 0 : slots, kWindow)},
+                          face_axis});
+  };
+  for (const TransportedField& field : flow.state.fields) {
+    for (const std::string& name : field.spec.components) add(name, {});
+  }
+  add("p", {});
+  for (int m = 0; m < layout_.dimensions(); ++m) add("flux_" + axis_name(m), m);
 }
 
+// The time levels change places in each step.
 void Anderson::begin() {
-  for (const Variable& v : variables_) kernels::assign_scaled(1.0, v.history.field, v.history.before);
+  const State& state = flow_.state;
+  auto variable = variables_.begin();
+  const auto take = [&](const Scalars& values) {
+    variable->history.field = values;
+    kernels::assign_scaled(1.0, values, (variable++)->history.before);
+  };
+  for (const TransportedField& field : state.fields) {
+    for (int a = 0; a < field.components(); ++a) take(component(field.values.next, a));
+  }
+  take(state.pressure);
+  for (int m = 0; m < layout_.dimensions(); ++m) take(component(state.flux.next, m));
 }
 
 void Anderson::undo() {
@@ -49,8 +66,11 @@ void Anderson::save_or_load(Archive& archive) {
   }
 }
 
-void Anderson::mix(const std::vector<double>& scales) {
+void Anderson::mix(const std::vector<double>& sizes) {
   const Phase phase("anderson mixing");
+  std::vector<double> scales;
+  for (std::size_t n = 0; n + 1 < sizes.size(); ++n) scales.insert(scales.end(), flow_.state.fields[n].components(), sizes[n]);
+  scales.push_back(sizes.back());
   // Iteration n completes column n - 1; the first one has nothing to complete and spends a column not yet in use.
   auto count = iterations_;
   int newest = static_cast<int>((count + kWindow - 1) % kWindow);

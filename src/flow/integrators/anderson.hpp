@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "flow/archive.hpp"
+#include "flow/flow.hpp"
 #include "kernels/anderson.hpp"
 
 namespace skewflow {
@@ -15,14 +15,13 @@ class Anderson {
  public:
   static constexpr int kWindow = kernels::kMixWindow;
 
-  explicit Anderson(const Layout& layout) : layout_(layout) {}
+  // Mixes the new level of the fields and the pressure. The fluxes follow the mix, but have no say in it.
+  explicit Anderson(const Flow& flow);
 
-  // A flux, which has a `face_axis`, follows the mix but has no say in it. Fluxes are added last.
-  void add(const std::string& name, const Scalars& field, std::optional<int> face_axis = {});
-
-  void begin();                                 // before the iteration
-  void mix(const std::vector<double>& scales);  // after it, with a size for each variable but the fluxes; collective
-  void undo();                                  // back to begin()
+  void begin();                                // before the iteration
+  void mix(const std::vector<double>& sizes);  // after it, with a typical size of each field and of the pressure; collective
+  void undo();                                 // back to begin()
+  void forget() { iterations_ = 0; }
 
   void save_or_load(Archive& archive);
 
@@ -35,6 +34,7 @@ class Anderson {
 
   kernels::MixWeights least_squares(const double* rhs, int columns) const;
 
+  const Flow& flow_;
   const Layout& layout_;
   std::vector<Variable> variables_;
   std::int64_t iterations_ = 0;  // since the history was last emptied
