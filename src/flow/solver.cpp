@@ -59,6 +59,7 @@ double Solver::preferred_dt() const { return parts_->integrator->preferred_dt();
 
 void Solver::advance_to(double time) {
   parts_->integrator->advance(time);
+  parts_->doubts.add_step();
   if (parts_->means) parts_->means->add_step();
 }
 
@@ -66,12 +67,13 @@ void Solver::iterate() { advance_to(diagnostics().time + 1); }
 
 const Diagnostics& Solver::diagnostics() const { return parts_->flow.diagnostics; }
 
-std::vector<Warning> Solver::warnings() const {
+std::vector<Warning> Solver::warnings(bool at_end) const {
   std::vector<Warning> warnings = parts_->restart_warnings;
   for (const TransportedField& field : parts_->flow.state.fields) {
     for (const auto& term : field.terms) term->add_warnings(warnings);
   }
   parts_->integrator->add_warnings(warnings);
+  parts_->doubts.add_warnings(warnings, at_end);
   return warnings;
 }
 

@@ -51,7 +51,7 @@ class Solver {
   void iterate();
 
   const Diagnostics& diagnostics() const;
-  std::vector<Warning> warnings() const;  // the same on all ranks; not collective
+  std::vector<Warning> warnings(bool at_end = true) const;  // the same on all ranks; not collective
 
   // u, v, w, p, T, x, y, z (cell centres), volume, vorticity_x, vorticity_y, vorticity_z, q_criterion,
   // eddy_viscosity, and the names in statistics_fields().

@@ -2,13 +2,14 @@
 #pragma once
 
 #include "flow/integrators/integrator.hpp"
+#include "flow/readout/doubts.hpp"
 #include "flow/readout/statistics.hpp"
 #include "flow/solver.hpp"
 
 namespace skewflow {
 
 struct SolverParts {
-  SolverParts(const Case& setup, const Grid& grid, const Communicator& ranks) : flow(setup, grid, ranks) {}
+  SolverParts(const Case& setup, const Grid& grid, const Communicator& ranks) : flow(setup, grid, ranks), doubts(flow) {}
 
   void build_integrator();
 
@@ -17,6 +18,7 @@ struct SolverParts {
   const Scalars& readout_array();
 
   Flow flow;
+  Doubts doubts;
   std::unique_ptr<Integrator> integrator;
   std::optional<RunningMeans> means;
   Scalars readout;

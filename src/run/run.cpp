@@ -35,7 +35,7 @@ std::optional<std::string> take_steps(const RunView& run, Solver& solver, Record
     last_good = solver.diagnostics();
     recorder.write_rows();
     progress.update(last_good);
-    if (run.ranks.is_root()) progress.warn(solver.warnings());
+    if (run.ranks.is_root()) progress.warn(solver.warnings(false));
     if (is_over(time, last_good)) break;
 
     const double step_seconds = step.seconds();

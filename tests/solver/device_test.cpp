@@ -1,10 +1,9 @@
 // Tests that reach the device arrays: the operators' symmetries, the linear solvers, and what a step may do.
 #include <KokkosBlas2_gemv.hpp>
 
-#include "flow/flow.hpp"
-#include "flow/host_fields.hpp"
-#include "flow/steps.hpp"
+#include "flow/solver_parts.hpp"
 #include "kernels/poisson.hpp"
+#include "kernels/predictor.hpp"
 #include "linear/krylov.hpp"
 #include "skewflow/skewflow.hpp"
 #include "trial.hpp"
@@ -34,22 +33,22 @@ double inner_product(const Layout& layout, const Scalars& a, const Scalars& b, c
 TEST(Operators, GradientIsMinusTheTransposeOfTheDivergence) {
   for (const unsigned seed : {1U, 2U, 3U}) {
     const Trial trial(random_grid(seed) + "physics: {reynolds: 1}\ntime: {end: 1}");
-    Flow& flow = trial.solver.flow();
+    Flow& flow = trial.solver.parts().flow;
     const Mesh& mesh = flow.mesh;
-    randomise(mesh.layout, flow.velocity.next, seed);
-    randomise(mesh.layout, as_components(flow.pressure), seed + 10);
-    fill_ghosts(flow);
+    randomise(mesh.layout, flow.state.velocity().values.next, seed);
+    randomise(mesh.layout, as_components(flow.state.pressure), seed + 10);
+    flow.fill_ghosts();
     const Vectors gradient = mesh.vectors("gradient");
     const Scalars convergence = mesh.scalars("convergence");
-    kernels::cell_gradient(std::get<Curvilinear<3>>(mesh.metrics), mesh.layout.cells, flow.pressure, gradient);
-    interpolate_directly(mesh, flow.velocity.next, flow.flux.next);
-    kernels::negative_divergence<3>(mesh.layout.cells, flow.flux.next, convergence);
+    kernels::cell_gradient(std::get<Curvilinear<3>>(mesh.metrics), mesh.layout.cells, flow.state.pressure, gradient);
+    flow.interpolate_directly(flow.state.velocity().values.next, flow.state.flux.next);
+    kernels::negative_divergence<3>(mesh.layout.cells, flow.state.flux.next, convergence);
 
     double work = 0;
     for (int a = 0; a < 3; ++a)
-      work += inner_product(mesh.layout, component(gradient, a), component(flow.velocity.next, a), cell_volumes(mesh));
+      work += inner_product(mesh.layout, component(gradient, a), component(flow.state.velocity().values.next, a), cell_volumes(mesh));
     EXPECT_GT(std::abs(work), 1e-3);
-    EXPECT_NEAR(work, inner_product(mesh.layout, convergence, flow.pressure), 1e-14);
+    EXPECT_NEAR(work, inner_product(mesh.layout, convergence, flow.state.pressure), 1e-14);
   }
 }
 
@@ -57,7 +56,7 @@ TEST(Operators, GradientIsMinusTheTransposeOfTheDivergence) {
 // each is one rounding of half a face flux, and opposite entries must round alike.
 TEST(Operators, ConvectionIsSkewSymmetric) {
   const Trial trial(random_grid(4) + kInviscidWaves, {"grid.cells=[5, 7, 3]", "initial.noise.amplitude=1"});
-  Flow& flow = trial.solver.flow();
+  Flow& flow = trial.solver.parts().flow;
   const Layout& layout = flow.mesh.layout;
   const Vectors unit = new_components<double>("unit", layout.slots, 1);
   const Components<float> column = new_components<float>("column", layout.slots, 1);
@@ -69,9 +68,9 @@ TEST(Operators, ConvectionIsSkewSymmetric) {
     std::vector<double> values(layout.slots);
     values[j] = 1;
     upload(values, flattened(unit));
-    flow.boundaries.fill_temperature(unit);
-    kernels::transport_residual<1, true>(unit_volumes, layout.cells, {unit, unit}, flow.flux,
-                                         {0, 0, 0, {}, {}, unit, 0}, ones, column);
+    flow.boundaries.fill(unit, Joins::kStale, [] {});
+    kernels::transport_residual<1, true, false>(unit_volumes, layout.cells, {unit, unit}, flow.state.flux,
+                                         {0, 0, 0, {}, {}, unit, 0, {}}, ones, column);
     const auto entries = to_host(flattened(column));
     layout.for_each_cell([&](int, const Index3&, int i) { matrix[{i, j}] = entries(i); });
   });
@@ -88,10 +87,10 @@ int iterations_on(const std::string& grid) {
   const Case setup = parse_case(grid + "physics: {reynolds: 1}\ntime: {end: 1}\nscheme: {outer_tolerance: 1e-12}");
   const Grid cells(setup, Communicator::self());
   Flow flow(setup, cells, Communicator::self());
-  randomise(flow.mesh.layout, flow.velocity.next, 1);
-  flow.boundaries.fill_velocity(flow.velocity.next);
-  interpolate_directly(flow.mesh, flow.velocity.next, flow.flux.next);
-  const Corrected fields{flow.flux.next, flow.velocity.next, flow.pressure, 1};
+  randomise(flow.mesh.layout, flow.state.velocity().values.next, 1);
+  flow.state.velocity().fill_ghosts();
+  flow.interpolate_directly(flow.state.velocity().values.next, flow.state.flux.next);
+  const Corrected fields{flow.state.flux.next, flow.state.velocity().values.next, flow.state.pressure, 1};
   const Projection::Result result = flow.projection->project_faces(fields, {1e-8});
   EXPECT_LT(flow.projection->project_faces(fields, {0.5}).divergence, 1.1e-8 * result.divergence) << grid;
   fmt::print("{} iterations on {:.0f} cells, {} levels\n", result.iterations, flow.mesh.cell_count(),

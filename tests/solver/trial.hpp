@@ -31,7 +31,8 @@ struct Trial {
                              : now().time < setup.time.end * (1 - 1e-9)) {
       setup.time.steady ? solver.iterate() : step();
     }
-    EXPECT_LT(now().residual, setup.time.tolerance) << "not converged";
+    EXPECT_TRUE(!setup.time.steady || now().residual < setup.time.tolerance) << "not converged: " << now().residual;
+    EXPECT_EQ(now().unconverged_steps, 0) << "steps ended at max_outer";
     return *this;
   }
 

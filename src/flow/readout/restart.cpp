@@ -48,6 +48,7 @@ Archive list_state(SolverParts& parts, const std::map<std::string, double>* stor
   }
   for (int m = 0; m < flow.mesh.dimensions; ++m) archive.array("flux_" + axis_name(m), component(flow.state.flux.next, m), m);
   archive.array("p", flow.state.pressure);
+  parts.doubts.save_or_load(archive);
   parts.integrator->save_or_load(archive);
   if (parts.means) parts.means->save_or_load(archive);
   return archive;

@@ -182,7 +182,6 @@ NewtonKrylov::Result NewtonKrylov::solve_pseudo_step(bool is_factored) {
   const double linear = before > 0 ? outcome.residual / before : 0;
   const double nonlinear = before > 0 ? gmres_.norm(trial_) / before : 0;
   const double size = relative_size(shift_);
-  if (std::getenv("SKEWDEBUG")) printf("newton dt %.3g before %.3g its %d lin %.3g nonlin %.3g size %.3g\n", dt, before, outcome.iterations, linear, nonlinear, size);
 
   const bool is_round_off = size < 1e-12;
   const bool failed = !(nonlinear < 1.2) && !is_round_off;
