@@ -8,6 +8,7 @@
 #include "grid/blocks.hpp"
 #include "grid/faces.hpp"
 #include "grid/quality.hpp"
+#include "sampling/curved_cell.hpp"
 #include "sampling/locate.hpp"
 
 namespace skewflow {
@@ -77,14 +78,14 @@ Words touching_lines(const Grid& grid, const Communicator& ranks) {
       if (cells.empty()) continue;
       const Index3& cell = cells[cells.size() / 2];
       const CellGeometry geometry = grid.geometry(block, box_of(cell));
-      points.push_back(face_centre(geometry, cell, side) + 0.2 * side.outward() * cell_edge(geometry, cell, side.axis));
+      points.push_back(CurvedCell(grid, block, geometry, cell).position(0.7 * side.outward() * unit_vector(side.axis)));
       sides.push_back(fmt::format("{}/{}", block + 1, blocks.side_name(block, side)));
     }
   }
   const std::vector<std::vector<Location>> found = locate(grid, points, ranks);
   Words lines;
   for (std::size_t n = 0; n < points.size(); ++n) {
-    if (found[n].empty() || found[n][0].kind != Location::Kind::kInside) continue;
+    if (found[n].empty() || !found[n][0].is_inside()) continue;
     lines.push_back(fmt::format("{} touches {}, at {}", sides[n], grid.describe(found[n][0].block, found[n][0].cell),
                                 point_text(points[n], grid.dimensions())));
   }

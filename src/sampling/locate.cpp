@@ -4,17 +4,16 @@
 #include <cmath>
 #include <optional>
 
-#include "grid/blocks.hpp"
 #include "grid/faces.hpp"
 #include "grid/gather_values.hpp"
-#include "sampling/walker.hpp"
+#include "sampling/curved_cell.hpp"
 
 namespace skewflow {
 namespace {
 
 constexpr double kHair = 1e-6;  // of a cell
 constexpr double kEdge = 0.5 + kHair;
-// In units of a boundary face's size: how far outside a point typed with few digits may lie, and any point at all.
+// In units of a cell's size: how far outside a point typed with few digits may lie, and any point at all.
 constexpr double kTypingSlack = 0.01;
 constexpr double kFarthest = 0.25;
 
@@ -32,48 +31,33 @@ struct Bounds {
   }
 };
 
-// How far the true boundary lies outside a flat face, judged by the turn to the neighbouring faces.
-struct Bulge {
-  double likely = 0;  // negative around a body, where the face cuts through the solid
-  double most = 0;
-};
+Bounds bounds_of(const CellGeometry& geometry, const Index3& cell) {
+  Bounds bounds{geometry.node(cell), geometry.node(cell)};
+  for_each_index(box_of(cell).grown(0, 1, geometry.dimensions), [&](const Index3& node) {
+    for (int c = 0; c < 3; ++c) {
+      bounds.lowest[c] = std::min(bounds.lowest[c], geometry.node(node)[c]);
+      bounds.highest[c] = std::max(bounds.highest[c], geometry.node(node)[c]);
+    }
+  });
+  return bounds;
+}
 
 class CellSearch {
  public:
   CellSearch(const Grid& grid, int block, const CellGeometry& geometry, const Index3& cell)
-      : grid_(grid), geometry_(geometry), block_(block), cell_(cell) {}
-
-  // Multilinear in the cell's nodes.
-  Vec3 position(const Vec3& s) const {
-    Vec3 sum{};
-    for_each_index(box_of(cell_).grown(0, 1, geometry_.dimensions), [&](const Index3& node) {
-      double weight = 1;
-      for (int d = 0; d < geometry_.dimensions; ++d) weight *= node[d] == cell_[d] ? 0.5 - s[d] : 0.5 + s[d];
-      sum = sum + weight * (geometry_.node(node) - geometry_.node(cell_));
-    });
-    return geometry_.node(cell_) + sum;
-  }
-
-  Bounds bounds() const {
-    Bounds bounds{geometry_.node(cell_), geometry_.node(cell_)};
-    for_each_index(box_of(cell_).grown(0, 1, geometry_.dimensions), [&](const Index3& node) {
-      for (int c = 0; c < 3; ++c) {
-        bounds.lowest[c] = std::min(bounds.lowest[c], geometry_.node(node)[c]);
-        bounds.highest[c] = std::max(bounds.highest[c], geometry_.node(node)[c]);
-      }
-    });
-    return bounds;
-  }
+      : grid_(grid), geometry_(geometry), block_(block), cell_(cell), shape_(grid, block, geometry, cell) {}
 
   std::optional<Location> inside(const Vec3& point) const {
-    const std::optional<Vec3> s = invert(point, std::nullopt);
-    if (!s || largest_component(*s) > kEdge) return {};
-    return Location{Location::Kind::kInside, block_, cell_, *s, point};
+    for (const Location::Kind kind : {Location::Kind::kInside, Location::Kind::kInStraightCell}) {
+      const std::optional<Vec3> s = invert(point, kind == Location::Kind::kInside, std::nullopt);
+      if (s && largest_component(*s) <= kEdge) return Location{kind, block_, cell_, *s, point};
+    }
+    return {};
   }
 
   std::optional<Location> on_face(const Vec3& point, Side side) const {
     const int boundary = grid_.boundary_at(block_, cell_, side);
-    const std::optional<Vec3> foot = boundary >= 0 ? invert(point, side) : std::nullopt;
+    const std::optional<Vec3> foot = boundary >= 0 ? invert(point, true, side) : std::nullopt;
     if (!foot) return {};
     const Vec3 area = outward_area(geometry_, cell_, side);
     const Vec3 normal = (1 / norm(area)) * area;
@@ -83,85 +67,57 @@ class CellSearch {
       s[d] = std::clamp((*foot)[d], -0.5, 0.5);
       if (d != side.axis) size = std::max(size, norm(cell_edge(geometry_, cell_, d)));
     }
-    Location found{Location::Kind::kOnBoundary, block_, cell_, s, position(s), side, boundary};
-    const double distance = norm(point - found.point);
     const double thickness = norm(cell_edge(geometry_, cell_, side.axis));
-    if (distance <= kHair * std::min(thickness, size) + 1e-14 * largest_component(point)) return found;
-    if (!(distance <= kFarthest * size)) return {};
-
-    const Bulge bulge = bulge_at(side, s, normal);
-    const double height = dot(point - found.point, normal);
-    if (largest_component(*foot) <= kEdge && height <= 0 && height >= 1.05 * bulge.likely) return found;
-    if (distance > 2 * bulge.most + kTypingSlack * size) return {};
-    found.kind = Location::Kind::kJustOutside;
-    found.distance = distance;
-    return found;
+    const double hair = kHair * std::min(thickness, size) + 1e-14 * largest_component(point);
+    const double distance = norm(point - shape_.position(s));
+    // Outwards from the flat face. The bulge is negative round a body, where the face cuts through the solid.
+    const double height = dot(point - shape_.straight_position(s), normal);
+    const double bulge = dot(shape_.bulge(s), normal);
+    const bool on_flat_face_or_in_solid = height <= hair && height >= std::min(bulge, -hair);
+    if (distance <= hair || (largest_component(*foot) <= kEdge && on_flat_face_or_in_solid)) {
+      return Location{Location::Kind::kOnBoundary, block_, cell_, s, point, side, boundary};
+    }
+    const double allowed = std::min(2 * shape_.largest_bulge(s, normal) + kTypingSlack * size, kFarthest * size);
+    if (!(distance <= allowed - bulge)) return {};
+    return Location{Location::Kind::kJustOutside, block_, cell_, s, shape_.position(s), side, boundary, distance};
   }
 
  private:
   // Newton's method for the coordinates of a point in the cell, or of its foot on one face.
-  std::optional<Vec3> invert(const Vec3& point, const std::optional<Side>& face) const {
+  std::optional<Vec3> invert(const Vec3& point, bool curved, const std::optional<Side>& face) const {
     constexpr int kMostSteps = 20;
+    constexpr double kNudge = 1e-3;
+    const auto position = [&](const Vec3& s) { return curved ? shape_.position(s) : shape_.straight_position(s); };
     Vec3 s{};
     if (face) s[face->axis] = 0.5 * face->outward();
     for (int step = 0; step < kMostSteps; ++step) {
       const Vec3 miss = point - position(s);
       if (largest_component(miss) <= 1e-15 * largest_component(point)) return s;
       std::array<Vec3, 3> slopes{{{}, {}, {0, 0, 1}}};
-      for (int d = 0; d < geometry_.dimensions; ++d) slopes[d] = position(s + unit_vector(d)) - position(s);
+      for (int d = 0; d < geometry_.dimensions; ++d) {
+        slopes[d] = (0.5 / kNudge) * (position(s + kNudge * unit_vector(d)) - position(s - kNudge * unit_vector(d)));
+      }
       if (face) slopes[face->axis] = outward_area(geometry_, cell_, *face);
       Vec3 change = components_in(slopes, miss);
       if (face) change[face->axis] = 0;
       if (!std::isfinite(dot(change, change))) break;
       s = s + change;
       if (largest_component(change) < 0.1 * kHair) return s;
+      if (!face && step > 0 && largest_component(s) > 1 + 4 * largest_component(change)) break;  // plainly outside
     }
     return std::nullopt;
-  }
-
-  // An arc of curvature c over a chord h rises by c h^2 (1/4 - s^2) / 2.
-  Bulge bulge_at(Side side, const Vec3& s, const Vec3& normal) const {
-    Bulge bulge;
-    for (int d = 0; d < geometry_.dimensions; ++d) {
-      if (d == side.axis) continue;
-      std::vector<double> rises;
-      for (const bool high : {false, true}) {
-        const std::optional<Walker> next = Walker{{block_, cell_}, side}.step(grid_, {d, high});
-        if (!next) continue;
-        Vec3 rim{};
-        rim[side.axis] = s[side.axis];
-        rim[d] = high ? 0.5 : -0.5;
-        const Vec3 ours = position(rim) - face_centre(geometry_, cell_, side);
-        const Vec3 theirs = next->position(grid_) - position(rim);
-        const double turn = std::asin(std::clamp(-dot(theirs, normal) / norm(theirs), -1.0, 1.0));
-        const double curvature = turn / (norm(ours) + norm(theirs));
-        rises.push_back(2 * curvature * dot(ours, ours) * (0.25 - s[d] * s[d]));
-      }
-      if (rises.empty()) continue;
-      const auto [least, most] = std::minmax(rises.front(), rises.back());
-      bulge.most += std::max(most, 0.0);
-      // A corner at one end is no curvature.
-      if (most < 0) bulge.likely += std::max(least, 2 * most);
-      if (least > 0) bulge.likely += least;
-    }
-    return bulge;
   }
 
   const Grid& grid_;
   const CellGeometry& geometry_;
   int block_;
   Index3 cell_;
+  CurvedCell shape_;
 };
-
-// Points just outside can belong only to cells at a side of their block.
-double padding(const Grid& grid, int block, const Box& cells) {
-  const Box inner = grid.blocks().cells(block).grown(-1, -1, grid.dimensions());
-  return overlap(cells, inner).count() == cells.count() ? kHair : kFarthest;
-}
 
 void search_tile(const Grid& grid, int block, const Tile& tile, const std::vector<Vec3>& points,
                  std::vector<Location>& found) {
-  const Bounds tile_bounds = Bounds{tile.lowest, tile.highest}.padded(padding(grid, block, tile.cells));
+  const Bounds tile_bounds = Bounds{tile.lowest, tile.highest}.padded(kFarthest);
   std::vector<std::size_t> nearby;
   for (std::size_t n = 0; n < points.size(); ++n) {
     if (tile_bounds.contains(points[n])) nearby.push_back(n);
@@ -169,15 +125,16 @@ void search_tile(const Grid& grid, int block, const Tile& tile, const std::vecto
   if (nearby.empty()) return;
   const CellGeometry geometry = grid.geometry(block, tile.cells);
   for_each_index(tile.cells, [&](const Index3& cell) {
-    const CellSearch search(grid, block, geometry, cell);
-    const Bounds bounds = search.bounds().padded(padding(grid, block, box_of(cell)));
+    const Bounds bounds = bounds_of(geometry, cell).padded(kFarthest);
+    std::optional<CellSearch> search;  // made only if needed, as it reads the neighbours' nodes
     for (const std::size_t n : nearby) {
       if (!bounds.contains(points[n])) continue;
+      if (!search) search.emplace(grid, block, geometry, cell);
       const auto offer = [&](const std::optional<Location>& location) {
         if (location) found.emplace_back(*location).index = n;
       };
-      offer(search.inside(points[n]));
-      for (int number = 0; number < 2 * grid.dimensions(); ++number) offer(search.on_face(points[n], side_at(number)));
+      offer(search->inside(points[n]));
+      for (int number = 0; number < 2 * grid.dimensions(); ++number) offer(search->on_face(points[n], side_at(number)));
     }
   });
 }

@@ -9,7 +9,10 @@
 namespace skewflow {
 
 struct Location {
-  enum class Kind : std::uint8_t { kOnBoundary, kInside, kJustOutside };  // best first
+  // Best first. Curved cells can leave a gap where a grid line forks or ends; there the straight cell serves.
+  enum class Kind : std::uint8_t { kOnBoundary, kInside, kInStraightCell, kJustOutside };
+
+  bool is_inside() const { return kind == Kind::kInside || kind == Kind::kInStraightCell; }
 
   Kind kind = Kind::kInside;
   int block = 0;

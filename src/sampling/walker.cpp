@@ -33,4 +33,10 @@ Vec3 Walker::position(const Grid& grid) const {
   return shift + (face ? face_centre(geometry, cell, *face) : geometry.centre(cell));
 }
 
+Vec3 Walker::node(const CellGeometry& geometry, const Index3& corner) const {
+  Index3 index = cell;
+  for (int d = 0; d < geometry.dimensions; ++d) index[axis[d]] += sign[d] > 0 ? corner[d] : 1 - corner[d];
+  return shift + geometry.node(index);
+}
+
 }  // namespace skewflow

@@ -16,6 +16,8 @@ struct Walker : Position {
   std::optional<Walker> step(const Grid& grid, Side towards) const;
   // As seen from the start, which matters beyond a periodic side.
   Vec3 position(const Grid& grid) const;
+  // A corner of the cell, named by 0 or 1 in each direction of the start. `geometry` covers the cell.
+  Vec3 node(const CellGeometry& geometry, const Index3& corner) const;
   // Negative at a cell's centre.
   int boundary(const Grid& grid) const { return face ? grid.boundary_at(block, cell, *face) : -1; }
 

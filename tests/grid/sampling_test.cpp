@@ -145,6 +145,112 @@ TEST(Sampler, ThinCurvedCellsGiveNoWildValues) {
     EXPECT_LT(largest_error(grid, circle(radius), layer_profile), 0.2) << radius;
 }
 
+// A boundary layer on cells of 1e-4 diameters, far thinner than the gap between a flat face and the wall.
+class ThinLayer {
+ public:
+  // `place` gives the point at an angle, a distance from the wall and a z from 0 to 1.
+  using Place = std::function<Vec3(double angle, double distance, double z)>;
+
+  ThinLayer(const Place& place, int cells_round, int dimensions) : place_(place), dimensions_(dimensions) {
+    const int layers = cells_round / 2;
+    const int span = dimensions == 3 ? cells_round / 8 : 0;
+    const auto distance = [&](int j) { return 1e-4 * j + 0.05 * std::pow(1.0 * j / layers, 4); };
+    const NodeBlock block = make_block({cells_round + 1, layers + 1, span + 1}, [&](const Index3& n) {
+      return place(2 * M_PI * n[0] / cells_round, distance(n[1]), 1.0 * n[2] / std::max(span, 1));
+    });
+    const TemporaryFile file(plot3d_bytes({block}, {Storage::kRaw, dimensions}));
+    const std::string faces = dimensions == 3 ? "[jmin, jmax, kmin, kmax]" : "[jmin, jmax]";
+    grid_.emplace(grid_of(case_of_file(file.path, "", "\nboundaries: {walls: {faces: " + faces + "}}")));
+
+    // As the solver holds it: each cell has the value of its layer.
+    PatchValues& values = field_.emplace_back(PatchValues{grid_->patches()[0].cells.grown(1, 1, dimensions), {}});
+    for_each_index(values.box, [&](const Index3& cell) {
+      const double angle = 2 * M_PI * (cell[0] + 0.5) / cells_round;
+      const int j = std::clamp(cell[1], 0, layers - 1);
+      const double inside = exact(angle, (distance(j) + distance(j + 1)) / 2);
+      values.values.push_back(j == cell[1] ? inside : 2 * exact(angle, distance(std::max(cell[1], 0))) - inside);
+    });
+  }
+
+  // Along lines that start on the true wall.
+  double largest_error(const std::vector<double>& distances) const {
+    std::vector<Vec3> points;
+    std::vector<double> expected;
+    for (const Vec3& s : random_points(dimensions_ == 3 ? 6 : 30, [](const Vec3& s) { return s; })) {
+      for (const double distance : distances) {
+        points.push_back(place_(2 * M_PI * s[0], distance, dimensions_ == 3 ? s[2] : 0));
+        expected.push_back(exact(2 * M_PI * s[0], distance));
+      }
+    }
+    const std::vector<double> values = sample(*grid_, points, field_);
+    double largest = 0;
+    for (std::size_t n = 0; n < values.size(); ++n) {
+      largest = std::isnan(values[n]) ? INFINITY : std::max(largest, std::abs(values[n] - expected[n]));
+    }
+    return largest;
+  }
+
+ private:
+  static double exact(double angle, double distance) { return std::tanh(distance / 0.02) * std::sin(angle); }
+
+  Place place_;
+  int dimensions_;
+  std::optional<Grid> grid_;
+  HostField field_;
+};
+
+// `side` is 1 for fluid outside the wall, and -1 for fluid inside it.
+ThinLayer::Place ellipse(double width, double side) {
+  return [=](double angle, double distance, double z) {
+    const Vec3 normal{0.5 * std::cos(angle), width * std::sin(angle), 0};
+    return Vec3{width * std::cos(angle), 0.5 * std::sin(angle), z} + (side * distance / norm(normal)) * normal;
+  };
+}
+
+ThinLayer::Place sphere(double side) {
+  return [=](double angle, double distance, double z) {
+    const double latitude = z - 0.5;
+    return (0.5 + side * distance) *
+           Vec3{std::cos(angle) * std::cos(latitude), std::sin(angle) * std::cos(latitude), std::sin(latitude)};
+  };
+}
+
+TEST(Sampler, SecondOrderInThinCellsOnCurvedWalls) {
+  const std::vector<double> distances{0, 1e-6, 5e-5, 3e-4, 1e-3, 3e-3, 0.01, 0.03};
+  for (const double side : {1, -1}) {
+    for (const auto& [place, dimensions] :
+         {std::pair{ellipse(0.5, side), 2}, {ellipse(0.7, side), 2}, {sphere(side), 3}}) {
+      const double coarse = ThinLayer(place, 32, dimensions).largest_error(distances);
+      const double fine = ThinLayer(place, 128, dimensions).largest_error(distances);
+      EXPECT_LT(coarse, 0.01) << side;  // taking the flat faces for the wall gives over 0.1
+      EXPECT_GT(std::log2(coarse / fine) / 2, 1.8) << side;
+    }
+  }
+}
+
+TEST(Sampler, WallGradientIsRightInThinCells) {
+  for (const double side : {1, -1}) {
+    const ThinLayer layer(ellipse(0.5, side), 32, 2);
+    for (const double distance : {5e-5, 2e-4, 1e-3})
+      EXPECT_LT(layer.largest_error({distance}), 0.03 * distance / 0.02) << side << " " << distance;
+  }
+}
+
+TEST(Sampler, LinearFieldsAreExactInThinCurvedCells) {
+  const Grid grid = annulus("6");
+  for (const double radius : {1.000001, 1.001, 1.01, 1.5, 1.99, 1.999999})
+    EXPECT_LT(largest_error(grid, circle(radius), linear), 1e-11) << radius;
+}
+
+TEST(Sampler, KinksDoNotBendStraightWalls) {
+  const Grid grid = grid_of(case_of("grid: {cells: [8, 12], y: eta^4 + 0.5*abs(xi - 0.5)}" + walls(2)));
+  const auto height = [](const Vec3& p) { return p[1] - 0.5 * std::abs(p[0] - 0.5); };
+  const std::vector<Vec3> points = random_points(200, [](const Vec3& s) {
+    return Vec3{s[0], 0.01 * s[1] + 0.5 * std::abs(s[0] - 0.5), 0};
+  });
+  EXPECT_LT(largest_error(grid, points, height), 1e-4);
+}
+
 TEST(Sampler, LidKeepsItsValueUpToTheCorner) {
   const Grid grid =
       grid_of(case_of("grid: {cells: [4, 4]}\nboundaries: {lid: {type: wall, faces: [jmax]}, rest: {type: wall, faces: "
