@@ -13,4 +13,3 @@ boundaries:
 initial:
   temperature: 1 - y + 1e-4*sin(pi*y)*cos(wave*x)
 time: {end: 1, dt: 0.005}
-scheme: {outer_tolerance: 1e-10}  # the rolls are faint

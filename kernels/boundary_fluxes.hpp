@@ -33,6 +33,8 @@ Totals<3> add_boundary_stresses(const BoundaryFaces& boundary, const TimeLevels&
           const bool open = f.kind == FaceKind::kInflow || f.kind == FaceKind::kOutflow;
           const bool turning = f.kind == FaceKind::kSlip && f.mirrored_pressure && !f.symmetry_plane;
           const double rise = turning ? centripetal_rise<D>(f, u) : 0;
+          // The pressure works on the face's own flux, so that its level drops out of the budget.
+          if (open) totals[kBoundaryWork] -= 0.5 * (pressure(f.ghost) + pressure(f.cell)) * outflow;
           double through = 0;
           double kept = 0;
           SKEWFLOW_EACH(a, D) {
@@ -54,7 +56,7 @@ Totals<3> add_boundary_stresses(const BoundaryFaces& boundary, const TimeLevels&
 
             totals[kBoundaryDissipation] += (face - own) * diffusion;
             totals[kBoundaryWork] += face * diffusion + (carried - 0.5 * outflow * ghost) * own;
-            if (open) totals[kBoundaryWork] -= 0.5 * area * (pressure(f.ghost) * own + pressure(f.cell) * ghost);
+            if (open) totals[kBoundaryWork] -= 0.5 * area * (pressure(f.ghost) - pressure(f.cell)) * (own - face);
             totals[kBoundaryForce] += direction[a] * (diffusion + turn - outflow * face -
                                                       0.5 * area * (pressure(f.ghost) + pressure(f.cell)));
           }

@@ -14,7 +14,7 @@ from skewflow import Array, Result, plot
 
 from . import figures, references
 from .checks import Check, StudyError, above, below, near, noted
-from .measures import last_periods, steady_steps, time_mean, upward_crossings
+from .measures import largest, last_periods, steady_steps, time_mean, upward_crossings
 from .runner import CASES, Runner
 
 _CHANNEL_DIAMETER = 0.1
@@ -96,6 +96,37 @@ def cylinder_re100(runner: Runner) -> Iterator[Check]:
         plot.grid(picture, run.fields(), colour="#20203050", width=0.3)
         picture.add_patch(Circle((0, 0), 0.5, color="#303040"))
         picture.set_axis_off()
+
+
+def cylinder_thin_cells(runner: Runner) -> Iterator[Check]:
+    """the same with wall cells of 1e-4 diameters, at default settings"""
+    radius = "(0.5 + (2.4*eta + 18*eta^2 + (far - 20.9)*eta^12)/(1 + exp(5.25 - 42*eta)))"
+    angle = "2*pi*xi - wake*sin(2*pi*xi)"
+    grid = {"grid.x": f"{radius}*cos({angle})", "grid.y": f"-{radius}*sin({angle})"}
+    run = runner.run("cylinder", grid | {"time": "{end: 100}"}, n=128)
+    shedding, loads = Shedding.of(run), run.table("boundaries/cylinder")
+    yield near("Strouhal number, 128 x 160", shedding.strouhal, references.value("cylinder_re100", "strouhal"), 2)
+    yield near("mean Cd", time_mean(shedding.time, shedding.drag, 0), references.value("cylinder_re100", "drag"), 2)
+    zigzag = largest(np.diff(2 * loads["force_x"][loads["time"] > 0.5], 4)) / 16
+    yield below("part of Cd that alternates from step to step, after t = 0.5", zigzag, 1e-3)
+    yield below("warnings", len(run.summary["warnings"]), 1)
+
+    with figures.panels(runner, "cylinder_thin_cells", 2, height=2.4) as (start, whole):
+        start.loglog(loads["time"][1:], 2 * loads["force_x"][1:], ".-")
+        start.set(title="Cd at each step", xlabel="t", xlim=(loads["time"][1], 5))
+        for name, column in (("Cd", "force_x"), ("Cl", "force_y")):
+            whole.plot(loads["time"], 2 * loads[column], label=name)
+        whole.set(xlabel="t", ylim=(-0.6, 1.8))
+
+
+def backward_step(runner: Runner) -> Iterator[Check]:
+    """steady flow over a backward-facing step, Re = 800"""
+    runs = [runner.run("backward_step", n=n) for n in (40, 80)]
+    yield steady_steps(runs)
+    floors = [run.table("surfaces/floor") for run in runs]
+    coarse, fine = (upward_crossings(floor["x"], floor["shear_x"])[-1] for floor in floors)
+    yield noted("reattachment, 300 x 40", coarse)
+    yield noted("reattachment, 600 x 80", fine)
 
 
 def schaefer_turek_values(run: Result) -> dict[str, float]:

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from skewflow import ResultError
 
-from . import bodies, cavities, conservation, convection, exact_flows, periodic_flows, turbulence
+from . import bodies, cavities, conservation, convection, exact_flows, periodic_flows, stability, turbulence
 from .checks import TABLE_HEAD, Check, StudyError
 from .runner import ROOT, Runner
 
@@ -33,6 +33,10 @@ SHORT_STUDIES: list[Study] = [
     convection.convection_onset,
 ]
 LONG_STUDIES: list[Study] = [
+    bodies.cylinder_thin_cells,
+    bodies.backward_step,
+    stability.orr_sommerfeld,
+    stability.taylor_couette_onset,
     conservation.exact_conservation,
     turbulence.default_tolerances,
     turbulence.taylor_green_128,

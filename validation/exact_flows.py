@@ -83,7 +83,7 @@ def flat_plate(runner: Runner) -> Iterator[Check]:
     """laminar flat plate, Re = 1e5"""
     run = runner.run("flat_plate", n=48)
     yield below("largest friction error in %, 0.1 < x < 0.9, 96 x 48", 100 * friction_error(run), 3)
-    yield noted("steps to a residual of 1e-8", run.summary["steps"])
+    yield steady_steps([run])
 
     layer = run.table("samples/layer")
     eta, blasius = _blasius_profile()

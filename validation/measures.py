@@ -25,7 +25,7 @@ def largest(values: Array) -> float:
 
 
 def steady_steps(runs: Iterable[Result]) -> Check:
-    return below("most steps to a residual of 1e-8", max(run.summary["steps"] for run in runs), 1000)
+    return below("most steps to a residual of 1e-8", max(run.summary["steps"] for run in runs), 600)
 
 
 def sample_at(name: str, positions: Array) -> dict[str, object]:

@@ -68,11 +68,7 @@ def taylor_vortex(runner: Runner) -> Iterator[Check]:
             yield of_order(f"order in dt of {quantity}, inviscid, {name}", observed, time_order)
         for quantity in ("energy", "vorticity"):
             observed = min(order([errors[quantity] for errors in by_size[name, re]]) for re in viscous)
-            label = f"least order in N of {quantity}, {name}"
-            # Rhie-Chow's loss of energy, O(dt h^2), cancels the O(h^2) error of diffusion near 40^2 at Re = 100.
-            yield (
-                noted(label, observed) if (name, quantity) == ("rhie-chow", "energy") else of_order(label, observed, 2)
-            )
+            yield of_order(f"least order in N of {quantity}, {name}", observed, 2)
 
     with figures.panels(runner, "taylor_vortex", 4, 3, height=2.4) as axes:
         for panel, re in zip(axes, (_INVISCID, *viscous)):
@@ -125,12 +121,10 @@ def inviscid_box(runner: Runner) -> Iterator[Check]:
                 yield noted(f"energy change by t = 10, {grid}, {name}", energy_change(run))
                 energy.plot(history["time"], history["kinetic_energy"], label=name)
                 drift.semilogy(history["time"], momentum(run))
-            drifts = {name: largest(momentum(run)) for name, run in runs.items()}
-            yield noted(f"largest momentum, {grid}, direct", drifts.pop("direct"))
-            yield below(f"largest momentum, {grid}, converged runs", max(drifts.values()), 1e-10)
-            yield of_order(f"order in dt of energy, {grid}, {names[0]}", order(changes[names[0]]), 2)
-            for name in ("rhie-chow", "direct"):
-                yield noted(f"order in dt of energy, {grid}, {name}", order(changes[name]))
+            for name, run in runs.items():
+                yield below(f"largest momentum, {grid}, {name}", largest(momentum(run)), 1e-10)
+            for name, time_order in (TIME_ORDERS | {"direct": 2}).items():
+                yield of_order(f"order in dt of energy, {grid}, {name}", order(changes[name]), time_order)
 
             figures.field(picture, [runs[names[0]].fields()[0].layer("k")], "vorticity_z", "z vorticity, t = 10")
             energy.set(title=f"kinetic energy, {grid}", xlabel="t")

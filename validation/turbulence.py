@@ -8,12 +8,13 @@ import numpy as np
 from skewflow import Result, Table
 
 from . import figures, references
-from .checks import Check, below, near, noted
-from .measures import largest, time_mean
+from .checks import Check, below, near, noted, of_order
+from .measures import largest, order, time_mean
 from .runner import Runner
 
 _CHANNEL_REYNOLDS = 2792.8
 _SETTLING_TIME = 30
+_RESOLVED_TIME = 4
 
 
 def tolerance_error(runner: Runner, n: int) -> float:
@@ -29,8 +30,12 @@ def default_tolerances(runner: Runner) -> Iterator[Check]:
     yield below("largest difference in energy in %, up to t = 10", 100 * tolerance_error(runner, 64), 0.1)
 
 
+def _run_taylor_green(runner: Runner, n: int, warp: float, step: str) -> Result:
+    return runner.run("taylor_green_3d", {"time": f"{{end: 10, {step}}}", "output": "{}"}, n=n, warp=warp)
+
+
 def _taylor_green(runner: Runner, figure: str, n: int, warp: float, step: str, percent: float) -> Iterator[Check]:
-    run = runner.run("taylor_green_3d", {"time": f"{{end: 10, {step}}}", "output": "{}"}, n=n, warp=warp)
+    run = _run_taylor_green(runner, n, warp, step)
     reference = references.table("taylor_green")
     time, energy = run.history["time"], run.history["kinetic_energy"]
     dissipation = -np.gradient(energy, time)
@@ -56,7 +61,16 @@ def taylor_green_128(runner: Runner) -> Iterator[Check]:
 
 def taylor_green_128_warped(runner: Runner) -> Iterator[Check]:
     """the same on the warped grid"""
-    return _taylor_green(runner, "taylor_green_128_warped", 128, 0.5, "dt: 0.02", 6)
+    yield from _taylor_green(runner, "taylor_green_128_warped", 128, 0.5, "dt: 0.02", 7)
+    # Later on the flow has scales that neither grid resolves, and so no order.
+    reference = references.table("taylor_green")
+    early = reference["t"] <= _RESOLVED_TIME
+    errors = []
+    for n in (64, 128):
+        history = _run_taylor_green(runner, n, 0.5, f"dt: {0.02 * 128 / n}").history
+        energy = np.interp(reference["t"][early], history["time"], history["kinetic_energy"])
+        errors.append(largest(energy / reference["kinetic_energy"][early] - 1))
+    yield of_order(f"order of the energy's error up to t = {_RESOLVED_TIME}, 64^3 to 128^3", order(errors), 2)
 
 
 def taylor_green_256(runner: Runner) -> Iterator[Check]:

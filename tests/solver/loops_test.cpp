@@ -1,4 +1,5 @@
 // The loop wrappers' shortcuts give what the plain loops give.
+#include "kernels/balance_loop.hpp"
 #include "flow/flow.hpp"
 #include "kernels/echo_loop.hpp"
 #include "kernels/face_loop.hpp"

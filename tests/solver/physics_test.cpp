@@ -117,7 +117,7 @@ TEST(Damping, RemovesTheCheckerboardByDefault) {
 
 TEST(TimeStep, MeetsTheCflTargetAndIsFiniteFromRest) {
   Trial trial(kCavity, {"time={end: 3, cfl: 0.8}", "boundaries.lid.velocity=[0, 0]",
-                        "physics.force=['sin(t)*y*(y - x)', 0]", "physics.reynolds=1e4"});
+                        "physics.force=['min(t, 1)*y*(y - x)', 0]", "physics.reynolds=1e4"});
   EXPECT_LT(trial.solver.preferred_dt(), 0.1);
   EXPECT_NEAR(trial.run().now().cfl, 0.8, 0.1);
 }

@@ -37,6 +37,8 @@ def draw_case(seed):
 
     cells = [draw.randint(9, 25) if dimensions == 2 else draw.randint(7, 11) for _ in range(2)] + [draw.randint(3, 6)]
     stretch = [0, draw.choice([0, draw.uniform(0, 2.5), draw.uniform(2.5, 6)]), 0]
+    if sometimes(0.9):  # most users keep a cell within about twice the width of the last
+        cells[1] = max(cells[1], round(5.5 * stretch[1]))
     warp, wave, shear = (draw.uniform(-size, size) * sometimes(0.5) for size in (0.06, 0.08, 0.5))
     across = f"eta + {warp:.4f}*sin(2*pi*xi)*sin(pi*eta)"
     grid = {"x": f"x0 + L*(xi + {warp:.4f}*sin(2*pi*xi)*sin(2*pi*eta) + {shear:.4f}*eta)", "periodic": []}

@@ -1,8 +1,37 @@
 // The pressure that belongs to the initial fields.
 #include "flow/start/start.hpp"
 #include "kernels/body_forces.hpp"
+#include "kernels/poisson.hpp"
+#include "kernels/vector_algebra.hpp"
 
 namespace skewflow {
+namespace {
+
+// Along periodic directions with an even number of cells there are checkerboards that the gradient cannot see. The wide
+// operator leaves any amount of them in the pressure, where an undamped run would keep them for ever.
+void remove_invisible_checkerboards(Flow& flow, const Vectors& gradient) {
+  const Mesh& mesh = flow.mesh;
+  const Extents& cells = mesh.layout.cells;
+  const Scalars pattern = mesh.scalars("checkerboard");
+  for (int directions = 1; directions < 1 << mesh.dimensions; ++directions) {
+    std::vector<double> signs(mesh.layout.slots);
+    mesh.layout.for_each_cell([&](int, const Index3& cell, int slot) {
+      int parity = 0;
+      for (int m = 0; m < mesh.dimensions; ++m) parity += (directions >> m & 1) * cell[m];
+      signs[slot] = parity % 2 == 0 ? 1 : -1;
+    });
+    upload(signs, pattern);
+    flow.boundaries.fill_level_pressure(pattern);
+    mesh.with_metrics([&](const auto& g) { kernels::cell_gradient(g, cells, pattern, gradient); });
+    double largest = 0;
+    for (int a = 0; a < mesh.dimensions; ++a) largest = std::max(largest, kernels::largest_magnitude(cells, component(gradient, a)));
+    if (mesh.ranks.max(largest) * flow.scales.cell > 1e-9) continue;
+    const double overlap = mesh.ranks.sum(kernels::dots(cells, pattern, flow.state.pressure, pattern)[kernels::kXY]);
+    kernels::axpby(-overlap / mesh.cell_count(), pattern, 1.0, flow.state.pressure);
+  }
+}
+
+}  // namespace
 
 // The pressure whose differences come closest to the hydrostatic jumps, in the least squares of the 7-point operator.
 // If the forces are a gradient, that is exact on any grid.
@@ -43,6 +72,7 @@ void solve_initial_pressure(Flow& flow, double dt) {
     project_in_rounds(flow, fields, {reduction});
   } else {
     make_solenoidal(flow, fields, reduction);
+    remove_invisible_checkerboards(flow, fields.velocity);
   }
   u.boundaries->set_time(0);
   flow.boundaries.fill_pressure(state.pressure);

@@ -136,16 +136,16 @@ bool Drivers::is_discontinuous(const Roughness& roughness, double time, double d
   };
   double from = time;
   double to = time + dt;
-  const double whole = change(from, to);
-  double part = whole;
-  for (int n = 0; n < kBisections && part > 0.05 * whole; ++n) {
+  double largest = kLargestCurvature * signal.excursion;
+  for (int n = 0; n < kBisections; ++n) {
     const double middle = 0.5 * (from + to);
     const double early = change(from, middle);
     const double late = change(middle, to);
     (early > late ? to : from) = middle;
-    part = std::max(early, late);
+    largest = std::max({largest, early, late});
+    if (!(std::max(early, late) > 0.05 * largest)) return false;
   }
-  return part > 0.05 * whole;
+  return true;
 }
 
 void Drivers::save_or_load(Archive& archive) {
