@@ -22,7 +22,7 @@ void linear_jumps(const Extents& cells, const Vectors& centres, Triple vector, c
 // per unit temperature dotted with x_R - x_L.
 template <int D>
 void buoyancy_jumps(const Extents& cells, const TimeLevels& temperature, double reference, const Vectors& rise,
-                       const Vectors& lift) {
+                    const Vectors& lift) {
   for_each_face<D>(
       {"buoyancy jumps", 16 * D + 16}, cells, KOKKOS_LAMBDA(const Cell& c, int m) {
         lift(c.slot, m) = (0.5 * (temperature(c.slot, 0) + temperature(c.below(m), 0)) - reference) * rise(c.slot, m);
@@ -32,7 +32,8 @@ void buoyancy_jumps(const Extents& cells, const TimeLevels& temperature, double 
 // The jumps across boundaries must be closed as the pressure is: zero where that is mirrored, and the last one inside
 // where it is extrapolated. An outflow keeps the true jump, unless it is `free_outflow`. What that takes from
 // each goes to `wall_jumps`, if that is not empty.
-inline void close_jumps(const BoundaryFaces& boundary, const Vectors& lift, const Scalars& wall_jumps, bool free_outflow = false) {
+inline void close_jumps(const BoundaryFaces& boundary, const Vectors& lift, const Scalars& wall_jumps,
+                        bool free_outflow = false) {
   const bool keeps = wall_jumps.size() > 0;
   for_each_item(
       {"close jumps", kBoundaryBytes}, boundary.count(), KOKKOS_LAMBDA(int n) {
@@ -53,7 +54,7 @@ inline void pick_midpoints(const Array<int>& slots, const TimeLevels& field, con
 // The flux that the pressure's jumps leave of the hydrostatic ones, without cross terms.
 template <class Metrics>
 void hydrostatic_flux(const Metrics& g, const Extents& cells, const BoundaryFaces& boundary, const Vectors& lift,
- const Scalars& pressure, const Vectors& flux) {
+                      const Scalars& pressure, const Vectors& flux) {
   for_each_face<Metrics::kDim>(
       {"hydrostatic flux", 16 * Metrics::kDim + 8 + Metrics::kLineBytes}, cells, KOKKOS_LAMBDA(const Cell& c, int m) {
         flux(c.slot, m) = pressure_conductance(g, c, m) * (lift(c.slot, m) - (pressure(c.slot) - pressure(c.below(m))));
@@ -71,7 +72,7 @@ void hydrostatic_flux(const Metrics& g, const Extents& cells, const BoundaryFace
 // work, and the force along `direction`.
 template <class Metrics>
 Totals<2> add_jump_force(const Metrics& g, const Extents& cells, const Vectors& lift, const TimeLevels& velocity,
-                       Triple direction, const Vectors& source) {
+                         Triple direction, const Vectors& source) {
   return reduce_cells<Totals<2>>(
       {"jump force", 40 * Metrics::kDim + Metrics::kAreaBytes}, cells, KOKKOS_LAMBDA(const Cell& c) {
         Totals<2> totals;

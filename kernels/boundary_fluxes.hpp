@@ -66,15 +66,15 @@ Totals<3> add_boundary_stresses(const BoundaryFaces& boundary, const TimeLevels&
 }
 
 // source += diffusivity S . grad q, and what fluid brings that comes back through an outflow
-inline void add_scalar_boundary_fluxes(const BoundaryFaces& boundary, const Array<int>& has_value, const Vectors& given, const TimeLevels& q, const DiffusedState& diffused,
-                              const TimeLevels& flux, double diffusivity, const Vectors& source) {
+inline void add_scalar_boundary_fluxes(const BoundaryFaces& boundary, const Array<int>& has_value, const Vectors& given,
+                                       const TimeLevels& q, const DiffusedState& diffused, const TimeLevels& flux,
+                                       double diffusivity, const Vectors& source) {
   for_each_item(
       {"scalar boundary fluxes", kBoundaryBytes}, boundary.cell_count(), KOKKOS_LAMBDA(int cell) {
         for (int n = boundary.first_of_cell(cell); n < boundary.first_of_cell(cell + 1); ++n) {
           const BoundaryStencil& f = boundary.stencils(n);
           const double backflow = f.kind == FaceKind::kOutflow ? larger(-f.outward * flux(f.face, f.axis), 0.0) : 0;
-          const double excess =
-              has_value(n) != 0 ? given(n, 0) - q(f.cell, 0) : neutral_backflow(f, q, 0);
+          const double excess = has_value(n) != 0 ? given(n, 0) - q(f.cell, 0) : neutral_backflow(f, q, 0);
           source(f.cell, 0) += diffusivity * boundary_flux(f, diffused, 0) + backflow * excess;
         }
       });

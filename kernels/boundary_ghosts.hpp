@@ -101,7 +101,8 @@ void set_pressure_ghosts(const BoundaryFaces& boundary, const Array<Real>& p, co
 template <int D, class Vector>
 KOKKOS_FORCEINLINE_FUNCTION double centripetal_rise(const BoundaryStencil& f, const Vector& u) {
   double gradient = 0;
-  SKEWFLOW_EACH(a, D) SKEWFLOW_EACH(b, D) gradient += u(f.cell, a) * f.curvature[a][b] * u(f.cell, b);
+  SKEWFLOW_EACH(a, D)
+    SKEWFLOW_EACH(b, D) gradient += u(f.cell, a) * f.curvature[a][b] * u(f.cell, b);
   return f.kind == FaceKind::kSlip && f.mirrored_pressure ? gradient * f.size / f.conductance : 0;
 }
 

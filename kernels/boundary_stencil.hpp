@@ -7,9 +7,9 @@ enum class FaceKind : int { kWall, kSlip, kInflow, kOutflow };
 
 struct BoundaryStencil {
   FaceKind kind = FaceKind::kWall;
-  bool symmetry_plane = false;  // a flat slip wall
+  bool symmetry_plane = false;     // a flat slip wall
   bool mirrored_pressure = false;  // or else extrapolated; means nothing at an outflow
-  bool three_deep = false;  // the block has three cells or more along `axis`
+  bool three_deep = false;         // the block has three cells or more along `axis`
   int axis = 0;
   int outward = 1;  // 1 on a high side, -1 on a low one
   int cell = 0;     // slots

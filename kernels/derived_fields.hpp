@@ -29,7 +29,8 @@ void derived_field(const Extents& cells, const Vectors& x, const Vectors& u, int
   for_each_cell(
       {"derived field", 16 * D + 8}, cells, KOKKOS_LAMBDA(const Cell& c) {
         double tangent[3][3] = {{0, 0, 0}, {0, 0, 0}, {0, 0, 1}};
-        SKEWFLOW_EACH(m, D) SKEWFLOW_EACH(a, D) tangent[m][a] = x(c.above(m), a) - x(c.below(m), a);
+        SKEWFLOW_EACH(m, D)
+          SKEWFLOW_EACH(a, D) tangent[m][a] = x(c.above(m), a) - x(c.below(m), a);
         const auto cofactor = [&](int m, int b) {
           return tangent[(m + 1) % 3][(b + 1) % 3] * tangent[(m + 2) % 3][(b + 2) % 3] -
                  tangent[(m + 1) % 3][(b + 2) % 3] * tangent[(m + 2) % 3][(b + 1) % 3];
@@ -44,7 +45,8 @@ void derived_field(const Extents& cells, const Vectors& x, const Vectors& u, int
           }
         }
         double value = 0;
-        SKEWFLOW_EACH(a, 3) SKEWFLOW_EACH(b, 3) value -= 0.5 * gradient.of[a][b] * gradient.of[b][a];
+        SKEWFLOW_EACH(a, 3)
+          SKEWFLOW_EACH(b, 3) value -= 0.5 * gradient.of[a][b] * gradient.of[b][a];
         SKEWFLOW_EACH(a, 3) value = which == kVorticityX + a ? gradient.vorticity(a) : value;
         result(c.slot) = value;
       });

@@ -10,7 +10,9 @@ namespace skewflow::kernels {
 // nu_t / (C_w Delta)^2 = (Sd:Sd)^(3/2) / ((S:S)^(5/2) + (Sd:Sd)^(5/4)), Sd the traceless symmetric part of (grad u)^2
 KOKKOS_FORCEINLINE_FUNCTION double wale_rate(const VelocityGradient& gradient) {
   double square[3][3] = {};
-  SKEWFLOW_EACH(a, 3) SKEWFLOW_EACH(b, 3) SKEWFLOW_EACH(n, 3) square[a][b] += gradient.of[a][n] * gradient.of[n][b];
+  SKEWFLOW_EACH(a, 3)
+    SKEWFLOW_EACH(b, 3)
+      SKEWFLOW_EACH(n, 3) square[a][b] += gradient.of[a][n] * gradient.of[n][b];
   const double third_of_trace = (square[0][0] + square[1][1] + square[2][2]) * (1.0 / 3);
   double strain = 0;
   double deviator = 0;
@@ -29,8 +31,8 @@ KOKKOS_FORCEINLINE_FUNCTION double wale_rate(const VelocityGradient& gradient) {
 // `length_squared` is (C_w Delta)^2. Stores nu_t and, as component a D + b, du_a / dx_b. Returns the largest
 // nu_t and the largest nu_t / h^2.
 template <class Metrics>
-Totals<0, 2> eddy_viscosity(const Metrics& g, const Extents& cells, const DiffusedState& velocity, const Scalars& length_squared,
-                    const Scalars& viscosity, const Vectors& gradients) {
+Totals<0, 2> eddy_viscosity(const Metrics& g, const Extents& cells, const DiffusedState& velocity,
+                            const Scalars& length_squared, const Scalars& viscosity, const Vectors& gradients) {
   constexpr int kDim = Metrics::kDim;
   return reduce_cells<Totals<0, 2>>(
       {"eddy viscosity", 8 * (2 * kDim + kDim * kDim + 2) + Metrics::kAreaBytes + Metrics::kVolumeBytes}, cells,
@@ -82,8 +84,8 @@ struct EddyBalance {
 
 // Returns the dissipation.
 template <int N, class Metrics>
-double add_eddy_fluxes(const Metrics& g, const Extents& cells, const TimeLevels& field, const DiffusedState& diffused, const Scalars& viscosity,
-                       const Vectors& gradients, double share, const Vectors& source) {
+double add_eddy_fluxes(const Metrics& g, const Extents& cells, const TimeLevels& field, const DiffusedState& diffused,
+                       const Scalars& viscosity, const Vectors& gradients, double share, const Vectors& source) {
   const std::size_t bytes =
       8 * (4 * N + 1) + (N > 1 ? 8 * N * N + Metrics::kAreaBytes : 0) + Metrics::kDim * Metrics::kLineBytes;
   return reduce_balance({"eddy fluxes", bytes}, cells,

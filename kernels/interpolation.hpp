@@ -72,8 +72,9 @@ void steady_bends(const Metrics& g, const Extents& cells, const StabilisedPressu
       KOKKOS_LAMBDA(const Cell& c) {
         SKEWFLOW_EACH(m, Metrics::kDim) {
           bend(c.slot, m) = time(c.slot) * g.weight(c, m) * pressure.second_difference<Lifted>(c, m);
-        }
-      });
+}
+}  // namespace skewflow::kernels
+);
 }
 
 // F += share (F^n - A u^n)

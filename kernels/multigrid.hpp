@@ -140,8 +140,8 @@ void prolong(const Transfer& t, const Extents& range, const Array<Real>& coarse,
         SKEWFLOW_EACH(m, D - 1) shared += coarse(parent + t.toward(c.line[m + 1]));
         SKEWFLOW_EACH(n, kCells) {
           const int slot = Paired ? c.slot + c.i + n : c.slot;
-          fine(slot) =
-              (kept > 0 ? fine(slot) : 0) + Real(0.25) * (shared + coarse(parent + (Paired ? 2 * n - 1 : t.toward(c.line[0]))));
+          fine(slot) = (kept > 0 ? fine(slot) : 0) +
+                       Real(0.25) * (shared + coarse(parent + (Paired ? 2 * n - 1 : t.toward(c.line[0]))));
         }
       });
 }

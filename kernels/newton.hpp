@@ -7,7 +7,8 @@
 namespace skewflow::kernels {
 
 template <class Metrics>
-void transport_weights(const Metrics& g, const Extents& cells, const CellRate& rate, double scale, const Scalars& weight) {
+void transport_weights(const Metrics& g, const Extents& cells, const CellRate& rate, double scale,
+                       const Scalars& weight) {
   for_each_cell(
       {"transport weights", kRateBytes<Metrics>}, cells,
       KOKKOS_LAMBDA(const Cell& c) { weight(c.slot) = scale * root(g.volume(c) / rate(g, c)); });
@@ -24,7 +25,8 @@ void continuity_weights(const Metrics& g, const Extents& cells, const Scalars& s
 // result = weight (r - shift_rate shift), with r = first / inverse_diagonal
 template <class Value>
 void weigh_residual(const Extents& cells, const Scalars& weight, const Array<float>& first,
-                           const Array<float>& inverse_diagonal, double shift_rate, const Array<float>& shift, const Array<Value>& result) {
+                    const Array<float>& inverse_diagonal, double shift_rate, const Array<float>& shift,
+                    const Array<Value>& result) {
   for_each_cell(
       {"weigh residual", 24}, cells, KOKKOS_LAMBDA(const Cell& c) {
         const double residual = static_cast<double>(first(c.slot)) / inverse_diagonal(c.slot);
@@ -47,9 +49,11 @@ void weigh_inflow(const Extents& cells, const Scalars& weight, const Vectors& fl
       KOKKOS_LAMBDA(const Cell& c) { result(c.slot) = static_cast<Value>(weight(c.slot) * net_inflow<D>(flux, c)); });
 }
 
-inline void unweigh_inflow(const Extents& cells, const Scalars& weight, const Array<float>& weighed, const Scalars& inflow) {
+inline void unweigh_inflow(const Extents& cells, const Scalars& weight, const Array<float>& weighed,
+                           const Scalars& inflow) {
   for_each_cell(
-      {"unweigh inflow", 20}, cells, KOKKOS_LAMBDA(const Cell& c) { inflow(c.slot) = weighed(c.slot) / weight(c.slot); });
+      {"unweigh inflow", 20}, cells,
+      KOKKOS_LAMBDA(const Cell& c) { inflow(c.slot) = weighed(c.slot) / weight(c.slot); });
 }
 
 // Cells only, so that a vector's ghosts stay zero.

@@ -14,8 +14,9 @@ void blur(const Extents& cells, const Vectors& from, const Vectors& to) {
           double neighbours = 0;
           SKEWFLOW_EACH(m, D) neighbours += from(c.below(m), a) + from(c.above(m), a);
           to(c.slot, a) = 0.5 * from(c.slot, a) + neighbours * (0.25 / D);
-        }
-      });
+}
+}  // namespace skewflow::kernels
+);
 }
 
 }  // namespace skewflow::kernels

@@ -14,8 +14,8 @@ struct Means {
   KOKKOS_FORCEINLINE_FUNCTION void add(const Cell& c, int column, double from, double to) const {
     columns(c.slot, column) += share * (from + late * (to - from) - columns(c.slot, column));
   }
-  KOKKOS_FORCEINLINE_FUNCTION void add_product(const Cell& c, int column, const TimeLevels& p, int a, const TimeLevels& q,
-                                               int b) const {
+  KOKKOS_FORCEINLINE_FUNCTION void add_product(const Cell& c, int column, const TimeLevels& p, int a,
+                                               const TimeLevels& q, int b) const {
     add(c, column, p.old(c.slot, a) * q.old(c.slot, b), p.next(c.slot, a) * q.next(c.slot, b));
   }
 };

@@ -30,7 +30,8 @@ constexpr std::size_t kRateBytes = 8 * Metrics::kDim + 12 + Metrics::kVolumeByte
 template <class Metrics>
 void stabiliser_times(const Metrics& g, const Extents& cells, const CellRate& rate, const Scalars& time) {
   for_each_cell(
-      {"stabiliser times", kRateBytes<Metrics>}, cells, KOKKOS_LAMBDA(const Cell& c) { time(c.slot) = 0.5 / rate(g, c); });
+      {"stabiliser times", kRateBytes<Metrics>}, cells,
+      KOKKOS_LAMBDA(const Cell& c) { time(c.slot) = 0.5 / rate(g, c); });
 }
 
 // The largest residual over a_P: by how much a cell's value misses its equation.
@@ -62,7 +63,8 @@ double largest_mass_imbalance(const Metrics& g, const Extents& cells, const Vect
 
 inline void clamp_values(const Extents& cells, double lowest, double highest, const Scalars& q) {
   for_each_cell(
-      {"clamp", 16}, cells, KOKKOS_LAMBDA(const Cell& c) { q(c.slot) = -larger(-highest, -larger(lowest, q(c.slot))); });
+      {"clamp", 16}, cells,
+      KOKKOS_LAMBDA(const Cell& c) { q(c.slot) = -larger(-highest, -larger(lowest, q(c.slot))); });
 }
 
 }  // namespace skewflow::kernels

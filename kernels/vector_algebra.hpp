@@ -44,13 +44,15 @@ void blend(const Array<Real>& x, double share, const Array<Real>& y, const Array
 template <class Real>
 double largest_magnitude(const Extents& cells, const Array<Real>& x) {
   return reduce_cells<Totals<0, 1>>(
-      {"largest magnitude", sizeof(Real)}, cells, KOKKOS_LAMBDA(const Cell& c) { return Totals<0, 1>{{magnitude(x(c.slot))}}; })[0];
+      {"largest magnitude", sizeof(Real)}, cells,
+      KOKKOS_LAMBDA(const Cell& c) { return Totals<0, 1>{{magnitude(x(c.slot))}}; })[0];
 }
 
 // Products with a group of columns, in one pass.
 constexpr int kColumnGroup = 8;
 
-inline Totals<kColumnGroup> column_products(const Extents& cells, const Components<float>& columns, const Array<float>& x) {
+inline Totals<kColumnGroup> column_products(const Extents& cells, const Components<float>& columns,
+                                            const Array<float>& x) {
   return reduce_cells<Totals<kColumnGroup>>(
       {"column products", 4 * kColumnGroup + 4}, cells, KOKKOS_LAMBDA(const Cell& c) {
         Totals<kColumnGroup> products;

@@ -14,8 +14,8 @@ inline Totals<2> boundary_pressure(const BoundaryFaces& boundary, const Scalars&
       });
 }
 
-// Stores each face's diffusivity S . grad q - S (p - level), where p may be empty. Returns the sums of the magnitudes of
-// those and of their changes.
+// Stores each face's diffusivity S . grad q - S (p - level), where p may be empty. Returns the sums of the magnitudes
+// of those and of their changes.
 inline Totals<2> update_loads(const BoundaryFaces& boundary, const Vectors& q, double diffusivity, const Scalars& p,
                               double level, const Vectors& loads) {
   const int components = static_cast<int>(q.extent(1));

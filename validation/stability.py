@@ -36,7 +36,9 @@ def orr_sommerfeld(runner: Runner) -> Iterator[Check]:
 
 def critical_reynolds(runner: Runner, n: int) -> float:
     """Where the growth rate, which is linear in Re near the onset, is zero."""
-    probes = [runner.run("taylor_couette", {"physics.reynolds": re}, n=n).table("probes/vortex") for re in _AROUND_ONSET]
+    probes = [
+        runner.run("taylor_couette", {"physics.reynolds": re}, n=n).table("probes/vortex") for re in _AROUND_ONSET
+    ]
     decay, growth = (_late_rate(probe["time"], abs(probe["w"])) for probe in probes)
     low, high = _AROUND_ONSET
     return low - decay * (high - low) / (growth - decay)
@@ -44,4 +46,6 @@ def critical_reynolds(runner: Runner, n: int) -> float:
 
 def taylor_couette_onset(runner: Runner) -> Iterator[Check]:
     """onset of Taylor vortices, radius ratio 1/2"""
-    yield near("critical Re, 64 x 32 x 24", critical_reynolds(runner, 32), references.value("taylor_couette", "onset"), 1)
+    yield near(
+        "critical Re, 64 x 32 x 24", critical_reynolds(runner, 32), references.value("taylor_couette", "onset"), 1
+    )

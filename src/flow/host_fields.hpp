@@ -14,7 +14,8 @@ void evaluate(const Formula& formula, double time, const Mesh& mesh, const Centr
 
 Scalars cell_volumes(const Mesh& mesh);
 Vectors to_device(const Mesh& mesh, const Centres& centres);  // ghosts included
-double integral(const Mesh& mesh, const Scalars& field, double offset = 0);  // of field - offset over the volume; collective
+double integral(const Mesh& mesh, const Scalars& field,
+                double offset = 0);  // of field - offset over the volume; collective
 
 // value_at(slot) over each patch: its cells, or with `face_axis` that direction's faces.
 template <class ValueAt>

@@ -86,14 +86,18 @@ Mesh::Mesh(const Case& setup, const Grid& source, const Communicator& communicat
       dimensions(source.dimensions()),
       layout(source.topology(), communicator, 2) {
   with_dimensions(dimensions, [&](auto d) { build_metrics<d.value>(*this, setup); });
-  inverse_width_squared = ranks.max(
-      with_metrics([&](const auto& g) { return kernels::largest_inverse_width_squared(g, layout.cells); }));
+  inverse_width_squared =
+      ranks.max(with_metrics([&](const auto& g) { return kernels::largest_inverse_width_squared(g, layout.cells); }));
   hierarchy.emplace(layout, Conductances{face_conductances(), {}});
 }
 
-std::vector<double> Mesh::face_conductances() const { return line_coefficients_on_host(*this, kernels::LineCoefficient::kConductance); }
+std::vector<double> Mesh::face_conductances() const {
+  return line_coefficients_on_host(*this, kernels::LineCoefficient::kConductance);
+}
 
-std::vector<double> Mesh::pressure_conductances() const { return line_coefficients_on_host(*this, kernels::LineCoefficient::kPressureConductance); }
+std::vector<double> Mesh::pressure_conductances() const {
+  return line_coefficients_on_host(*this, kernels::LineCoefficient::kPressureConductance);
+}
 
 std::vector<double> Mesh::cell_weights() const {
   std::vector<double> weights = line_coefficients_on_host(*this, kernels::LineCoefficient::kWeight);

@@ -23,7 +23,7 @@ struct Mesh {
   bool skewed = false;
   double volume = 0;
   Vec3 centroid{};
-  double anisotropy = 1;  // the largest ratio of a cell's conductances
+  double anisotropy = 1;             // the largest ratio of a cell's conductances
   double inverse_width_squared = 0;  // of the thinnest cell
   BoundaryGeometry boundary;
   std::optional<Hierarchy> hierarchy;

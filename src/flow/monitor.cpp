@@ -29,9 +29,10 @@ void measure(Flow& flow, const kernels::FlowTotals& totals) {
     }
     // About the last mean, so that an offset costs no digits. A second pass is needed only if the mean has moved far.
     for (int pass = 0; pass < 2; ++pass) {
-      const auto [sum, squares, largest] = over_ranks(mesh.ranks, mesh.with_metrics([&](const auto& g) {
-                                             return kernels::deviation(g, mesh.layout.cells, component(field.values.next, 0), field.mean);
-                                           })).value;
+      const auto [sum, squares, largest] =
+          over_ranks(mesh.ranks, mesh.with_metrics([&](const auto& g) {
+            return kernels::deviation(g, mesh.layout.cells, component(field.values.next, 0), field.mean);
+          })).value;
       const double shift = sum / mesh.volume;
       field.mean += shift;
       field.range = largest;

@@ -9,7 +9,8 @@
 namespace skewflow {
 
 struct SolverParts {
-  SolverParts(const Case& setup, const Grid& grid, const Communicator& ranks) : flow(setup, grid, ranks), doubts(flow) {}
+  SolverParts(const Case& setup, const Grid& grid, const Communicator& ranks)
+      : flow(setup, grid, ranks), doubts(flow) {}
 
   void build_integrator();
 

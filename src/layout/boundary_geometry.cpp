@@ -10,7 +10,7 @@ namespace skewflow {
 namespace {
 
 constexpr double kCornerCosine = 0.8;  // neighbouring faces that turn more sharply meet in a corner, not a curve
-constexpr double kFlatAngle = 1e-4;  // between neighbouring faces; a grid file in single precision stays below it
+constexpr double kFlatAngle = 1e-4;    // between neighbouring faces; a grid file in single precision stays below it
 
 FaceKind kind_of(BoundaryType type) {
   switch (type) {
@@ -82,7 +82,8 @@ void add_surface_gradients(BoundaryGeometry& boundary, const Layout& layout, con
         const bool foreign = same_boundary && mark(cell, 3) != mark(s.cell, 3);
         return !foreign && dot(normal_beside(cell), normal_of(s)) > kCornerCosine ? cell : s.cell;
       };
-      SurfaceStencil result{{if_smooth(s.minus[0]), if_smooth(s.minus[1])}, {if_smooth(s.plus[0]), if_smooth(s.plus[1])}};
+      SurfaceStencil result{{if_smooth(s.minus[0]), if_smooth(s.minus[1])},
+                            {if_smooth(s.plus[0]), if_smooth(s.plus[1])}};
       std::array<Vec3, 2> along{};
       for (int t = 0; t < 2; ++t) {
         const int plus = result.plus[t];
@@ -113,8 +114,8 @@ void add_surface_gradients(BoundaryGeometry& boundary, const Layout& layout, con
 
 }  // namespace
 
-BoundaryGeometry::BoundaryGeometry(const Case& setup, const Grid& grid, const Layout& layout,
-                                   const Centres& centres, const MetricArrays& metrics) {
+BoundaryGeometry::BoundaryGeometry(const Case& setup, const Grid& grid, const Layout& layout, const Centres& centres,
+                                   const MetricArrays& metrics) {
   const Walk walk(layout.topology);
   const int dimensions = layout.dimensions();
   for (int p = 0; p < layout.patch_count(); ++p) {

@@ -24,8 +24,8 @@ struct BoundaryGeometry {
 
   BoundaryGeometry() = default;
   // Collective.
-  BoundaryGeometry(const Case& setup, const Grid& grid, const Layout& layout,
-                   const Centres& centres, const MetricArrays& metrics);
+  BoundaryGeometry(const Case& setup, const Grid& grid, const Layout& layout, const Centres& centres,
+                   const MetricArrays& metrics);
 };
 
 inline Vec3 normal_of(const BoundaryStencil& face) { return {face.normal[0], face.normal[1], face.normal[2]}; }

@@ -8,7 +8,8 @@
 namespace skewflow {
 
 CellGraph::CellGraph(const Topology& topology) : blocks(topology.blocks), first_of_block{0} {
-  for (const Index3& cells : blocks) first_of_block.push_back(first_of_block.back() + static_cast<int>(Box{{}, cells}.count()));
+  for (const Index3& cells : blocks)
+    first_of_block.push_back(first_of_block.back() + static_cast<int>(Box{{}, cells}.count()));
   const Walk walk(topology);
   std::vector<std::vector<int>> neighbours;
   for (int block = 0; block < static_cast<int>(blocks.size()); ++block) {

@@ -6,7 +6,8 @@ namespace skewflow {
 namespace {
 
 using Matrix = Eigen::SparseMatrix<double>;
-constexpr double kLeastPivot = 1e-6;  // of its column's largest entry; other pivots than the diagonal spoil the ordering
+constexpr double kLeastPivot =
+    1e-6;  // of its column's largest entry; other pivots than the diagonal spoil the ordering
 
 }  // namespace
 

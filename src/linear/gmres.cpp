@@ -14,14 +14,17 @@ constexpr int kGroup = kernels::kColumnGroup;
 }  // namespace
 
 Gmres::Gmres(std::size_t length, const Communicator& ranks)
-    : rows_{{0, {kRow, static_cast<int>((length + kRow - 1) / kRow), 1}, {1, kRow, 0}}}, ranks_(ranks), work_(new_vector()) {}
+    : rows_{{0, {kRow, static_cast<int>((length + kRow - 1) / kRow), 1}, {1, kRow, 0}}},
+      ranks_(ranks),
+      work_(new_vector()) {}
 
 Gmres::Vector Gmres::new_vector() const { return new_array<float>("gmres vector", rows_[0].count()); }
 
 double Gmres::norm(const Vector& x) const { return std::sqrt(ranks_.sum(kernels::dots(rows_, x, x, x)[kernels::kXX])); }
 
 Gmres::Vector Gmres::column(Basis& basis, int n) const {
-  if (n / kGroup == static_cast<int>(basis.size())) basis.push_back(new_components<float>("gmres basis", rows_[0].count(), kGroup));
+  if (n / kGroup == static_cast<int>(basis.size()))
+    basis.push_back(new_components<float>("gmres basis", rows_[0].count(), kGroup));
   return component(basis[n / kGroup], n % kGroup);
 }
 
@@ -38,13 +41,14 @@ std::vector<double> Gmres::products(const Basis& basis, int columns, const Vecto
 void Gmres::add_columns(const Basis& basis, const std::vector<double>& weights, double sign, const Vector& x) const {
   for (std::size_t first = 0; first < weights.size(); first += kGroup) {
     Totals<kGroup> group;
-    for (std::size_t n = first; n < std::min(first + kGroup, weights.size()); ++n) group.value[n - first] = sign * weights[n];
+    for (std::size_t n = first; n < std::min(first + kGroup, weights.size()); ++n)
+      group.value[n - first] = sign * weights[n];
     kernels::add_columns(rows_, basis[first / kGroup], group, x);
   }
 }
 
 Outcome Gmres::solve(const LinearSystem<float>& system, const Vector& b, const Vector& x, const Goal& goal) {
-  std::vector<std::vector<double>> triangle;          // the Hessenberg matrix after the rotations, by columns
+  std::vector<std::vector<double>> triangle;         // the Hessenberg matrix after the rotations, by columns
   std::vector<std::pair<double, double>> rotations;  // cosine and sine
   std::vector<double> rhs{goal.norm};
   kernels::assign_scaled(1.0, b, work_);

@@ -60,11 +60,12 @@ Outcome step_to_the_end(const RunView& run, Solver& solver, Recorder& recorder, 
                                     outcome.last_good.step);
     } else if (has_given_up(time, outcome.last_good)) {
       outcome.status = RunStatus::kNotConverged;
-      outcome.message = fmt::format("did not converge in {} steps: the residual is {:.3g} and time.tolerance is {:g}. {}",
-                                    outcome.last_good.step, outcome.last_good.residual, time.tolerance,
-                                    outcome.last_good.has_stalled
-                                        ? "It has stopped falling: the flow may be unsteady, or the grid too coarse for it"
-                                        : "Raise time.max_steps and add --restart");
+      outcome.message =
+          fmt::format("did not converge in {} steps: the residual is {:.3g} and time.tolerance is {:g}. {}",
+                      outcome.last_good.step, outcome.last_good.residual, time.tolerance,
+                      outcome.last_good.has_stalled
+                          ? "It has stopped falling: the flow may be unsteady, or the grid too coarse for it"
+                          : "Raise time.max_steps and add --restart");
     }
   } catch (const DivergenceError& error) {
     outcome.status = RunStatus::kDiverged;

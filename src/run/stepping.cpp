@@ -21,7 +21,8 @@ void take_step(const Case& setup, Solver& solver) {
 }
 
 bool is_over(const Time& time, const Diagnostics& state) {
-  return is_out_of_steps(time, state) || state.has_stalled || (time.steady ? has_converged(time, state) : reached(state.time, time.end));
+  return is_out_of_steps(time, state) || state.has_stalled ||
+         (time.steady ? has_converged(time, state) : reached(state.time, time.end));
 }
 
 bool has_given_up(const Time& time, const Diagnostics& state) {

@@ -46,7 +46,8 @@ TEST(Operators, GradientIsMinusTheTransposeOfTheDivergence) {
 
     double work = 0;
     for (int a = 0; a < 3; ++a)
-      work += inner_product(mesh.layout, component(gradient, a), component(flow.state.velocity().values.next, a), cell_volumes(mesh));
+      work += inner_product(mesh.layout, component(gradient, a), component(flow.state.velocity().values.next, a),
+                            cell_volumes(mesh));
     EXPECT_GT(std::abs(work), 1e-3);
     EXPECT_NEAR(work, inner_product(mesh.layout, convergence, flow.state.pressure), 1e-14);
   }
@@ -70,7 +71,7 @@ TEST(Operators, ConvectionIsSkewSymmetric) {
     upload(values, flattened(unit));
     flow.boundaries.fill(unit, Joins::kStale, [] {});
     kernels::transport_residual<1, true, false>(unit_volumes, layout.cells, {unit, unit}, flow.state.flux,
-                                         {0, 0, 0, {}, {}, unit, 0, {}}, ones, column);
+                                                {0, 0, 0, {}, {}, unit, 0, {}}, ones, column);
     const auto entries = to_host(flattened(column));
     layout.for_each_cell([&](int, const Index3&, int i) { matrix[{i, j}] = entries(i); });
   });

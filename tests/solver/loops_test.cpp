@@ -1,6 +1,6 @@
 // The loop wrappers' shortcuts give what the plain loops give.
-#include "kernels/balance_loop.hpp"
 #include "flow/flow.hpp"
+#include "kernels/balance_loop.hpp"
 #include "kernels/echo_loop.hpp"
 #include "kernels/face_loop.hpp"
 #include "trial.hpp"

@@ -82,7 +82,9 @@ def test_a_short_step_causes_no_spike(skewflow, sliver, stretch):
     loads = skewflow.run(CHANNEL, "--restart", settings=settings).table("boundaries/walls.csv")
     plain = skewflow.run(CHANNEL, output="plain", settings=settings).table("boundaries/walls.csv")
     late = loads["time"] >= 1
-    np.testing.assert_allclose(loads["force_x"][late], np.interp(loads["time"][late], plain["time"], plain["force_x"]), rtol=0.01)
+    np.testing.assert_allclose(
+        loads["force_x"][late], np.interp(loads["time"][late], plain["time"], plain["force_x"]), rtol=0.01
+    )
 
 
 def test_the_pressure_does_not_ring_after_a_jump_of_the_inflow(skewflow):

@@ -32,7 +32,9 @@ class ScalarBoundaries final : public FieldBoundaries {
         const BoundaryStencil& face = mesh_.boundary.stencils[n];
         const BoundarySite& site = mesh_.boundary.sites[n];
         const auto& [value, flux] = condition_at(site);
-        const double number = on_host_(n, 0) = value ? (*value)(site.centre, time) : flux ? (*flux)(site.centre, time) : 0;
+        const double number = on_host_(n, 0) = value  ? (*value)(site.centre, time)
+                                               : flux ? (*flux)(site.centre, time)
+                                                      : 0;
         if (flux) totals[6] = std::max(totals[6], std::abs(number));
         if (!value) continue;
         totals[4] = std::max(totals[4], number);

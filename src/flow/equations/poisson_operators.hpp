@@ -71,8 +71,7 @@ class WideOperator {
  public:
   WideOperator(const Mesh& mesh, const Boundaries& boundaries)
       : mesh_(mesh), boundaries_(boundaries), halo_(mesh.layout, kFaceGhosts, mesh.direct_mpi, mesh.dimensions) {
-    if (const auto lattices =
-            split_into_lattices(mesh.layout, mesh.cell_weights().data(), pressure_anchors(mesh))) {
+    if (const auto lattices = split_into_lattices(mesh.layout, mesh.cell_weights().data(), pressure_anchors(mesh))) {
       multigrid_.emplace(Hierarchy(lattices->layout, lattices->conductances), lattices->conductances, mesh.direct_mpi);
       slot_of_ = to_device<int>("lattice slots", lattices->slot_of);
       rhs_ = new_array<Real>("lattice rhs", lattices->layout.slots);

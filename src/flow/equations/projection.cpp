@@ -34,8 +34,9 @@ class ProjectionIn final : public Projection {
   Result project_faces(const Corrected& fields, const Demand& demand) override {
     const Goal goal = form_rhs(fields, demand);
     if (!(goal.norm > goal.target)) return nothing_to_do(goal);
-    const LinearSystem<Real> system{[&](const auto& in, const auto& out) { compact_.apply(in, out, demand.cross_terms); },
-                                    [this](const auto& in, const auto& out) { precondition(in, out); }};
+    const LinearSystem<Real> system{
+        [&](const auto& in, const auto& out) { compact_.apply(in, out, demand.cross_terms); },
+        [this](const auto& in, const auto& out) { precondition(in, out); }};
     const Outcome outcome =
         inner_krylov_ ? krylov_.relax(system, rhs_, phi_, goal) : krylov_.bicgstab(system, rhs_, phi_, goal);
 
@@ -68,7 +69,8 @@ class ProjectionIn final : public Projection {
   void correct_steady_pressure(const Vectors& flux, const Scalars& stabiliser_time, double dt, double viscosity,
                                const Scalars& pressure) override {
     mesh_.with_metrics([&](const auto& g) {
-      kernels::correct_steady_pressure(g, mesh_.layout.cells, phi_, rhs_, flux, stabiliser_time, dt, viscosity, pressure);
+      kernels::correct_steady_pressure(g, mesh_.layout.cells, phi_, rhs_, flux, stabiliser_time, dt, viscosity,
+                                       pressure);
     });
   }
 
@@ -76,11 +78,14 @@ class ProjectionIn final : public Projection {
   Goal form_rhs(const Corrected& fields, const Demand& demand) {
     const Extents& cells = mesh_.layout.cells;
     const auto [sum, squares, flux_squares] =
-        over_ranks(mesh_.ranks,
-                   with_dimensions(mesh_.dimensions,
-                                   [&](auto d) {
- const auto kernel = fields.source.size() > 0 ? kernels::negative_divergence<d.value, true, Real> : kernels::negative_divergence<d.value, false, Real>;
- return kernel(cells, fields.flux, rhs_, fields.source); }))
+        over_ranks(mesh_.ranks, with_dimensions(mesh_.dimensions,
+                                                [&](auto d) {
+                                                  const auto kernel =
+                                                      fields.source.size() > 0
+                                                          ? kernels::negative_divergence<d.value, true, Real>
+                                                          : kernels::negative_divergence<d.value, false, Real>;
+                                                  return kernel(cells, fields.flux, rhs_, fields.source);
+                                                }))
             .value;
     const double mean = boundaries_.has_outflow ? 0 : sum / mesh_.cell_count();
     const double norm = std::sqrt(std::max(squares - sum * mean, 0.0));

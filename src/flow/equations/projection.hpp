@@ -48,7 +48,8 @@ class Projection {
 
   // After a projection: see the kernels of these names.
   virtual void correct_viscous_pressure(const StiffViscosity& viscosity, const Scalars& pressure) = 0;
-  virtual void correct_steady_pressure(const Vectors& flux, const Scalars& stabiliser_time, double dt, double viscosity, const Scalars& pressure) = 0;
+  virtual void correct_steady_pressure(const Vectors& flux, const Scalars& stabiliser_time, double dt, double viscosity,
+                                       const Scalars& pressure) = 0;
 };
 
 }  // namespace skewflow

@@ -17,7 +17,8 @@ class Stabiliser {
   void add_to(const Vectors& flux) {
     halo_.exchange(bends);
     kernels::reflect_ghosts(boundaries_.faces, 1, -1, bends);
-    with_dimensions(mesh_.dimensions, [&](auto d) { kernels::add_stabiliser<d.value>(mesh_.layout.cells, bends, flux); });
+    with_dimensions(mesh_.dimensions,
+                    [&](auto d) { kernels::add_stabiliser<d.value>(mesh_.layout.cells, bends, flux); });
   }
 
   const Vectors bends;  // the first pass fills them

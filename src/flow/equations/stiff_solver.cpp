@@ -10,7 +10,8 @@ StiffSolver::StiffSolver(const Mesh& mesh, const Boundaries& boundaries, const T
       boundaries_(boundaries),
       components_(field.components()),
       has_oblique_slip_(field.is_velocity() && mesh.any_face([](const BoundaryStencil& f) {
-        return f.kind == FaceKind::kSlip && std::abs(f.normal[0]) + std::abs(f.normal[1]) + std::abs(f.normal[2]) > 1 + 1e-9;
+        return f.kind == FaceKind::kSlip &&
+               std::abs(f.normal[0]) + std::abs(f.normal[1]) + std::abs(f.normal[2]) > 1 + 1e-9;
       })),
       rhs_(mesh.scalars("residual")),
       delta_(new_components<double>("increment", mesh.layout.slots, has_oblique_slip_ ? components_ : 1)) {
@@ -72,8 +73,9 @@ void StiffSolver::release_slip_walls() {
   multigrid_->use_anchors(components_);
   for (int a = 0; a < components_; ++a) {
     kernels::assign_scaled(0.0, rhs_, rhs_);
-    with_dimensions(mesh_.dimensions,
-                    [&](auto d) { kernels::add_held_shear<d.value>(boundaries_.faces, delta_, diffusivity_, a, rhs_); });
+    with_dimensions(mesh_.dimensions, [&](auto d) {
+      kernels::add_held_shear<d.value>(boundaries_.faces, delta_, diffusivity_, a, rhs_);
+    });
     multigrid_->cycle(rhs_, component(release_, a));
   }
   kernels::axpby(1.0, flattened(delta_), 1.0, flattened(release_));

@@ -35,7 +35,8 @@ Transport::Transport(const Mesh& mesh, const Boundaries& boundaries, const State
       state_(state),
       field_(field),
       system_{to_device<float>("wall conductance", sinks(mesh.layout, {{}, mesh.anchors([&](int face) {
-                                                                         return field.boundaries->dirichlet_share(face, {});
+                                                                         return field.boundaries->dirichlet_share(face,
+                                                                                                                  {});
                                                                        })})),
               new_array<float>("inverse diagonal", mesh.layout.slots),
               new_components<float>("jacobi weights", mesh.layout.slots, 2 * mesh.dimensions),
@@ -141,8 +142,9 @@ void Transport::report_divergence(const Diagnostics& last_good) const {
   const bool is_here = worst == mesh_.ranks.max(worst);
   mesh_.ranks.together([&] {
     if (!is_here) return;
-    throw DivergenceError(fmt::format("diverged at step {} (t = {:g}): {}; try a smaller time step or a finer grid there",
-                                      last_good.step + 1, last_good.time + dt_, where));
+    throw DivergenceError(
+        fmt::format("diverged at step {} (t = {:g}): {}; try a smaller time step or a finer grid there",
+                    last_good.step + 1, last_good.time + dt_, where));
   });
   throw std::logic_error("no rank holds the largest residual");
 }

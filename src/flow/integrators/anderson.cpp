@@ -21,7 +21,9 @@ Anderson::Anderson(const Flow& flow) : flow_(flow), layout_(flow.mesh.layout) {
   const auto add = [&](const std::string& name, std::optional<int> face_axis) {
     const int slots = layout_.slots;
     variables_.push_back({name,
-                          {{}, new_array<double>("mix start", slots), new_components<float>("mix images", slots, kWindow),
+                          {{},
+                           new_array<double>("mix start", slots),
+                           new_components<float>("mix images", slots, kWindow),
                            new_components<float>("mix residuals", face_axis ? 0 : slots, kWindow)},
                           face_axis});
   };
@@ -69,7 +71,8 @@ void Anderson::save_or_load(Archive& archive) {
 void Anderson::mix(const std::vector<double>& sizes) {
   const Phase phase("anderson mixing");
   std::vector<double> scales;
-  for (std::size_t n = 0; n + 1 < sizes.size(); ++n) scales.insert(scales.end(), flow_.state.fields[n].components(), sizes[n]);
+  for (std::size_t n = 0; n + 1 < sizes.size(); ++n)
+    scales.insert(scales.end(), flow_.state.fields[n].components(), sizes[n]);
   scales.push_back(sizes.back());
   // Iteration n completes column n - 1; the first one has nothing to complete and spends a column not yet in use.
   auto count = iterations_;
@@ -90,7 +93,8 @@ void Anderson::mix(const std::vector<double>& sizes) {
   }
   least_residual_ = std::min(least_residual_, residual);
 
-  const kernels::MixWeights weights = least_squares(dots.value, static_cast<int>(std::min<std::int64_t>(count, kWindow)));
+  const kernels::MixWeights weights =
+      least_squares(dots.value, static_cast<int>(std::min<std::int64_t>(count, kWindow)));
   const auto following = static_cast<int>(count % kWindow);
   for (const Variable& v : variables_) {
     v.face_axis ? kernels::mix_update<false>(v.history, layout_.faces, weights, newest, following)

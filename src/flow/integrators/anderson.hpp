@@ -18,9 +18,10 @@ class Anderson {
   // Mixes the new level of the fields and the pressure. The fluxes follow the mix, but have no say in it.
   explicit Anderson(const Flow& flow);
 
-  void begin();                                // before the iteration
-  void mix(const std::vector<double>& sizes);  // after it, with a typical size of each field and of the pressure; collective
-  void undo();                                 // back to begin()
+  void begin();  // before the iteration
+  void mix(
+      const std::vector<double>& sizes);  // after it, with a typical size of each field and of the pressure; collective
+  void undo();                            // back to begin()
   void forget() { iterations_ = 0; }
 
   void save_or_load(Archive& archive);

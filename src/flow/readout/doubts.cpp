@@ -35,11 +35,13 @@ std::optional<Warning> abrupt_growth(const Mesh& mesh) {
       if (growth > worst.growth) worst = {growth, layout.patches[p].block, cell};
     }
   });
-  for (const Place& place : gather_values(std::vector{worst}, mesh.ranks)) worst = place.growth >= worst.growth ? place : worst;
+  for (const Place& place : gather_values(std::vector{worst}, mesh.ranks))
+    worst = place.growth >= worst.growth ? place : worst;
   if (worst.growth <= kLargestGrowth * (1 + 1e-9)) return std::nullopt;
-  return Warning{"growth", fmt::format("{} is {:.1f} times thinner than its neighbour. The scheme loses its accuracy where "
-                                       "cells grow so abruptly; stretch less, or use more cells",
-                                       mesh.grid.describe(worst.block, worst.cell), worst.growth)};
+  return Warning{"growth",
+                 fmt::format("{} is {:.1f} times thinner than its neighbour. The scheme loses its accuracy where "
+                             "cells grow so abruptly; stretch less, or use more cells",
+                             mesh.grid.describe(worst.block, worst.cell), worst.growth)};
 }
 
 }  // namespace
@@ -71,12 +73,15 @@ void Doubts::add_warnings(std::vector<Warning>& warnings, bool at_end) const {
   const bool moves = largest_energy_ > std::pow(1e-6 * flow_.state.velocity().scale, 2);
   const double viscous_share = flow_.setup.physics.les ? kShareOfModelledLoss : kShareOfViscousLoss;
   const double energy_share = has_closed_walls_ && viscous_loss_ > 0 ? kShareOfEnergyAtWalls : kShareOfEnergy;
-  if (!at_end || !moves || std::abs(numerical_loss_) <= std::max(viscous_share * viscous_loss_, energy_share * largest_energy_)) return;
+  if (!at_end || !moves ||
+      std::abs(numerical_loss_) <= std::max(viscous_share * viscous_loss_, energy_share * largest_energy_))
+    return;
   warnings.push_back(
-      {"energy", fmt::format("the scheme itself has {} {:.2g}% of the largest kinetic energy, where viscosity took {:.2g}%. The "
-                             "grid or the time step may be too coarse for this flow; see whether the result changes with them",
-                             numerical_loss_ > 0 ? "taken" : "added", 100 * std::abs(numerical_loss_) / largest_energy_,
-                             100 * viscous_loss_ / largest_energy_)});
+      {"energy",
+       fmt::format("the scheme itself has {} {:.2g}% of the largest kinetic energy, where viscosity took {:.2g}%. The "
+                   "grid or the time step may be too coarse for this flow; see whether the result changes with them",
+                   numerical_loss_ > 0 ? "taken" : "added", 100 * std::abs(numerical_loss_) / largest_energy_,
+                   100 * viscous_loss_ / largest_energy_)});
 }
 
 }  // namespace skewflow

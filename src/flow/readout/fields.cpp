@@ -30,16 +30,18 @@ void remove_checkerboard(Flow& flow, const Scalars& pressure) {
 void tidy_pressure(Flow& flow, const Scalars& pressure, bool smooth) {
   const Mesh& mesh = flow.mesh;
   Boundaries& boundaries = flow.boundaries;
-  if (boundaries.any)
-    flow.update_hydrostatics({flow.setup.time.steady ? 0 : flow.diagnostics.time, true}, pressure);
+  if (boundaries.any) flow.update_hydrostatics({flow.setup.time.steady ? 0 : flow.diagnostics.time, true}, pressure);
   if (smooth && flow.setup.scheme.interpolation == Interpolation::kConservative) remove_checkerboard(flow, pressure);
-  if (!boundaries.has_outflow) kernels::add_constant(mesh.layout.cells, -integral(mesh, pressure) / mesh.volume, pressure);
+  if (!boundaries.has_outflow)
+    kernels::add_constant(mesh.layout.cells, -integral(mesh, pressure) / mesh.volume, pressure);
   boundaries.fill_pressure(pressure);
   if (!boundaries.any) return;
-  with_dimensions(mesh.dimensions,
-                  [&](auto d) { kernels::add_centripetal_pressure<d.value>(boundaries.faces, flow.state.velocity().values.next, pressure); });
+  with_dimensions(mesh.dimensions, [&](auto d) {
+    kernels::add_centripetal_pressure<d.value>(boundaries.faces, flow.state.velocity().values.next, pressure);
+  });
   for (const auto& term : flow.state.velocity().terms) {
-    if (const Hydrostatics* own = term->hydrostatics()) kernels::add_wall_jumps(boundaries.faces, own->wall_jumps, pressure);
+    if (const Hydrostatics* own = term->hydrostatics())
+      kernels::add_wall_jumps(boundaries.faces, own->wall_jumps, pressure);
   }
 }
 

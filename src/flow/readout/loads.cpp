@@ -19,7 +19,8 @@ void for_each_surface_value(SolverParts& parts, bool smooth, const Visit& visit)
   const Vectors table("surface values", faces.count(), kernels::kSurfaceColumns);
   with_dimensions(mesh.dimensions, [&](auto d) {
     kernels::surface_values<d.value>(faces, parts.surface, u.values.next, flow.state.flux.next, pressure,
-                                     temperature != nullptr ? temperature->values.next : Vectors(), u.spec.diffusivity, table);
+                                     temperature != nullptr ? temperature->values.next : Vectors(), u.spec.diffusivity,
+                                     table);
   });
   const auto values = Kokkos::create_mirror_view_and_copy(Kokkos::HostSpace(), table);
   Kokkos::fence();
@@ -57,7 +58,8 @@ std::vector<BoundaryLoad> Solver::boundary_loads() const {
   for_each_surface_value(*parts_, false, [&](int boundary, const SurfaceValue& face, double flow_rate) {
     BoundaryLoad& load = loads[boundary];
     const double size = norm(face.area);
-    const Vec3 force = (face.pressure + dot(gradient, face.centre - flow.mesh.centroid)) * face.area + size * face.shear;
+    const Vec3 force =
+        (face.pressure + dot(gradient, face.centre - flow.mesh.centroid)) * face.area + size * face.shear;
     load.area += size;
     load.force = load.force + force;
     load.moment = load.moment + cross(face.centre - flow.setup.output.moment_centre, force);

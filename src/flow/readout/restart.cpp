@@ -43,10 +43,12 @@ Archive list_state(SolverParts& parts, const std::map<std::string, double>* stor
       archive.number("mean_" + name, field.mean);
       archive.number(name + "_range", field.range);
     }
-    for (int a = 0; a < field.components(); ++a) archive.array(field.spec.components[a], component(field.values.next, a));
+    for (int a = 0; a < field.components(); ++a)
+      archive.array(field.spec.components[a], component(field.values.next, a));
     for (const auto& term : field.terms) term->save_or_load(archive);
   }
-  for (int m = 0; m < flow.mesh.dimensions; ++m) archive.array("flux_" + axis_name(m), component(flow.state.flux.next, m), m);
+  for (int m = 0; m < flow.mesh.dimensions; ++m)
+    archive.array("flux_" + axis_name(m), component(flow.state.flux.next, m), m);
   archive.array("p", flow.state.pressure);
   parts.doubts.save_or_load(archive);
   parts.integrator->save_or_load(archive);

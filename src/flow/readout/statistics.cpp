@@ -20,7 +20,8 @@ RunningMeans::RunningMeans(const Flow& flow) : flow_(flow), start_(flow.setup.st
     }
     names.push_back(field.is_velocity() ? "p" : names[0] + names[0]);
     means_.push_back(new_components<double>("running means", flow.mesh.layout.slots, names.size()));
-    for (int n = 0; n < static_cast<int>(names.size()); ++n) columns_.emplace_back("mean_" + names[n], component(means_.back(), n));
+    for (int n = 0; n < static_cast<int>(names.size()); ++n)
+      columns_.emplace_back("mean_" + names[n], component(means_.back(), n));
   }
 }
 
@@ -33,8 +34,10 @@ void RunningMeans::add_step() {
   with_dimensions(flow_.mesh.dimensions, [&](auto d) {
     for (std::size_t n = 0; n < means_.size(); ++n) {
       const kernels::Means means{means_[n], 1 - 0.5 * inside / now.dt, inside / duration_};
-      n == 0 ? kernels::add_velocity_means<d.value>(flow_.mesh.layout.cells, state.velocity().values, state.pressure, means)
-             : kernels::add_scalar_means<d.value>(flow_.mesh.layout.cells, state.velocity().values, state.fields[n].values, means);
+      n == 0 ? kernels::add_velocity_means<d.value>(flow_.mesh.layout.cells, state.velocity().values, state.pressure,
+                                                    means)
+             : kernels::add_scalar_means<d.value>(flow_.mesh.layout.cells, state.velocity().values,
+                                                  state.fields[n].values, means);
     }
   });
 }
@@ -76,7 +79,8 @@ std::vector<std::string> RunningMeans::names() const {
 }
 
 Scalars RunningMeans::find(const std::string& name) const {
-  const auto found = std::find_if(columns_.begin(), columns_.end(), [&](const auto& column) { return column.first == name; });
+  const auto found =
+      std::find_if(columns_.begin(), columns_.end(), [&](const auto& column) { return column.first == name; });
   return found == columns_.end() ? Scalars() : found->second;
 }
 

@@ -17,13 +17,13 @@ class RunningMeans {
   // After a restart, which may have moved the window. Throws InputError if the stored means cannot serve.
   void resume(bool case_has_changed, std::vector<Warning>& warnings);
 
-  std::vector<std::string> names() const;        // none before the window opens
+  std::vector<std::string> names() const;       // none before the window opens
   Scalars find(const std::string& name) const;  // empty if there is none
 
  private:
   const Flow& flow_;
   double start_;
-  std::vector<Vectors> means_;                             // for each field
+  std::vector<Vectors> means_;                            // for each field
   std::vector<std::pair<std::string, Scalars>> columns_;  // of those
   double duration_ = 0;
 };

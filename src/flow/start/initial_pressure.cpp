@@ -24,7 +24,8 @@ void remove_invisible_checkerboards(Flow& flow, const Vectors& gradient) {
     flow.boundaries.fill_level_pressure(pattern);
     mesh.with_metrics([&](const auto& g) { kernels::cell_gradient(g, cells, pattern, gradient); });
     double largest = 0;
-    for (int a = 0; a < mesh.dimensions; ++a) largest = std::max(largest, kernels::largest_magnitude(cells, component(gradient, a)));
+    for (int a = 0; a < mesh.dimensions; ++a)
+      largest = std::max(largest, kernels::largest_magnitude(cells, component(gradient, a)));
     if (mesh.ranks.max(largest) * flow.scales.cell > 1e-9) continue;
     const double overlap = mesh.ranks.sum(kernels::dots(cells, pattern, flow.state.pressure, pattern)[kernels::kXY]);
     kernels::axpby(-overlap / mesh.cell_count(), pattern, 1.0, flow.state.pressure);

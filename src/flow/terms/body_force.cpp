@@ -75,7 +75,8 @@ class BodyForce final : public HydrostaticTerm {
   void set_time(double time) {
     time_ = std::nan("");  // until all of this has worked
     Vec3 uniform{};
-    for (int a = 0; a < context_.mesh.dimensions; ++a) uniform[a] = force_[a].depends_on_space() ? 0 : force_[a]({}, time);
+    for (int a = 0; a < context_.mesh.dimensions; ++a)
+      uniform[a] = force_[a].depends_on_space() ? 0 : force_[a]({}, time);
     uniform_ = uniform;
     closed_ = adds_to_source() ? closed_part(uniform_) : Vec3{};
     double largest = 0;

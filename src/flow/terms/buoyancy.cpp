@@ -54,7 +54,9 @@ class Buoyancy final : public HydrostaticTerm {
   struct Layer {
     int opening = 0;
     double height = 0;
-    bool operator<(const Layer& other) const { return std::pair(opening, height) < std::pair(other.opening, other.height); }
+    bool operator<(const Layer& other) const {
+      return std::pair(opening, height) < std::pair(other.opening, other.height);
+    }
   };
 
   // In a closed domain it changes only the pressure. Between two openings it decides the draught.
@@ -80,10 +82,13 @@ class Buoyancy final : public HydrostaticTerm {
     layers_ = gather_values(own, context_.mesh.ranks);
     std::sort(layers_.begin(), layers_.end());
     const double round_off = 1e-11 * norm(buoyancy_) * context_.scales.length;
-    const auto same = [&](const Layer& a, const Layer& b) { return a.opening == b.opening && b.height - a.height <= round_off; };
+    const auto same = [&](const Layer& a, const Layer& b) {
+      return a.opening == b.opening && b.height - a.height <= round_off;
+    };
     layers_.erase(std::unique(layers_.begin(), layers_.end(), same), layers_.end());
     for (const Layer& layer : own)
-      layer_of_.push_back(static_cast<int>(std::upper_bound(layers_.begin(), layers_.end(), layer) - layers_.begin()) - 1);
+      layer_of_.push_back(static_cast<int>(std::upper_bound(layers_.begin(), layers_.end(), layer) - layers_.begin()) -
+                          1);
     outflow_cells_ = to_device<int>("outflow cells", slots);
     outflow_values_ = new_array<double>("outflow temperatures", slots.size());
     values_on_host_ = Kokkos::create_mirror_view(outflow_values_);
@@ -116,7 +121,7 @@ class Buoyancy final : public HydrostaticTerm {
   const TransportedField& temperature_;
   Vec3 buoyancy_;
   double reference_ = 0;
-  Vectors unit_jumps_;  // b . (x_R - x_L)
+  Vectors unit_jumps_;         // b . (x_R - x_L)
   std::vector<Layer> layers_;  // of all ranks, sorted
   std::vector<int> layer_of_;
   Array<int> outflow_cells_;

@@ -34,8 +34,8 @@ class EddyStress final : public Term {
     if (!std::exchange(is_fresh_, false)) update(u.diffused);
     rhs.work.viscous_dissipation += context_.mesh.with_metrics([&](const auto& g) {
       constexpr int kDim = std::decay_t<decltype(g)>::kDim;
-      return kernels::add_eddy_fluxes<kDim>(g, context_.mesh.layout.cells, u.values, u.diffused, viscosity, gradients_, 1,
-                                            rhs.source) +
+      return kernels::add_eddy_fluxes<kDim>(g, context_.mesh.layout.cells, u.values, u.diffused, viscosity, gradients_,
+                                            1, rhs.source) +
              kernels::add_eddy_slip_stress<kDim>(context_.boundaries.faces, u.values, u.diffused, viscosity, gradients_,
                                                  rhs.source);
     });

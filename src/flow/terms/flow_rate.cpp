@@ -16,8 +16,8 @@ class FlowRate final : public Term {
   void add(RightHandSide& rhs) override {
     if (context_.setup.time.steady) shortfall_ = measure_shortfall();  // there the old level is the iterate
     const Mesh& mesh = context_.mesh;
-    rhs.driving_force =
-        shortfall_ / rhs.steering_time - dot(direction(), rhs.uniform) - mesh.ranks.sum(rhs.force_along_direction) / mesh.volume;
+    rhs.driving_force = shortfall_ / rhs.steering_time - dot(direction(), rhs.uniform) -
+                        mesh.ranks.sum(rhs.force_along_direction) / mesh.volume;
     rhs.uniform = rhs.uniform + rhs.driving_force * direction();
   }
 
@@ -26,7 +26,8 @@ class FlowRate final : public Term {
     const Mesh& mesh = context_.mesh;
     double momentum = 0;
     for (int a = 0; a < mesh.dimensions; ++a) {
-      if (bulk_[a] != 0) momentum += direction()[a] * integral(mesh, component(context_.state.velocity().values.old, a));
+      if (bulk_[a] != 0)
+        momentum += direction()[a] * integral(mesh, component(context_.state.velocity().values.old, a));
     }
     return norm(bulk_) - momentum / mesh.volume;
   }

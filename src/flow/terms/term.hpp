@@ -24,10 +24,10 @@ struct Instant {
 // What the terms add up, at the present iterate.
 struct RightHandSide {
   double steering_time = 0;  // within which a term may bring the flow to a target: the time step
-  Vectors source;     // integrated over each cell
-  Vec3 uniform{};     // per volume; the residual kernel takes it as an argument, which saves a pass over memory
-  EnergyBudget work;  // integrals over this rank, without that of `uniform`
-  Triple direction;   // of a fixed flow rate, or zero
+  Vectors source;            // integrated over each cell
+  Vec3 uniform{};            // per volume; the residual kernel takes it as an argument, which saves a pass over memory
+  EnergyBudget work;         // integrals over this rank, without that of `uniform`
+  Triple direction;          // of a fixed flow rate, or zero
   double force_along_direction = 0;  // the sum of `source` and of the pressure on the boundaries, on this rank
   double driving_force = 0;          // the part of `uniform` that holds a flow rate
 };

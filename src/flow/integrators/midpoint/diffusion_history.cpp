@@ -7,8 +7,8 @@
 namespace skewflow {
 namespace {
 
-// Of the diffusion number, dt diffusivity / h^2 added over the directions. At the first, the midpoint rule still divides
-// the roughest mode by 3.
+// Of the diffusion number, dt diffusivity / h^2 added over the directions. At the first, the midpoint rule still
+// divides the roughest mode by 3.
 constexpr double kMildDiffusion = 1;
 constexpr double kStiffDiffusion = 2;
 
@@ -19,7 +19,8 @@ DiffusionHistory::DiffusionHistory(Flow& flow) : flow_(flow) {
 }
 
 double DiffusionHistory::stiffness(double dt) const {
-  return std::clamp((dt * flow_.limits().diffusion_rate - kMildDiffusion) / (kStiffDiffusion - kMildDiffusion), 0.0, 1.0);
+  return std::clamp((dt * flow_.limits().diffusion_rate - kMildDiffusion) / (kStiffDiffusion - kMildDiffusion), 0.0,
+                    1.0);
 }
 
 void DiffusionHistory::reserve() {
@@ -31,7 +32,8 @@ void DiffusionHistory::reserve() {
 
 void DiffusionHistory::start() {
   lag_ = 0;
-  for (std::size_t n = 0; n < past_.size(); ++n) Kokkos::deep_copy(past_[n].given, flow_.state.fields[n].boundaries->given);
+  for (std::size_t n = 0; n < past_.size(); ++n)
+    Kokkos::deep_copy(past_[n].given, flow_.state.fields[n].boundaries->given);
 }
 
 void DiffusionHistory::begin_step(double dt, double stiffness, bool euler) {

@@ -1,7 +1,7 @@
 // The state that diffusion acts on. The midpoint rule multiplies a stiff mode by -1 in each step, and so never damps
-// it. So on a stiff step diffusion takes the state at t^{n+1/2} not on the line from q^n to q^{n+1}, but on the line from
-// its own last state, at t^{n-1/2}, to q^{n+1}. That is of second order too, and for pure diffusion it is BDF2, which
-// removes a stiff mode at once. Convection stays at the midpoint.
+// it. So on a stiff step diffusion takes the state at t^{n+1/2} not on the line from q^n to q^{n+1}, but on the line
+// from its own last state, at t^{n-1/2}, to q^{n+1}. That is of second order too, and for pure diffusion it is BDF2,
+// which removes a stiff mode at once. Convection stays at the midpoint.
 #pragma once
 
 #include "flow/flow.hpp"

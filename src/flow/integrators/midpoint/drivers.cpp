@@ -53,7 +53,8 @@ Drivers::Drivers(const Flow& flow) : flow_(flow) {
   }
 }
 
-void Drivers::add(const std::optional<Formula>& formula, std::optional<int> boundary, std::function<double()> flow_scale) {
+void Drivers::add(const std::optional<Formula>& formula, std::optional<int> boundary,
+                  std::function<double()> flow_scale) {
   if (!formula || !formula->depends_on_time()) return;
   const Mesh& mesh = flow_.mesh;
   std::vector<Sample> samples;
@@ -115,7 +116,8 @@ Drivers::Roughness Drivers::roughness(double time, double dt) const {
   for (int n = 0; n < static_cast<int>(signals_.size()); ++n) {
     const Variation& v = variations[n];
     const double scale = std::max({signals_[n].excursion, v.excursion, kNegligible * signals_[n].flow_scale(), 1e-300});
-    const double ratio = std::max(v.change / (kLargestChange * scale), std::sqrt(v.curvature / (kLargestCurvature * scale)));
+    const double ratio =
+        std::max(v.change / (kLargestChange * scale), std::sqrt(v.curvature / (kLargestCurvature * scale)));
     if (ratio > worst.ratio) worst = {ratio, n};
   }
   return worst;
@@ -149,7 +151,8 @@ bool Drivers::is_discontinuous(const Roughness& roughness, double time, double d
 }
 
 void Drivers::save_or_load(Archive& archive) {
-  for (std::size_t n = 0; n < signals_.size(); ++n) archive.number(fmt::format("excursion_{}", n), signals_[n].excursion);
+  for (std::size_t n = 0; n < signals_.size(); ++n)
+    archive.number(fmt::format("excursion_{}", n), signals_[n].excursion);
 }
 
 void Drivers::forget() {

@@ -15,8 +15,8 @@ constexpr double kStepsPerDiffusionTime = 100;
 // An impulsive start begins fast, so the first step is only a share of the later ones.
 constexpr double kFirstDiffusiveStep = 1.0 / 16;
 constexpr double kFirstStepAtWalls = 0.25;
-constexpr double kLargestVarianceChange = 0.12;   // relative, in a step
-constexpr double kStepAcrossJump = 1.0 / 16;      // of the natural step
+constexpr double kLargestVarianceChange = 0.12;  // relative, in a step
+constexpr double kStepAcrossJump = 1.0 / 16;     // of the natural step
 constexpr double kStepsAhead = 16;
 constexpr double kDoubtfulRoughness = 4;
 
@@ -40,11 +40,13 @@ void StepControl::start() {
   const Scales& scales = flow_.scales;
   // A flow that is about to be set in motion starts as if it had unit speed.
   const double moving = std::max(flow_.diagnostics.cfl_rate, u.boundaries->rate);
-  const double diffusing = kStepsPerDiffusionTime / kFirstDiffusiveStep * flow_.limits().diffusivity / (scales.length * scales.length);
+  const double diffusing =
+      kStepsPerDiffusionTime / kFirstDiffusiveStep * flow_.limits().diffusivity / (scales.length * scales.length);
   limit_ = flow_.setup.time.cfl / std::max(moving > 0 ? moving : std::max(u.scale, 1.0) / scales.cell, diffusing);
   if (!flow_.boundaries.only_symmetry_planes) limit_ = kFirstStepAtWalls * std::min(limit_, natural_dt());
   ceiling_ = 0;
-  for (std::size_t n = 0; n < variances_.size(); ++n) recent_variances_[n] = variances_[n] = flow_.state.fields[n].variance;
+  for (std::size_t n = 0; n < variances_.size(); ++n)
+    recent_variances_[n] = variances_[n] = flow_.state.fields[n].variance;
   drivers_.forget();
   worst_ = {};
   plan();

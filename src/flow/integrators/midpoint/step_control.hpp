@@ -34,8 +34,8 @@ class StepControl {
   const Flow& flow_;
   Drivers drivers_;
   double preferred_ = 0;
-  double limit_ = 0;     // lets dt change only gradually
-  double ceiling_ = 0;   // below the last step that failed; 0 if none has
+  double limit_ = 0;                                  // lets dt change only gradually
+  double ceiling_ = 0;                                // below the last step that failed; 0 if none has
   std::vector<double> variances_, recent_variances_;  // of each field: after the last step, and a fading maximum
   Drivers::Roughness worst_;                          // of all steps so far, but for jumps
 };

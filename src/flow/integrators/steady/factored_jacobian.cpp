@@ -44,8 +44,9 @@ bool FactoredJacobian::factorise(const Residual& residual, const std::vector<dou
     for (const auto& [slot, cell] : own_) {
       for (const int other : graph_.stencils[cell]) {
         for (int equation = 0; graph_.colours[other] == colour && equation < unknowns_; ++equation) {
-          MatrixEntry entry{cell * unknowns_ + equation, other * unknowns_ + unknown,
-                            (minus(layout.at(slot, equation)) - plus(layout.at(slot, equation))) / (2 * steps[unknown])};
+          MatrixEntry entry{
+              cell * unknowns_ + equation, other * unknowns_ + unknown,
+              (minus(layout.at(slot, equation)) - plus(layout.at(slot, equation))) / (2 * steps[unknown])};
           // Without an outflow the pressure has no level, so the first cell is given one.
           if (!has_outflow_ && entry.row == unknowns_ - 1 && entry.column == entry.row) entry.value *= 2;
           if (entry.value != 0 || entry.row == entry.column) entries.push_back(entry);

@@ -62,9 +62,11 @@ void NewtonKrylov::prepare(bool new_weights) {
   for (int n = 0; n < static_cast<int>(fields.size()); ++n) {
     flow_.transports[n]->prepare(dt_, 1, equations_.automatic_dt());
     if (!new_weights) continue;
-    const double scale = n == 0 ? 1 : std::max(equations_.size_of(fields[0]), fields[0].scale) / equations_.size_of(fields[n]);
+    const double scale =
+        n == 0 ? 1 : std::max(equations_.size_of(fields[0]), fields[0].scale) / equations_.size_of(fields[n]);
     mesh.with_metrics([&](const auto& g) {
-      kernels::transport_weights(g, mesh.layout.cells, cell_rate(flow_, n, equations_.least_rate()), scale, weights_[n]);
+      kernels::transport_weights(g, mesh.layout.cells, cell_rate(flow_, n, equations_.least_rate()), scale,
+                                 weights_[n]);
     });
   }
   if (!new_weights) return;
@@ -80,7 +82,8 @@ void NewtonKrylov::evaluate(double scale, const Vector& shift, const Array<Value
   const Extents& cells = flow_.mesh.layout.cells;
   const State& state = flow_.state;
   for_each_component([&](int n, int a, int place) {
-    kernels::shift_from(cells, component(base_.fields[n], a), scale, part(shift, place), component(state.fields[n].values.next, a));
+    kernels::shift_from(cells, component(base_.fields[n], a), scale, part(shift, place),
+                        component(state.fields[n].values.next, a));
   });
   kernels::shift_from(cells, base_.pressure, scale, part(shift, unknowns_ - 1), state.pressure);
   flow_.fill_ghosts();
@@ -89,8 +92,8 @@ void NewtonKrylov::evaluate(double scale, const Vector& shift, const Array<Value
   for_each_component([&](int n, int a, int place) {
     Transport& transport = *flow_.transports[n];
     if (a == 0) transport.form_residual(local);
-    kernels::weigh_residual(cells, weights_[n], component(transport.system().first, a), transport.system().inverse_diagonal,
-                            scale / dt_, part(shift, place), part(result, place));
+    kernels::weigh_residual(cells, weights_[n], component(transport.system().first, a),
+                            transport.system().inverse_diagonal, scale / dt_, part(shift, place), part(result, place));
   });
   with_dimensions(flow_.mesh.dimensions, [&](auto d) {
     kernels::weigh_inflow<d.value>(cells, weights_.back(), state.flux.next, part(result, unknowns_ - 1));
@@ -102,7 +105,8 @@ void NewtonKrylov::precondition(const Vector& residual, const Vector& shift) {
   const Extents& cells = flow_.mesh.layout.cells;
   for_each_component([&](int n, int a, int place) {
     const ImplicitSystem& system = flow_.transports[n]->system();
-    kernels::unweigh_residual(cells, weights_[n], part(residual, place), system.inverse_diagonal, component(system.first, a));
+    kernels::unweigh_residual(cells, weights_[n], part(residual, place), system.inverse_diagonal,
+                              component(system.first, a));
   });
   for_each_component([&](int n, int a, int place) {
     if (a == 0) {
@@ -141,11 +145,15 @@ bool NewtonKrylov::factorise_jacobian() {
   const TransportedField& u = flow_.state.velocity();
   const double speed = std::max(equations_.size_of(u), u.scale);
   std::vector<double> steps;
-  for_each_component([&](int n, int, int) { steps.push_back(kJacobianStep * (n == 0 ? speed : equations_.size_of(flow_.state.fields[n]))); });
+  for_each_component([&](int n, int, int) {
+    steps.push_back(kJacobianStep * (n == 0 ? speed : equations_.size_of(flow_.state.fields[n])));
+  });
   steps.push_back(speed * (speed + u.spec.diffusivity / flow_.scales.cell));
   if (!jacobian_) jacobian_.emplace(flow_.mesh, unknowns_, flow_.boundaries.has_outflow);
   evaluate(0, residual_, trial_);
-  return jacobian_->factorise([this](double scale, const Vector& shift, const Scalars& result) { evaluate(scale, shift, result, true); }, steps);
+  return jacobian_->factorise(
+      [this](double scale, const Vector& shift, const Scalars& result) { evaluate(scale, shift, result, true); },
+      steps);
 }
 
 NewtonKrylov::Result NewtonKrylov::take_step(double dt, bool factorise) {
@@ -173,11 +181,15 @@ NewtonKrylov::Result NewtonKrylov::solve_pseudo_step(bool is_factored) {
   Kokkos::deep_copy(shift_, 0.0F);
   evaluate(0, shift_, residual_);
   const double before = gmres_.norm(residual_);
-  const double vectors = std::clamp(kBasisBytes / (8 * unknowns_ * flow_.mesh.cell_count()), kFewestVectors, kMostVectors);
+  const double vectors =
+      std::clamp(kBasisBytes / (8 * unknowns_ * flow_.mesh.cell_count()), kFewestVectors, kMostVectors);
   const Outcome outcome = gmres_.solve(
       {[this](const Vector& in, const Vector& out) { apply(in, out); },
        [&](const Vector& in, const Vector& out) { is_factored ? jacobian_->solve(in, out) : precondition(in, out); }},
-      residual_, shift_, {before, kLinearReduction * before, FactoredJacobian::is_affordable(flow_.mesh) && (is_factored || !jacobian_) ? kMostFactoredIterations : static_cast<int>(vectors)});
+      residual_, shift_,
+      {before, kLinearReduction * before,
+       FactoredJacobian::is_affordable(flow_.mesh) && (is_factored || !jacobian_) ? kMostFactoredIterations
+                                                                                  : static_cast<int>(vectors)});
   evaluate(1, shift_, trial_);
   const double linear = before > 0 ? outcome.residual / before : 0;
   const double nonlinear = before > 0 ? gmres_.norm(trial_) / before : 0;
@@ -187,13 +199,20 @@ NewtonKrylov::Result NewtonKrylov::solve_pseudo_step(bool is_factored) {
   const bool failed = !(nonlinear < 1.2) && !is_round_off;
   if (failed) evaluate(0, residual_, trial_);
   double residual = equations_.mass_imbalance();
-  for (int n = 0; n < static_cast<int>(flow_.transports.size()); ++n) residual = std::max(residual, equations_.imbalance(n));
+  for (int n = 0; n < static_cast<int>(flow_.transports.size()); ++n)
+    residual = std::max(residual, equations_.imbalance(n));
   // What is left of the error, judging by what this step did to the residual.
-  const double remainder = size * (failed ? 1 : std::min(1.0, nonlinear + equations_.automatic_dt() / dt) *
-                                                    std::max(1.0, equations_.automatic_dt() / dt));
+  const double remainder = size * (failed ? 1
+                                          : std::min(1.0, nonlinear + equations_.automatic_dt() / dt) *
+                                                std::max(1.0, equations_.automatic_dt() / dt));
   residual = std::max(flow_.mesh.ranks.max(residual), std::isfinite(remainder) ? remainder : 1);
 
-  const double growth = failed ? 0.25 : linear > 0.5 && !is_factored ? 0.7 : nonlinear > 0.7 ? 0.8 : linear > 0.15 ? 1 : nonlinear > 0.3 ? 1.4 : 3;
+  const double growth = failed                         ? 0.25
+                        : linear > 0.5 && !is_factored ? 0.7
+                        : nonlinear > 0.7              ? 0.8
+                        : linear > 0.15                ? 1
+                        : nonlinear > 0.3              ? 1.4
+                                                       : 3;
   return {residual, std::min(growth * dt, kLongestDt * equations_.automatic_dt()), outcome.iterations};
 }
 

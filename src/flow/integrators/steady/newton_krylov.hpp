@@ -1,5 +1,5 @@
-// A step of implicit Euler in pseudo time, linearised and solved as one coupled system. The pseudo step grows as long as
-// the linearisation holds, which ends in Newton's method.
+// A step of implicit Euler in pseudo time, linearised and solved as one coupled system. The pseudo step grows as long
+// as the linearisation holds, which ends in Newton's method.
 #pragma once
 
 #include "flow/integrators/steady/factored_jacobian.hpp"

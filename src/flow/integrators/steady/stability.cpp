@@ -13,14 +13,16 @@ namespace {
 constexpr double kAmplitude = 1e-3;
 constexpr int kSettlingSteps = 3;  // in which most of the noise goes
 constexpr int kMostSteps = 60;
-constexpr double kGone = 1e-3;     // of the first change after those
-constexpr double kEvident = 30;    // times the least change
+constexpr double kGone = 1e-3;   // of the first change after those
+constexpr double kEvident = 30;  // times the least change
 
 }  // namespace
 
 bool is_prone_to_rolls(const Flow& flow) {
   const bool turns_fluid = flow.mesh.dimensions == 3 && flow.mesh.any_face([](const BoundaryStencil& face) {
-    return face.kind == FaceKind::kWall && std::abs(face.curvature[0][0] + face.curvature[1][1] + face.curvature[2][2]) * face.size > 1e-8 * face.conductance;
+    return face.kind == FaceKind::kWall &&
+           std::abs(face.curvature[0][0] + face.curvature[1][1] + face.curvature[2][2]) * face.size >
+               1e-8 * face.conductance;
   });
   return turns_fluid || flow.setup.physics.buoyancy() != Vec3{};
 }

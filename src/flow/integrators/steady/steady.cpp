@@ -5,8 +5,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "flow/integrators/integrator.hpp"
 #include "flow/integrators/anderson.hpp"
+#include "flow/integrators/integrator.hpp"
 #include "flow/integrators/steady/newton_krylov.hpp"
 #include "flow/integrators/steady/stability.hpp"
 #include "flow/monitor.hpp"
@@ -21,7 +21,7 @@ constexpr int kMixingPatience = 30;
 constexpr double kNewtonGain = 2;
 constexpr int kNewtonPatience = 300;
 constexpr int kMostCheapIterations = 25;  // of a Newton step; beyond them a factorised Jacobian pays
-constexpr double kRunawaySpeed = 5;  // times the speed that the case led to expect
+constexpr double kRunawaySpeed = 5;       // times the speed that the case led to expect
 
 class Steady final : public Integrator {
  public:
@@ -74,13 +74,16 @@ class Steady final : public Integrator {
 
   void add_warnings(std::vector<Warning>& warnings) const override {
     if (!is_unstable_) return;
-    warnings.push_back({"unstable",
-                        "the steady state that was found is unstable: a small disturbance grows, so the real flow would "
-                        "leave it. Run in time to find the state that it goes to, and start from that with initial.from"});
+    warnings.push_back(
+        {"unstable",
+         "the steady state that was found is unstable: a small disturbance grows, so the real flow would "
+         "leave it. Run in time to find the state that it goes to, and start from that with initial.from"});
   }
 
  private:
-  bool has_converged() const { return flow_.diagnostics.step > 0 && flow_.diagnostics.residual < flow_.setup.time.tolerance; }
+  bool has_converged() const {
+    return flow_.diagnostics.step > 0 && flow_.diagnostics.residual < flow_.setup.time.tolerance;
+  }
 
   // A steady scalar lies between its given values, unless a flux is given too. So a start outside them is of no use.
   void bound_scalars() {
@@ -135,7 +138,8 @@ class Steady final : public Integrator {
     end_step(dt, 1);
 
     const TransportedField& u = flow_.state.velocity();
-    const bool runs_away = !std::isfinite(now.residual + now.kinetic_energy) || u.range > kRunawaySpeed * expected_speed_ + 1e-300;
+    const bool runs_away =
+        !std::isfinite(now.residual + now.kinetic_energy) || u.range > kRunawaySpeed * expected_speed_ + 1e-300;
     if (!runs_away && (now.residual < flow_.setup.time.tolerance || !has_stalled(kMixingGain, kMixingPatience))) return;
     if (runs_away) {
       mixer().undo();
@@ -150,10 +154,12 @@ class Steady final : public Integrator {
   void take_newton_step() {
     if (!newton_) newton_.emplace(flow_, equations_);
     const NewtonKrylov::Result result = newton_->take_step(newton_dt_, factorises_);
-    factorises_ = factorises_ || (result.iterations > kMostCheapIterations && FactoredJacobian::is_affordable(flow_.mesh));
+    factorises_ =
+        factorises_ || (result.iterations > kMostCheapIterations && FactoredJacobian::is_affordable(flow_.mesh));
     flow_.diagnostics.residual = result.residual;
     end_step(std::exchange(newton_dt_, result.next_dt), result.iterations);
-    flow_.diagnostics.has_stalled = has_stalled(kNewtonGain, kNewtonPatience) || newton_dt_ < 1e-12 * equations_.automatic_dt();
+    flow_.diagnostics.has_stalled =
+        has_stalled(kNewtonGain, kNewtonPatience) || newton_dt_ < 1e-12 * equations_.automatic_dt();
   }
 
   Flow& flow_;

@@ -39,7 +39,8 @@ void SteadyEquations::interpolate_flux() {
   const State& state = flow_.state;
   flow_.mesh.with_metrics([&](const auto& g) {
     using Metrics = std::decay_t<decltype(g)>;
-    const auto bends = state.hydrostatic_jumps.size() > 0 ? kernels::steady_bends<true, Metrics> : kernels::steady_bends<false, Metrics>;
+    const auto bends = state.hydrostatic_jumps.size() > 0 ? kernels::steady_bends<true, Metrics>
+                                                          : kernels::steady_bends<false, Metrics>;
     bends(g, flow_.mesh.layout.cells, {state.pressure, state.hydrostatic_jumps}, stabiliser_time, stabiliser_.bends);
   });
   flow_.interpolate_directly(state.velocity().values.next, state.flux.next);
@@ -119,7 +120,8 @@ void SteadyEquations::save(Snapshot& snapshot) const {
 
 void SteadyEquations::restore(const Snapshot& snapshot) {
   const State& state = flow_.state;
-  for (std::size_t n = 0; n < state.fields.size(); ++n) Kokkos::deep_copy(state.fields[n].values.next, snapshot.fields[n]);
+  for (std::size_t n = 0; n < state.fields.size(); ++n)
+    Kokkos::deep_copy(state.fields[n].values.next, snapshot.fields[n]);
   Kokkos::deep_copy(state.flux.next, snapshot.flux);
   Kokkos::deep_copy(state.pressure, snapshot.pressure);
 }
