@@ -10,7 +10,6 @@
 #include "case/encoding.hpp"
 #include "case/limits.hpp"
 #include "case/sections.hpp"
-#include "case/settings.hpp"
 
 namespace skewflow {
 namespace {

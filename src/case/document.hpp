@@ -25,6 +25,9 @@ struct Node {
 // file has no lines.
 Node parse_yaml(const std::string& utf8, const std::string& source, bool from_setting = false);
 
+// Applies each "key.path=value" in turn to the tree of `file`. Throws InputError.
+void apply_settings(Node& root, const std::vector<std::string>& settings, const std::string& file);
+
 // Leaves out the keys without a value.
 std::string write_yaml(const Node& root);
 

@@ -1,16 +1,15 @@
 // From the bytes that an editor saved to plain UTF-8.
 #pragma once
 
-#include <optional>
 #include <string>
 #include <string_view>
 
 namespace skewflow {
 
-// Takes the first character off `text`, which must not be empty. Takes one byte and returns nothing if that is no
-// UTF-8.
-std::optional<char32_t> take_character(std::string_view& text);
-void append_character(std::string& text, char32_t character);
+// A byte that is no UTF-8 becomes a surrogate, which no text holds, and to_utf8() gives the same byte back.
+std::u32string characters_of(std::string_view text);
+std::string to_utf8(std::u32string_view characters);
+inline bool is_surrogate(char32_t c) { return c >= 0xD800 && c <= 0xDFFF; }
 bool is_utf8(std::string_view text);
 bool is_control(char32_t character);
 

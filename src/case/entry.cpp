@@ -8,8 +8,10 @@
 #include <utility>
 
 #include "base/errors.hpp"
+#include "case/encoding.hpp"
 #include "case/formula_tokens.hpp"
 #include "case/keys.hpp"
+#include "case/limits.hpp"
 
 namespace skewflow {
 namespace {
@@ -40,6 +42,18 @@ Node text_node(const std::string& text, int line) {
 bool is_there(const fs::path& path) {
   std::error_code ignored;
   return fs::exists(path, ignored);
+}
+
+std::optional<std::string> why_no_file_name(std::string_view name) {
+  if (name.empty()) return "is empty";
+  if (name == "." || name == "..") return "names a folder";
+  if (name.size() > limits::kNameBytes) return fmt::format("is longer than the limit of {} bytes", limits::kNameBytes);
+  for (const char32_t c : characters_of(name)) {
+    if (is_surrogate(c)) return "is not UTF-8 text";
+    if (c == '/') return "holds a '/'";
+    if (is_control(c)) return "holds a control character";
+  }
+  return std::nullopt;
 }
 
 }  // namespace
@@ -153,6 +167,22 @@ std::vector<Entry> Entry::named(const std::string& example) const {
   std::vector<Entry> entries;
   for (Node& node : node_->children) {
     if (node.kind != Kind::kNull || !node.from_setting) entries.push_back(child(node, printable(node.key), "*"));
+  }
+  return entries;
+}
+
+std::vector<Entry> Entry::named_as_files(const std::string& example) const {
+  std::vector<Entry> entries = named(example);
+  std::map<std::string, std::string> taken;
+  for (const Entry& entry : entries) {
+    const std::string& name = entry.node().key;
+    if (const auto reason = why_no_file_name(name)) {
+      entry.fail(fmt::format("the name cannot be a file name in the result folder, as it {}. Rename it", *reason));
+    }
+    if (const auto [other, is_new] = taken.emplace(lower_case(name), name); !is_new) {
+      entry.fail("the name differs from " + in_quotes(other->second) +
+                 " only in letter case, so the two would share a file on some systems. Rename one");
+    }
   }
   return entries;
 }

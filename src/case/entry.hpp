@@ -4,6 +4,7 @@
 
 #include <cstdint>
 #include <filesystem>
+#include <limits>
 #include <optional>
 #include <string>
 #include <vector>
@@ -39,6 +40,10 @@ class Entry {
   void refuse_if_given(const std::string& reason) const;
   // If both are given, a setting wins over the file; else it is an error.
   void exclude(const Entry& rival, const std::string& reason) const;
+  // Forgets what the file gave here if a setting has changed `cause`, which the file's value was meant for.
+  void give_way_to(const Entry& cause) const {
+    if (cause.node_->from_setting && !node_->from_setting) remove();
+  }
 
   Entry required(const std::string& what) const;
   Entry or_default(const std::string& text) const;
@@ -51,6 +56,8 @@ class Entry {
   Entry operator[](const std::string& key) const;
   // The entries of a map whose keys the user chooses.
   std::vector<Entry> named(const std::string& example) const;
+  // The same for keys that become file names in the result folder. Each must be one of its own, on any file system.
+  std::vector<Entry> named_as_files(const std::string& example) const;
   // A single value counts as a list of one.
   std::vector<Entry> items() const;
 
@@ -64,7 +71,8 @@ class Entry {
   double non_negative() const;
   std::optional<double> positive_if_given() const;
   std::int64_t whole(std::int64_t least, std::int64_t most) const;
-  Formula formula(Formula::Variables variables) const;
+  int count(int most = std::numeric_limits<int>::max()) const { return static_cast<int>(whole(1, most)); }
+  Formula formula(Formula::Variables variables = Formula::Variables::kSpaceTime) const;
 
  private:
   Entry child(Node& node, const std::string& name, const std::string& pattern) const;

@@ -1,16 +1,20 @@
 #include "case/formula.hpp"
 
 #include <fmt/core.h>
+#include <muParser.h>
 
+#include <algorithm>
 #include <cmath>
 
 #include "base/errors.hpp"
-#include "case/expression.hpp"
+#include "case/formula_tokens.hpp"
+#include "case/limits.hpp"
 #include "case/spelling.hpp"
 
 namespace skewflow {
 namespace {
 
+using Arguments = std::array<double, 4>;  // in the order of names_of()
 constexpr int kTime = 3;
 
 Words names_of(Formula::Variables variables) {
@@ -19,88 +23,234 @@ Words names_of(Formula::Variables variables) {
   return {"x", "y", "z", "t"};
 }
 
-[[noreturn]] void refuse(const std::string& place, const std::string& message) {
-  throw InputError(place.empty() ? message : place + ": " + message);
+const Words& function_names() {
+  static const Words names = split(
+      "sin cos tan asin acos atan atan2 sinh cosh tanh asinh acosh atanh exp log ln log10 log2 sqrt pow hypot abs sign "
+      "floor ceil round mod min max erf erfc",
+      ' ');
+  return names;
 }
 
-Expression translate(const std::string& text, const Words& variables, const Constants& constants,
-                     const std::string& place) {
-  try {
-    return {text, variables, constants};
-  } catch (const InputError& error) {
-    refuse(place, fmt::format("cannot read the formula {}: {}", in_quotes(text), error.what()));
+// muParser lacks some of these, and its asinh, acosh and atanh lose digits.
+void define_functions(mu::Parser& parser, const std::string& source) {
+  static const std::map<std::string, double (*)(double)> unary{{"asinh", asinh}, {"acosh", acosh}, {"atanh", atanh},
+                                                               {"floor", floor}, {"ceil", ceil},   {"round", round},
+                                                               {"erf", erf},     {"erfc", erfc},   {"log", log}};
+  static const std::map<std::string, double (*)(double, double)> binary{
+      {"pow", pow}, {"hypot", hypot}, {"mod", [](double a, double b) { return a - b * std::floor(a / b); }}};
+  for (const auto& [name, function] : unary) {
+    if (source.find(name) != std::string::npos) parser.DefineFun(name, function);
+  }
+  for (const auto& [name, function] : binary) {
+    if (source.find(name) != std::string::npos) parser.DefineFun(name, function);
   }
 }
 
-[[noreturn]] void refuse_value(const std::string& place, const std::string& text, double value,
-                               const std::string& where) {
-  refuse(place, fmt::format("the formula {} is {}{}. Look for a division by zero, or a root or logarithm of a negative "
-                            "number",
-                            in_quotes(text), std::isnan(value) ? "not a number" : "infinite", where));
+// muParser's own pi has 13 digits.
+const Constants& built_in_constants() {
+  static const Constants constants{{"pi", M_PI}, {"\u03C0", M_PI}, {"inf", HUGE_VAL}, {"infinity", HUGE_VAL}};
+  return constants;
 }
+
+std::string function_name(const std::string& typed, const Words& variables, const Constants& constants) {
+  std::string name = lower_case(typed);
+  if (contains(function_names(), name)) return name;
+  if (contains(variables, name) || constants.count(typed) > 0 || built_in_constants().count(name) > 0) {
+    throw InputError(fmt::format("an operator such as * is missing between {} and '('", in_quotes(typed)));
+  }
+  throw InputError(fmt::format("unknown function {}.{} The functions are {}", in_quotes(typed),
+                               suggestion(typed, function_names()), joined(function_names())));
+}
+
+[[noreturn]] void refuse_name(const std::string& name, const Words& variables, const Constants& constants) {
+  if (contains(function_names(), lower_case(name))) {
+    throw InputError(fmt::format("the function {} needs its argument in parentheses", in_quotes(name)));
+  }
+  Words known;
+  for (const auto& constant : constants) known.push_back(constant.first);
+  known.insert(known.end(), variables.begin(), variables.end());
+  known.emplace_back("pi");
+  const bool is_variable = contains({"x", "y", "z", "t", "xi", "eta", "zeta"}, name);
+  const std::string hint = name == "e"   ? " Write exp(1) for Euler's number."
+                           : is_variable ? ""
+                                         : suggestion(name, known);
+  throw InputError(fmt::format("unknown name {}.{} {} pi and the names under 'constants'", in_quotes(name), hint,
+                               variables.empty() ? "A number is needed here, from figures,"
+                                                 : "This formula may use " + joined(variables) + ","));
+}
+
+std::string too_long() {
+  return fmt::format("it is longer than the limit of {} characters. Move repeated numbers to 'constants'",
+                     limits::kFormulaBytes);
+}
+
+std::string explain(const mu::ParserError& error) {
+  switch (error.GetCode()) {
+    case mu::ecUNEXPECTED_EOF:
+      return "it ends where a value should follow";
+    case mu::ecTOO_MANY_PARAMS:
+      return fmt::format("too many arguments for {}", in_quotes(error.GetToken()));
+    case mu::ecTOO_FEW_PARAMS:
+      return fmt::format("too few arguments for {}", in_quotes(error.GetToken()));
+    case mu::ecUNEXPECTED_CONDITIONAL:
+    case mu::ecMISSING_ELSE_CLAUSE:
+    case mu::ecMISPLACED_COLON:
+      return "'?' and ':' go together, as in \"x > 0 ? 1 : 2\"";
+    case mu::ecEXPRESSION_TOO_LONG:
+      return too_long();
+    default:
+      return fmt::format("a value is missing beside {}", in_quotes(error.GetToken().substr(0, 1)));
+  }
+}
+
+// A formula with its names looked up. muParser takes ASCII names only, has one name space for all and limits a
+// formula's length: so variables become A to D, and constants G to Z, F20, F21...
+struct Expression {
+  std::string text;
+  std::string place;
+  Words variables;
+  std::string source;   // as muParser reads it
+  Constants constants;  // by their names in `source`
+  std::array<bool, 4> uses{};
+  Arguments arguments{};  // the bytecode reads them here
+  double value = 0;       // at `arguments`
+
+  std::string constant_name(double number) {
+    for (const auto& [name, known] : constants) {
+      if (known == number && std::signbit(known) == std::signbit(number)) return name;
+    }
+    const std::size_t n = constants.size();
+    const std::string fresh = n < 20 ? std::string{static_cast<char>('G' + n)} : fmt::format("F{}", n);
+    return constants.emplace(fresh, number).first->first;
+  }
+
+  std::string parser_name(const std::string& name, const Constants& given) {
+    if (given.count(name) > 0) return constant_name(given.at(name));
+    if (name == "T" && contains(variables, "t")) {
+      throw InputError("a formula cannot use the temperature 'T'. For the time, write t");
+    }
+    const std::string lower = lower_case(name);
+    if (built_in_constants().count(lower) > 0) return constant_name(built_in_constants().at(lower));
+    if (!contains(variables, lower)) refuse_name(name, variables, given);
+    const auto index = std::find(variables.begin(), variables.end(), lower) - variables.begin();
+    uses[index] = true;
+    return {static_cast<char>('A' + index)};
+  }
+
+  // Throws InputError with the cause alone. A plain number leaves `source` empty.
+  void translate(const Constants& given) {
+    if (text.size() > limits::kFormulaBytes) throw InputError(too_long());
+    const std::vector<Token> tokens = tokens_of(text);
+    if (const auto number = plain_number(tokens)) {
+      value = *number;
+      return;
+    }
+    if (const auto fault = find_fault(tokens)) throw InputError(*fault);
+    for (std::size_t n = 0; n < tokens.size(); ++n) {
+      if (tokens[n].kind != Token::Kind::kName) {
+        source += tokens[n].text;
+      } else {
+        source +=
+            is_call(tokens, n) ? function_name(tokens[n].text, variables, given) : parser_name(tokens[n].text, given);
+      }
+    }
+  }
+
+  [[noreturn]] void refuse(const std::string& message) const {
+    throw InputError(place.empty() ? message : place + ": " + message);
+  }
+
+  [[noreturn]] void refuse_value() const {
+    Words point;
+    for (int n = 0; n <= kTime; ++n) {
+      if (uses[n]) point.push_back(fmt::format("{} = {:g}", variables[n], arguments[n]));
+    }
+    refuse(fmt::format(
+        "the formula {} is {}{}. Look for a division by zero, or a root or logarithm of a negative number",
+        in_quotes(text), std::isnan(value) ? "not a number" : "infinite", point.empty() ? "" : " at " + joined(point)));
+  }
+};
 
 }  // namespace
 
-struct Formula::Compiled {
-  Expression expression;
-  std::string text;
-  std::string place;
-  Variables variables = Variables::kSpaceTime;
+// An expression and muParser's bytecode for it. A copy takes the expression alone, and makes its own when first used.
+struct Formula::Compiled : Expression {
+  std::unique_ptr<mu::Parser> parser;
 
-  [[noreturn]] void refuse_at(const Expression::Arguments& arguments, double value) const {
-    const Words names = names_of(variables);
-    Words point;
-    for (int n = 0; n <= kTime; ++n) {
-      if (expression.uses(n)) point.push_back(fmt::format("{} = {:g}", names[n], arguments[n]));
+  explicit Compiled(const Expression& expression) : Expression(expression) {}
+
+  Compiled(const std::string& typed, const Words& names, const Constants& given, const std::string& where)
+      : Expression{typed, where, names, "", {}} {
+    try {
+      translate(given);
+      if (!source.empty()) compute({});
+    } catch (const InputError& error) {
+      refuse(fmt::format("cannot read the formula {}: {}", in_quotes(text), error.what()));
+    } catch (const mu::ParserError& error) {
+      refuse(fmt::format("cannot read the formula {}: {}", in_quotes(text), explain(error)));
     }
-    refuse_value(place, text, value, point.empty() ? "" : " at " + joined(point));
+  }
+
+  void compute(const Arguments& at) {
+    if (!parser) {
+      parser = std::make_unique<mu::Parser>();
+      define_functions(*parser, source);
+      for (const auto& [name, number] : constants) parser->DefineConst(name, number);
+      for (int n = 0; n <= kTime; ++n) parser->DefineVar({static_cast<char>('A' + n)}, &arguments[n]);
+      // The optimiser of muParser 2.3 cuts constant operands of && and || to whole numbers.
+      if (source.find_first_of("&|") != std::string::npos) parser->EnableOptimizer(false);
+      parser->SetExpr(source);
+    }
+    arguments = at;
+    value = parser->Eval();
   }
 };
 
 Formula::Formula() : Formula(0.0) {}
 
-Formula::Formula(double value) : compiled_(new Compiled{Expression(value), fmt::format("{}", value), ""}) {}
+Formula::Formula(double value) : compiled_(new Compiled({fmt::format("{}", value), "", {}, "", {}, {}, {}, value})) {}
 
 Formula::Formula(const std::string& text, Variables variables, const Constants& constants, const std::string& place)
-    : compiled_(new Compiled{translate(text, names_of(variables), constants, place), text, place, variables}) {
-  if (!depends_on_space() && !depends_on_time()) (*this)({});
+    : compiled_(new Compiled(text, names_of(variables), constants, place)) {
+  if (is_constant()) (*this)({});
 }
 
-Formula::Formula(const Formula& other) : compiled_(std::make_unique<Compiled>(*other.compiled_)) {}
+Formula::Formula(const Formula& other) : compiled_(new Compiled(static_cast<const Expression&>(*other.compiled_))) {}
 
 Formula& Formula::operator=(const Formula& other) {
-  if (this != &other) compiled_ = std::make_unique<Compiled>(*other.compiled_);
+  if (this != &other) compiled_ = std::move(Formula(other).compiled_);
   return *this;
 }
 
 Formula::~Formula() = default;
 
 double Formula::operator()(const Vec3& point, double time) const {
-  const Expression::Arguments arguments{point[0], point[1], point[2], time};
-  const double value = compiled_->expression(arguments);
-  if (!std::isfinite(value)) compiled_->refuse_at(arguments, value);
-  return value;
+  const Arguments at{point[0], point[1], point[2], time};
+  // Along a grid line many formulas keep their arguments, and constants always do.
+  bool known = true;
+  for (int n = 0; n <= kTime; ++n) known = known && (!compiled_->uses[n] || at[n] == compiled_->arguments[n]);
+  if (!known) compiled_->compute(at);
+  if (!std::isfinite(compiled_->value)) compiled_->refuse_value();
+  return compiled_->value;
 }
 
-bool Formula::depends_on_space() const {
-  const Expression& expression = compiled_->expression;
-  return expression.uses(0) || expression.uses(1) || expression.uses(2);
-}
-
-bool Formula::depends_on_time() const { return compiled_->expression.uses(kTime); }
-
-bool Formula::is_zero() const { return !depends_on_space() && !depends_on_time() && (*this)({}) == 0; }
-
+bool Formula::depends_on_space() const { return compiled_->uses[0] || compiled_->uses[1] || compiled_->uses[2]; }
+bool Formula::depends_on_time() const { return compiled_->uses[kTime]; }
+bool Formula::is_zero() const { return is_constant() && (*this)({}) == 0; }
 const std::string& Formula::text() const { return compiled_->text; }
-
-std::string Formula::canonical_text() const { return compiled_->expression.canonical_text(); }
-
 const std::string& Formula::place() const { return compiled_->place; }
 
+std::string Formula::canonical_text() const {
+  if (is_constant()) return fmt::format("{}", compiled_->value);
+  std::string text = compiled_->source;
+  for (const auto& [name, value] : compiled_->constants) text += fmt::format(",{}={}", name, value);
+  return text;
+}
+
 double evaluate(const std::string& text, const Constants& constants, const std::string& place) {
-  const double value = translate(text, {}, constants, place)({});
-  if (std::isnan(value)) refuse_value(place, text, value, "");
-  return value;
+  const Formula::Compiled number(text, {}, constants, place);
+  if (std::isnan(number.value)) number.refuse_value();
+  return number.value;
 }
 
 }  // namespace skewflow

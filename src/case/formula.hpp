@@ -11,6 +11,9 @@ namespace skewflow {
 
 using Constants = std::map<std::string, double>;
 
+// The value of a formula without variables, which may be infinite. Throws InputError like Formula.
+double evaluate(const std::string& text, const Constants& constants = {}, const std::string& place = "");
+
 class Formula {
  public:
   enum class Variables {
@@ -40,12 +43,12 @@ class Formula {
 
  private:
   struct Compiled;
+  friend double evaluate(const std::string& text, const Constants& constants, const std::string& place);
+  bool is_constant() const { return !depends_on_space() && !depends_on_time(); }
+
   std::unique_ptr<Compiled> compiled_;
 };
 
 using VectorFormula = std::array<Formula, 3>;
-
-// The value of a formula without variables, which may be infinite. Throws InputError like Formula.
-double evaluate(const std::string& text, const Constants& constants = {}, const std::string& place = "");
 
 }  // namespace skewflow

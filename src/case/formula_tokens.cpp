@@ -3,8 +3,8 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <initializer_list>
 #include <locale>
+#include <map>
 #include <sstream>
 #include <utility>
 
@@ -24,49 +24,13 @@ bool is_any(std::string_view text, std::initializer_list<std::string_view> choic
 }
 
 // What text copied from a paper or from Fortran has in place of our signs.
-std::string with_plain_signs(std::string_view formula) {
-  std::string text;
-  while (!formula.empty()) {
-    const char byte = formula.front();
-    const std::optional<char32_t> character = take_character(formula);
-    switch (character.value_or(0)) {
-      case U'\0':
-        text += byte;
-        break;
-      case U'\t':
-      case U'\n':
-      case U'\r':
-      case U'\u00A0':
-        text += ' ';
-        break;
-      case U'\u2212':
-      case U'\u2013':
-        text += '-';
-        break;
-      case U'\u00D7':
-      case U'\u00B7':
-      case U'\u22C5':
-        text += '*';
-        break;
-      case U'\u00B2':
-        text += "^2 ";
-        break;
-      case U'\u00B3':
-        text += "^3 ";
-        break;
-      case U'\u2264':
-        text += "<=";
-        break;
-      case U'\u2265':
-        text += ">=";
-        break;
-      case U'\u221E':
-        text += " inf ";
-        break;
-      default:
-        append_character(text, character.value_or(0));
-    }
-  }
+std::u32string with_plain_signs(std::string_view formula) {
+  static const std::map<char32_t, std::u32string> plain{
+      {U'\t', U" "},       {U'\n', U" "},      {U'\r', U" "},      {U'\u00A0', U" "},    {U'\u2212', U"-"},
+      {U'\u2013', U"-"},   {U'\u00D7', U"*"},  {U'\u00B7', U"*"},  {U'\u22C5', U"*"},    {U'\u00B2', U"^2 "},
+      {U'\u00B3', U"^3 "}, {U'\u2264', U"<="}, {U'\u2265', U">="}, {U'\u221E', U" inf "}};
+  std::u32string text;
+  for (const char32_t c : characters_of(formula)) text += plain.count(c) > 0 ? plain.at(c) : std::u32string{c};
   return text;
 }
 
@@ -83,10 +47,10 @@ class Scanner {
   std::vector<Token> all() {
     std::vector<Token> tokens;
     while ((at_ = text_.find_first_not_of(' ', at_)) != std::string::npos) {
-      if (peek() == '.' && lower_case(text_.substr(at_, 4)) == ".inf") ++at_;  // as YAML spells it
+      if (peek() == '.' && lower_case(ahead(4)) == ".inf") ++at_;  // as YAML spells it
       if (is_digit(peek()) || (peek() == '.' && is_digit(peek(1)))) {
         tokens.push_back(number());
-      } else if (letter_bytes() > 0) {
+      } else if (is_letter(peek())) {
         tokens.push_back(name());
       } else {
         tokens.push_back(symbol(!tokens.empty() && tokens.back().kind == Kind::kNumber));
@@ -96,21 +60,9 @@ class Scanner {
   }
 
  private:
-  char peek(std::size_t ahead = 0) const { return at_ + ahead < text_.size() ? text_[at_ + ahead] : '\0'; }
-
-  // The next character and its length in bytes.
-  std::pair<char32_t, std::size_t> character() const {
-    std::string_view rest = std::string_view(text_).substr(at_);
-    const char32_t code = rest.empty() ? 0 : take_character(rest).value_or(0);
-    return {code, text_.size() - at_ - rest.size()};
-  }
-
-  std::size_t letter_bytes() const { return is_letter(character().first) ? character().second : 0; }
-
-  std::string take(std::size_t bytes) {
-    at_ += bytes;
-    return text_.substr(at_ - bytes, bytes);
-  }
+  char32_t peek(std::size_t skip = 0) const { return at_ + skip < text_.size() ? text_[at_ + skip] : 0; }
+  std::string ahead(std::size_t count) const { return to_utf8(text_.substr(at_, count)); }
+  std::string take(std::size_t count) { return to_utf8(text_.substr(std::exchange(at_, at_ + count), count)); }
 
   std::string digits() {
     std::string result;
@@ -128,7 +80,7 @@ class Scanner {
       result += digits();
     }
     const std::size_t sign = peek(1) == '+' || peek(1) == '-' ? 1 : 0;
-    if (std::string_view("eEdD").find(peek()) != std::string_view::npos && is_digit(peek(1 + sign))) {
+    if (is_any(ahead(1), {"e", "E", "d", "D"}) && is_digit(peek(1 + sign))) {
       ++at_;
       result += "e" + take(sign);
       result += digits();
@@ -138,7 +90,7 @@ class Scanner {
 
   Token name() {
     std::string result;
-    while (letter_bytes() > 0 || is_digit(peek())) result += take(character().second);
+    while (is_letter(peek()) || is_digit(peek())) result += take(1);
     if (lower_case(result) == "and") return {Kind::kSymbol, "&&"};
     if (lower_case(result) == "or") return {Kind::kSymbol, "||"};
     return {Kind::kName, result};
@@ -146,12 +98,12 @@ class Scanner {
 
   Token symbol(bool after_number) {
     const bool among_digits = after_number && peek() == ',' && text_[at_ - 1] != ' ' && is_digit(peek(1));
-    const bool two = is_any(std::string_view(text_).substr(at_, 2), {"**", "<=", ">=", "==", "!=", "&&", "||"});
-    const std::string result = take(two ? 2 : character().second);
+    const bool two = is_any(ahead(2), {"**", "<=", ">=", "==", "!=", "&&", "||"});
+    const std::string result = take(two ? 2 : 1);
     return {Kind::kSymbol, result == "**" ? "^" : result, among_digits};
   }
 
-  std::string text_;
+  std::u32string text_;
   std::size_t at_ = 0;
 };
 
@@ -193,12 +145,6 @@ struct Group {
   int arguments = 1;
   bool comma_among_digits = false;
   bool compares = false;
-
-  // max(0,5, x) has two readings that both compute.
-  bool has_decimal_comma() const {
-    const int usual = is_any(function, {"min", "max", "atan2", "pow", "mod", "hypot"}) ? 2 : 1;
-    return comma_among_digits && arguments > usual;
-  }
 };
 
 std::optional<std::string> fault_in_groups(const std::vector<Token>& tokens) {
@@ -210,7 +156,9 @@ std::optional<std::string> fault_in_groups(const std::vector<Token>& tokens) {
       open.push_back({n > 0 && tokens[n - 1].kind == Kind::kName ? lower_case(tokens[n - 1].text) : ""});
     } else if (token.is(")")) {
       if (open.size() == 1) return "a ')' has no '('";
-      if (group.has_decimal_comma())
+      // max(0,5, x) has two readings that both compute.
+      const int usual = is_any(group.function, {"min", "max", "atan2", "pow", "mod", "hypot"}) ? 2 : 1;
+      if (group.comma_among_digits && group.arguments > usual)
         return fmt::format("{}; put a space after a comma between arguments", kDecimalComma);
       open.pop_back();
     } else if (token.is(",")) {

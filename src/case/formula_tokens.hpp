@@ -21,6 +21,11 @@ struct Token {
 // Accepts any text: a character without meaning becomes a symbol.
 std::vector<Token> tokens_of(std::string_view formula);
 
+// Whether a '(' follows token n.
+inline bool is_call(const std::vector<Token>& tokens, std::size_t n) {
+  return n + 1 < tokens.size() && tokens[n + 1].is("(");
+}
+
 // The value of a formula that is just a number, with or without a sign, in the range of double precision.
 std::optional<double> plain_number(const std::vector<Token>& tokens);
 

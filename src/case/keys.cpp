@@ -72,7 +72,7 @@ bool may_be_blank(const std::string& key) {
   static const Words collections = split(
       "constants periodic boundaries initial exact scheme average output extra_fields samples probes surfaces parallel",
       ' ');
-  return std::find(collections.begin(), collections.end(), key) != collections.end();
+  return contains(collections, key);
 }
 
 std::string advice_on_unknown_key(const std::string& section, const std::string& key) {

@@ -11,16 +11,106 @@
 #include <sstream>
 #include <utility>
 
+#include "base/errors.hpp"
 #include "case/document.hpp"
 #include "case/encoding.hpp"
 #include "case/limits.hpp"
 #include "case/spelling.hpp"
-#include "case/yaml_source.hpp"
 
 namespace skewflow {
 namespace {
 
 using Kind = Node::Kind;
+
+// Brackets are counted without regard to quotes, so this leaves a wide margin over the true limit.
+constexpr std::size_t kOpenBrackets = 30 * limits::kNesting;
+
+std::string without_comment(const std::string& line) {
+  return line.substr(0, 1) == "#" ? "" : line.substr(0, std::min(line.find(" #"), line.find("\t#")));
+}
+
+bool has(const std::string& text, const char* part) { return text.find(part) != std::string::npos; }
+
+// "reynolds:100" or "reynolds = 100"
+bool lacks_colon_and_space(const std::string& line) {
+  const std::size_t end = line.find_first_not_of("abcdefghijklmnopqrstuvwxyz_ ");
+  return end != std::string::npos && end > 0 && end + 1 < line.size() &&
+         (line[end] == '=' || (line[end] == ':' && line[end + 1] != ' '));
+}
+
+// The text for the parser, and the parser's complaints put in the user's terms. Lines count from 1.
+struct Source {
+  std::string text;
+  std::string name;
+  bool from_setting = false;
+  int unclosed_bracket_line = 0;
+
+  // Refuses indentation by tabs, which yaml-cpp may misread without a word, and makes other tabs spaces.
+  void prepare() {
+    std::vector<int> open;  // the lines of the brackets
+    int number = 0;
+    for (const std::string& whole_line : split(text, '\n')) {
+      ++number;
+      const std::string line = without_comment(whole_line);
+      const std::size_t indentation = line.find_first_not_of(" \t");
+      if (open.empty() && indentation != std::string::npos && line.find('\t') < indentation) {
+        fail(number, "this line is indented with a tab, whose width YAML does not define. Indent with spaces");
+      }
+      for (const char c : line) {
+        if (c == '[' || c == '{') open.push_back(number);
+        if ((c == ']' || c == '}') && !open.empty()) open.pop_back();
+        // yaml-cpp would queue all of them, at some 200 bytes each, before it reports the first.
+        if (open.size() > kOpenBrackets) fail_nesting(number);
+      }
+    }
+    if (!open.empty()) unclosed_bracket_line = open.front();
+    std::replace(text.begin(), text.end(), '\t', ' ');
+  }
+
+  [[noreturn]] void fail(int line, const std::string& message) const {
+    throw InputError(from_setting ? name + ": " + message : fmt::format("{}:{}: {}", name, line, message));
+  }
+
+  [[noreturn]] void fail_nesting(int line) const {
+    fail(line, fmt::format("lists and maps are nested beyond the limit of {} levels. No key needs more than six",
+                           limits::kNesting));
+  }
+
+  [[noreturn]] void fail_syntax(int line, const std::string& complaint) const {
+    const Words lines = split(text, '\n');
+    const auto code = [&lines](int number) {
+      const bool exists = number >= 1 && number <= static_cast<int>(lines.size());
+      return exists ? trimmed(without_comment(lines[number - 1])) : "";
+    };
+    int previous = line - 1;
+    while (previous > 1 && code(previous).empty()) --previous;
+
+    std::string cure =
+        "Check that keys of one section line up, that each is followed by ': ', and that quotes and "
+        "brackets are closed";
+    if (unclosed_bracket_line > 0 && unclosed_bracket_line <= line) {
+      line = unclosed_bracket_line;
+      cure = "Close the bracket that opens on this line";
+    } else if (has(code(line), "```")) {
+      cure = "Remove the code fence that was copied with the case";
+    } else if (has(complaint, "anchor") || has(complaint, "alias")) {
+      cure = "An alias *name needs an anchor &name above it; put quotes around other text that starts with * or &";
+    } else if (has(complaint, "escape") || has(complaint, "hex")) {
+      cure = "Inside double quotes a backslash starts an escape: use single quotes, or / in a path";
+    } else if (has(complaint, "block entry") && has(code(line), ":")) {
+      cure = "YAML takes '- ' for the start of a list: leave no space after a leading minus";
+    } else if (has(code(line), "?")) {
+      cure = "Put quotes around a formula with ? and :";
+    } else if (lacks_colon_and_space(code(line)) || lacks_colon_and_space(code(previous))) {
+      if (!lacks_colon_and_space(code(line))) line = previous;
+      cure = "Write 'key: value', with a space after the colon";
+    }
+    fail(line, fmt::format("not valid YAML ({}) at {}. {}", printable(complaint), in_quotes(code(line)), cure));
+  }
+
+  // Zero outside the text.
+  char at(int offset) const { return offset >= 0 && offset < static_cast<int>(text.size()) ? text[offset] : '\0'; }
+};
 
 bool is_plain_text(const Node& node) { return node.kind == Kind::kText && !node.quoted; }
 
@@ -57,7 +147,7 @@ std::vector<Node> with_formulas_rejoined(std::vector<Node> items, bool is_map) {
 
 class TreeBuilder : public YAML::EventHandler {
  public:
-  TreeBuilder(const YamlSource& source, bool from_setting) : source_(source), from_setting_(from_setting) {}
+  explicit TreeBuilder(const Source& source) : source_(source) {}
 
   Node take_root() { return std::move(root_); }
 
@@ -70,8 +160,7 @@ class TreeBuilder : public YAML::EventHandler {
 
   void OnNull(const YAML::Mark& mark, YAML::anchor_t anchor) override {
     Node node = start(Kind::kNull, mark);
-    const std::string word =
-        lower_case(source_.text().substr(std::min<std::size_t>(mark.pos, source_.text().size()), 4));
+    const std::string word = lower_case(source_.text.substr(std::min<std::size_t>(mark.pos, source_.text.size()), 4));
     node.blank = word != "null" && word.rfind('~', 0) != 0;
     add(std::move(node), anchor);
   }
@@ -82,9 +171,8 @@ class TreeBuilder : public YAML::EventHandler {
     node.text = value;
     node.quoted = tag != "?";
     // yaml-cpp lets an open quote swallow the rest of the file.
-    const std::string& text = source_.text();
-    const char first = text[std::min<std::size_t>(mark.pos, text.size())];
-    if ((first == '"' || first == '\'') && text.find(first, mark.pos + 1) == std::string::npos) {
+    const char first = source_.at(mark.pos);
+    if ((first == '"' || first == '\'') && source_.text.find(first, mark.pos + 1) == std::string::npos) {
       source_.fail(node.line, "not valid YAML: the quote that opens on this line is not closed");
     }
     add(std::move(node), anchor);
@@ -138,9 +226,10 @@ class TreeBuilder : public YAML::EventHandler {
     Node node;
     node.kind = kind;
     node.line = mark.line + 1;
-    node.among_digits = source_.follows_comma_among_digits(mark.pos);
-    node.after_space = source_.follows_space(mark.pos);
-    node.from_setting = from_setting_;
+    node.among_digits =
+        is_digit(source_.at(mark.pos - 2)) && source_.at(mark.pos - 1) == ',' && is_digit(source_.at(mark.pos));
+    node.after_space = source_.at(mark.pos - 1) == ' ';
+    node.from_setting = source_.from_setting;
     if (tag.size() > 1 && tag.rfind("tag:yaml.org,2002:", 0) != 0) {
       source_.fail(node.line,
                    fmt::format("YAML reads {} as a tag. Remove it, or put quotes around the text", in_quotes(tag)));
@@ -251,8 +340,7 @@ class TreeBuilder : public YAML::EventHandler {
     }
   }
 
-  const YamlSource& source_;
-  bool from_setting_;
+  const Source& source_;
   Node root_;
   std::vector<Open> open_;
   std::map<YAML::anchor_t, Node> anchors_;
@@ -264,9 +352,10 @@ class TreeBuilder : public YAML::EventHandler {
 }  // namespace
 
 Node parse_yaml(const std::string& utf8, const std::string& source, bool from_setting) {
-  const YamlSource checked(utf8, source, !from_setting);
-  TreeBuilder builder(checked, from_setting);
-  std::istringstream stream(checked.text());
+  Source checked{utf8, source, from_setting};
+  checked.prepare();
+  TreeBuilder builder(checked);
+  std::istringstream stream(checked.text);
   try {
     YAML::Parser parser(stream);
     while (parser.HandleNextDocument(builder)) {

@@ -2,9 +2,7 @@
 
 #include <algorithm>
 
-#include "case/names.hpp"
 #include "case/sections.hpp"
-#include "case/vectors.hpp"
 
 namespace skewflow {
 namespace {
@@ -17,7 +15,7 @@ const Words& side_names() {
 // "2/jmin" for "2 / JMin"; nothing for any other kind of name.
 std::optional<std::string> block_side(const std::string& typed) {
   const Words parts = split(keyword_form(typed), '/');
-  const bool is_side = std::find(side_names().begin(), side_names().end(), parts.back()) != side_names().end();
+  const bool is_side = contains(side_names(), parts.back());
   const bool is_block =
       parts.size() == 2 && !parts[0].empty() && std::all_of(parts[0].begin(), parts[0].end(), is_digit);
   const bool is_negative = typed.rfind('-', 0) == 0;
@@ -56,9 +54,8 @@ BoundaryType read_type(const Entry& entry) {
   return static_cast<BoundaryType>(entry.or_default("wall").choice({"wall", "slip", "inflow", "outflow"}));
 }
 
-// A setting that changes the type takes with it what the file gave for the old type.
 void refuse_for_type(const Entry& entry, const Entry& type, const std::string& reason) {
-  if (type.node().from_setting && !entry.node().from_setting) entry.remove();
+  entry.give_way_to(type);
   entry.refuse_if_given(reason);
 }
 
@@ -70,21 +67,18 @@ void read_velocity(const Entry& entry, Boundary& boundary, const Case& setup) {
     return;
   }
   if (boundary.type == BoundaryType::kInflow) velocity.required("the velocity of the inflow, as in [1, 0]");
-  boundary.velocity = read_vector_formula(or_default_vector(velocity));
-  for (const Formula& component : boundary.velocity) check_steady(component, setup);
+  boundary.velocity = checked_steady(read_vector_formula(or_default_vector(velocity)), setup);
 }
 
 std::optional<Formula> read_value(const Entry& entry, const Case& setup) {
   if (!entry.given()) return std::nullopt;
-  const Formula formula = entry.formula(Formula::Variables::kSpaceTime);
-  check_steady(formula, setup);
-  return formula;
+  return checked_steady(entry.formula(), setup);
 }
 
 void read_heat_and_pressure(const Entry& entry, Boundary& boundary, const Case& setup) {
   const Entry type = entry["type"];
   if (boundary.type == BoundaryType::kOutflow) {
-    if (type.node().from_setting && !entry["temperature"].node().from_setting) entry["temperature"].remove();
+    entry["temperature"].give_way_to(type);
     refuse_for_type(entry["heat_flux"], type, "no heat is conducted through an outflow. Remove this key");
   } else {
     refuse_for_type(entry["pressure"], type, "only an outflow takes a pressure. Remove it, or change the type");
@@ -96,23 +90,19 @@ void read_heat_and_pressure(const Entry& entry, Boundary& boundary, const Case& 
   boundary.pressure = read_value(entry["pressure"], setup);
 }
 
-Boundary read_boundary(const Entry& entry, const Case& setup) {
-  Boundary boundary;
-  boundary.name = entry.node().key;
-  boundary.place = entry.place();
-  boundary.faces = read_faces(entry["faces"], boundary.name, setup);
-  if (entry["where"].given()) boundary.where = entry["where"].formula(Formula::Variables::kSpace);
-  boundary.type = read_type(entry["type"]);
-  read_velocity(entry, boundary, setup);
-  read_heat_and_pressure(entry, boundary, setup);
-  return boundary;
-}
-
 }  // namespace
 
-void read_boundaries(const Entry& entry, Case& setup) {
-  for (const Entry& boundary : entries_named_as_files(entry, "{lid: {faces: [jmax], type: wall}}")) {
-    setup.boundaries.push_back(read_boundary(boundary.section(), setup));
+void read_boundaries(const Entry& map, Case& setup) {
+  for (const Entry& entry : map.named_as_files("{lid: {faces: [jmax], type: wall}}")) {
+    entry.section();
+    Boundary& boundary = setup.boundaries.emplace_back();
+    boundary.name = entry.node().key;
+    boundary.place = entry.place();
+    boundary.faces = read_faces(entry["faces"], boundary.name, setup);
+    if (entry["where"].given()) boundary.where = entry["where"].formula(Formula::Variables::kSpace);
+    boundary.type = read_type(entry["type"]);
+    read_velocity(entry, boundary, setup);
+    read_heat_and_pressure(entry, boundary, setup);
   }
 }
 

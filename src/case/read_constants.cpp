@@ -1,6 +1,5 @@
 #include <fmt/core.h>
 
-#include <algorithm>
 #include <map>
 #include <set>
 
@@ -19,43 +18,32 @@ void check_name(const Entry& constant) {
     constant.fail("a constant's name is made of letters, digits and _, and starts with a letter. Rename it");
   }
   const Words reserved{"x", "y", "z", "t", "xi", "eta", "zeta", "inf"};
-  if (std::find(reserved.begin(), reserved.end(), name) != reserved.end()) {
+  if (contains(reserved, name)) {
     constant.fail(fmt::format("formulas already use the names {}. Rename the constant", joined(reserved)));
   }
 }
 
+// Without those of functions.
+Words names_in(const std::string& formula) {
+  const std::vector<Token> tokens = tokens_of(formula);
+  Words names;
+  for (std::size_t n = 0; n < tokens.size(); ++n) {
+    if (tokens[n].kind == Token::Kind::kName && !is_call(tokens, n)) names.push_back(tokens[n].text);
+  }
+  return names;
+}
+
 // Constants may use each other in any order: the keys of a YAML map have none.
-class Resolver {
- public:
-  explicit Resolver(const std::vector<Entry>& constants) {
-    for (const Entry& constant : constants) entries_.emplace(constant.node().key, constant);
+void resolve(const Entry& constant, const std::map<std::string, Entry>& all, std::set<std::string>& begun) {
+  const std::string& name = constant.node().key;
+  Constants& values = constant.context().constants;
+  if (values.count(name) > 0) return;
+  if (!begun.insert(name).second) constant.fail("the constant is defined in terms of itself. Break the circle");
+  for (const std::string& used : names_in(constant.text("a number").substr(0, limits::kFormulaBytes))) {
+    if (all.count(used) > 0) resolve(all.at(used), all, begun);
   }
-
-  void resolve(const Entry& constant) {
-    const std::string& name = constant.node().key;
-    Constants& values = constant.context().constants;
-    if (values.count(name) > 0) return;
-    if (!started_.insert(name).second) constant.fail("the constant is defined in terms of itself. Break the circle");
-    for (const Entry* needed : needed_by(constant)) resolve(*needed);
-    const double value = constant.number_or_infinity();
-    values[name] = value;
-  }
-
- private:
-  std::vector<const Entry*> needed_by(const Entry& constant) const {
-    const std::vector<Token> tokens = tokens_of(constant.text("a number").substr(0, limits::kFormulaBytes));
-    std::vector<const Entry*> needed;
-    for (std::size_t n = 0; n < tokens.size(); ++n) {
-      const auto found = entries_.find(tokens[n].text);
-      const bool is_call = n + 1 < tokens.size() && tokens[n + 1].is("(");
-      if (found != entries_.end() && !is_call) needed.push_back(&found->second);
-    }
-    return needed;
-  }
-
-  std::map<std::string, Entry> entries_;
-  std::set<std::string> started_;
-};
+  values.emplace(name, constant.number_or_infinity());
+}
 
 }  // namespace
 
@@ -64,9 +52,13 @@ void read_constants(const Entry& entry) {
   if (constants.size() > limits::kConstants) {
     entry.fail(fmt::format("there are more than the limit of {} constants. Use fewer", limits::kConstants));
   }
-  for (const Entry& constant : constants) check_name(constant);
-  Resolver resolver(constants);
-  for (const Entry& constant : constants) resolver.resolve(constant);
+  std::map<std::string, Entry> all;
+  for (const Entry& constant : constants) {
+    check_name(constant);
+    all.emplace(constant.node().key, constant);
+  }
+  std::set<std::string> begun;
+  for (const Entry& constant : constants) resolve(constant, all, begun);
 }
 
 }  // namespace skewflow

@@ -2,7 +2,6 @@
 
 #include "case/limits.hpp"
 #include "case/sections.hpp"
-#include "case/vectors.hpp"
 
 namespace skewflow {
 namespace {
@@ -42,7 +41,7 @@ FormulaBlock read_block(const Entry& entry) {
   const Words coordinates{"x", "y", "z"};
   const Words defaults{"xi", "eta", "zeta"};
   for (int axis = 0; axis < dimensions; ++axis) {
-    block.cells[axis] = static_cast<int>(cells[axis].whole(1, limits::kCellsAlong));
+    block.cells[axis] = cells[axis].count(limits::kCellsAlong);
     block.position[axis] = entry[coordinates[axis]].or_default(defaults[axis]).formula(Formula::Variables::kGrid);
   }
   if (dimensions == 2) entry["z"].refuse_if_given("a 2D grid has no z. Remove it, or give three entries in cells");
@@ -86,9 +85,8 @@ void read_grid(const Entry& entry, Case& setup) {
   }
   if (grid["extrude"].given()) {
     const Entry extrude = grid["extrude"].section();
-    spec.extrude = Extrusion{
-        static_cast<int>(extrude["cells"].required("the number of cells along z").whole(1, limits::kCellsAlong)),
-        extrude["span"].or_default("1").positive()};
+    spec.extrude = Extrusion{extrude["cells"].required("the number of cells along z").count(limits::kCellsAlong),
+                             extrude["span"].or_default("1").positive()};
     grid.context().extruded = true;
     grid.context().dimensions = 3;
   }

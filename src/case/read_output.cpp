@@ -1,13 +1,9 @@
 #include <fmt/core.h>
 
-#include <algorithm>
-#include <limits>
 #include <map>
 
 #include "case/limits.hpp"
-#include "case/names.hpp"
 #include "case/sections.hpp"
-#include "case/vectors.hpp"
 
 namespace skewflow {
 namespace {
@@ -44,7 +40,7 @@ std::vector<Vec3> read_sample(const Entry& entry) {
 std::vector<Sample> read_samples(const Entry& map) {
   std::vector<Sample> samples;
   std::size_t points = 0;
-  for (const Entry& entry : entries_named_as_files(map, "{middle: {from: [0.5, 0], to: [0.5, 1]}}")) {
+  for (const Entry& entry : map.named_as_files("{middle: {from: [0.5, 0], to: [0.5, 1]}}")) {
     samples.push_back({entry.node().key, read_sample(entry), entry.place()});
     points += samples.back().points.size();
     if (points > limits::kPoints) {
@@ -54,17 +50,13 @@ std::vector<Sample> read_samples(const Entry& map) {
   return samples;
 }
 
-void add_once(Words& words, const std::string& word) {
-  if (std::find(words.begin(), words.end(), word) == words.end()) words.push_back(word);
-}
-
 Words read_extra_fields(const Entry& list, const Case& setup) {
   const Words known{"vorticity", "q_criterion", "eddy_viscosity"};
   Words fields;
   for (const Entry& item : list.items()) {
     const std::string& field = known[item.choice(known)];
     // A case stays valid when its model is switched off for comparison.
-    if (field != "eddy_viscosity" || setup.physics.les) add_once(fields, field);
+    if ((field != "eddy_viscosity" || setup.physics.les) && !contains(fields, field)) fields.push_back(field);
   }
   return fields;
 }
@@ -84,7 +76,7 @@ Words read_surfaces(const Entry& list, const Case& setup) {
       item.fail(fmt::format("unknown boundary {}.{} Use a name from 'boundaries'", in_quotes(typed),
                             suggestion(typed, known)));
     }
-    add_once(surfaces, found->second);
+    if (!contains(surfaces, found->second)) surfaces.push_back(found->second);
   }
   return surfaces;
 }
@@ -100,8 +92,7 @@ void read_output(const Entry& entry, Case& setup) {
   output.samples = read_samples(entry["samples"]);
   output.probes = read_samples(entry["probes"]);
   output.surfaces = read_surfaces(entry["surfaces"], setup);
-  output.monitor_every =
-      static_cast<int>(entry["monitor_every"].or_default("1").whole(1, std::numeric_limits<int>::max()));
+  output.monitor_every = entry["monitor_every"].or_default("1").count();
   output.moment_centre = read_point(or_default_vector(entry["moment_centre"]));
 }
 

@@ -5,7 +5,6 @@
 
 #include "base/errors.hpp"
 #include "case/sections.hpp"
-#include "case/vectors.hpp"
 
 namespace skewflow {
 namespace {
@@ -43,8 +42,7 @@ void read_buoyancy(const Entry& entry, Case& setup) {
 
 void read_driving(const Entry& entry, Case& setup) {
   Physics& physics = setup.physics;
-  physics.force = read_vector_formula(or_default_vector(entry["force"]));
-  for (const Formula& component : physics.force) check_steady(component, setup);
+  physics.force = checked_steady(read_vector_formula(or_default_vector(entry["force"])), setup);
   const Entry gradient = entry["pressure_gradient"];
   const Entry bulk = entry["bulk_velocity"];
   gradient.exclude(bulk, "A fixed flow rate decides the pressure gradient: keep one");
@@ -65,10 +63,14 @@ Noise read_noise(const Entry& entry) {
 
 }  // namespace
 
-void check_steady(const Formula& formula, const Case& setup) {
-  if (!setup.time.steady || !formula.depends_on_time()) return;
+Formula checked_steady(const Formula& formula, const Case& setup) {
+  if (!setup.time.steady || !formula.depends_on_time()) return formula;
   throw InputError(fmt::format("{}: a steady run has no time, but {} uses t. Remove t, or give time.end instead",
                                formula.place(), in_quotes(formula.text())));
+}
+
+VectorFormula checked_steady(const VectorFormula& vector, const Case& setup) {
+  return {checked_steady(vector[0], setup), checked_steady(vector[1], setup), checked_steady(vector[2], setup)};
 }
 
 void check_heat(const Entry& entry, const Case& setup) {
@@ -92,21 +94,19 @@ void read_physics(const Entry& entry, Case& setup) {
 
 // These formulas may use t, which is 0, so that one anchor can serve both `initial` and `exact`.
 void read_initial(const Entry& entry, Case& setup) {
-  constexpr auto kVariables = Formula::Variables::kSpaceTime;
   entry.section();
   Initial& initial = setup.initial;
   initial.velocity = read_vector_formula(or_default_vector(entry["velocity"]));
-  if (entry["pressure"].given()) initial.pressure = entry["pressure"].formula(kVariables);
+  if (entry["pressure"].given()) initial.pressure = entry["pressure"].formula();
   check_heat(entry["temperature"], setup);
-  if (setup.physics.prandtl) initial.temperature = entry["temperature"].or_default("0").formula(kVariables);
+  if (setup.physics.prandtl) initial.temperature = entry["temperature"].or_default("0").formula();
   if (entry["noise"].given()) initial.noise = read_noise(entry["noise"].section());
   if (entry["from"].given()) initial.from = entry["from"].path();
 }
 
 void read_exact(const Entry& entry, Case& setup) {
   if (!entry.given() || !entry.section()["velocity"].given()) return;
-  setup.exact = Exact{read_vector_formula(entry["velocity"])};
-  for (const Formula& component : setup.exact->velocity) check_steady(component, setup);
+  setup.exact = Exact{checked_steady(read_vector_formula(entry["velocity"]), setup)};
 }
 
 }  // namespace skewflow

@@ -1,9 +1,7 @@
 // How the run advances: time, scheme and statistics.
 #include <cmath>
-#include <limits>
 
 #include "case/sections.hpp"
-#include "case/vectors.hpp"
 
 namespace skewflow {
 namespace {
@@ -15,11 +13,9 @@ void settle_kind_of_run(const Entry& time) {
   const Entry steady = time["steady"];
   const Entry end = time["end"];
   if (!steady.or_default("false").flag() || !end.given()) return;
-  const auto drop_from_file = [&time](const char* key) {
-    if (!time[key].node().from_setting) time[key].remove();
-  };
   steady.exclude(end, "A steady run has no end time: keep one, and bound a steady run with time.max_steps");
-  for (const char* key : {"dt", "cfl", "max_dt", "tolerance", "max_steps"}) drop_from_file(key);
+  for (const char* key : {"dt", "cfl", "max_dt", "tolerance", "max_steps"})
+    time[key].give_way_to(steady.node().from_setting ? steady : end);
 }
 
 void read_steady(const Entry& entry, Time& time) {
@@ -32,7 +28,7 @@ void read_steady(const Entry& entry, Time& time) {
 
 void read_unsteady(const Entry& entry, Time& time) {
   time.end = entry["end"].required("the end time, or 'steady: true'").non_negative();
-  if (entry["steady"].node().from_setting && !entry["tolerance"].node().from_setting) entry["tolerance"].remove();
+  entry["tolerance"].give_way_to(entry["steady"]);
   entry["tolerance"].refuse_if_given(
       "only a steady run has it. Remove it; scheme.outer_tolerance bounds a time step's iteration");
   entry["dt"].exclude(entry["cfl"], "Keep dt for a fixed time step, or cfl for one that adapts");
@@ -84,8 +80,7 @@ void read_scheme(const Entry& entry, Case& setup) {
   scheme.pressure_solver =
       static_cast<PressureSolver>(entry["pressure_solver"].or_default("bicgstab").choice({"bicgstab", "relaxation"}));
   scheme.outer_tolerance = number_or_auto(entry["outer_tolerance"].or_default("auto"));
-  scheme.max_outer = static_cast<int>(
-      entry["max_outer"].or_default(std::to_string(scheme.max_outer)).whole(1, std::numeric_limits<int>::max()));
+  scheme.max_outer = entry["max_outer"].or_default(std::to_string(scheme.max_outer)).count();
 }
 
 void read_statistics(const Entry& entry, Case& setup) {

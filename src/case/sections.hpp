@@ -1,4 +1,5 @@
 // The readers of the top-level keys, in the order in which they must be called. Each fills its part of `setup`.
+// Below them, what they share.
 #pragma once
 
 #include "case/case.hpp"
@@ -10,16 +11,33 @@ void read_constants(const Entry& entry);
 void read_grid(const Entry& entry, Case& setup);
 void read_time(const Entry& entry, Case& setup);
 void read_physics(const Entry& entry, Case& setup);
-void read_boundaries(const Entry& entry, Case& setup);
+void read_boundaries(const Entry& map, Case& setup);
 void read_initial(const Entry& entry, Case& setup);
 void read_exact(const Entry& entry, Case& setup);
 void read_scheme(const Entry& entry, Case& setup);
 void read_statistics(const Entry& entry, Case& setup);
 void read_output(const Entry& entry, Case& setup);
 
-// Throws InputError if the run is steady and the formula depends on time.
-void check_steady(const Formula& formula, const Case& setup);
+// These throw InputError if the run is steady and a formula depends on time.
+Formula checked_steady(const Formula& formula, const Case& setup);
+VectorFormula checked_steady(const VectorFormula& vector, const Case& setup);
 // Throws InputError if the entry is given and the temperature is not solved.
 void check_heat(const Entry& entry, const Case& setup);
+
+// Lists with an entry per direction, read in vectors.cpp.
+
+// Two or three entries, and `dimensions` of them unless that is 0. A 2D list may have a third, which the caller judges.
+std::vector<Entry> components(const Entry& list, int dimensions);
+
+// With a grid file, the first vector that can only be 2D or only 3D sets the context's dimensions.
+Vec3 read_vector(const Entry& list);
+VectorFormula read_vector_formula(const Entry& list);  // of x, y, z, t
+Vec3 read_point(const Entry& list);
+
+// [first, second] or [first, second, 0] if the list is not given.
+Entry or_default_vector(const Entry& list, const std::string& first = "0", const std::string& second = "0");
+
+// A list of i, j, k.
+std::array<bool, 3> read_directions(const Entry& list, int dimensions);
 
 }  // namespace skewflow

@@ -1,12 +1,11 @@
-#include "case/settings.hpp"
-
+// Changes to a case from the command line.
 #include <fmt/core.h>
 
-#include <algorithm>
 #include <set>
 #include <utility>
 
 #include "base/errors.hpp"
+#include "case/document.hpp"
 #include "case/encoding.hpp"
 #include "case/formula_tokens.hpp"
 #include "case/limits.hpp"
@@ -74,7 +73,7 @@ void apply_setting(Node& root, const std::string& setting, const std::string& fi
   const std::size_t equals = setting.find('=');
   Words path = split(setting.substr(0, equals), '.');
   for (std::string& key : path) key = trimmed(key);
-  if (equals == std::string::npos || std::count(path.begin(), path.end(), "") > 0 || path.size() > limits::kNesting) {
+  if (equals == std::string::npos || contains(path, "") || path.size() > limits::kNesting) {
     throw InputError(place + ": a setting has the form key.path=value, as in --set physics.reynolds=400");
   }
   const std::string text = trimmed(setting.substr(equals + 1));

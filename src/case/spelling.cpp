@@ -1,8 +1,6 @@
 #include "case/spelling.hpp"
 
-#include <fmt/core.h>
-
-#include <algorithm>
+#include <fmt/format.h>
 
 #include "case/encoding.hpp"
 
@@ -50,16 +48,9 @@ std::string trimmed(std::string_view text) {
 }
 
 std::string lower_case(std::string_view text) {
-  std::string result;
-  while (!text.empty()) {
-    const char byte = text.front();
-    if (const auto character = take_character(text)) {
-      append_character(result, lower_case(*character));
-    } else {
-      result += byte;
-    }
-  }
-  return result;
+  std::u32string characters = characters_of(text);
+  for (char32_t& c : characters) c = lower_case(c);
+  return to_utf8(characters);
 }
 
 std::string keyword_form(std::string_view text) {
@@ -82,58 +73,46 @@ Words split(std::string_view text, char separator) {
 }
 
 std::string joined(const Words& words, std::string_view separator) {
-  std::string result;
-  for (const std::string& word : words) {
-    if (&word != &words.front()) result += separator;
-    result += word;
-  }
-  return result;
+  return fmt::to_string(fmt::join(words, separator));
 }
 
 std::string printable(std::string_view text) {
   std::string result;
-  while (!text.empty() && result.size() < kLongestShown) {
-    const auto byte = static_cast<unsigned char>(text.front());
-    const std::optional<char32_t> character = take_character(text);
-    if (byte == '\n') {
+  for (const char32_t c : characters_of(text)) {
+    if (result.size() >= kLongestShown) return result + "...";
+    if (c == '\n') {
       result += ' ';
-    } else if (character && !is_control(*character)) {
-      append_character(result, *character);
+    } else if (is_surrogate(c) || is_control(c)) {
+      result += fmt::format("\\x{:02x}", static_cast<unsigned>(is_surrogate(c) ? c & 0xFF : c));
     } else {
-      result += fmt::format("\\x{:02x}", static_cast<unsigned>(character.value_or(byte)));
+      result += to_utf8({&c, 1});
     }
   }
-  return text.empty() ? result : result + "...";
+  return result;
 }
 
 std::string in_quotes(std::string_view text) { return "'" + printable(text) + "'"; }
 
-std::optional<std::string> nearest(std::string_view typed, const Words& known) {
+std::string suggestion(std::string_view typed, const Words& known) {
+  const auto ask = [](const std::string& word) { return fmt::format(" Did you mean {}?", in_quotes(word)); };
   const std::string word = keyword_form(typed);
-  if (word.empty() || word.size() > kLongestShown) return std::nullopt;
-  std::optional<std::string> best;
+  if (word.empty() || word.size() > kLongestShown) return "";
+  std::string best;
   std::size_t best_distance = word.size() < 2 ? 1 : 2 + word.size() / 5;  // the first that is too far
   for (const std::string& candidate : known) {
     if (candidate.size() > kLongestShown) continue;
     const std::size_t distance = edit_distance(word, keyword_form(candidate));
-    if (distance < best_distance) {
-      best = candidate;
-      best_distance = distance;
-    }
+    if (distance < best_distance) best = ask(candidate);
+    best_distance = std::min(best_distance, distance);
   }
-  if (best) return best;
+  if (!best.empty()) return best;
   // Cut short or drawn out: "tol", "reynolds_number".
   for (const std::string& candidate : known) {
     const std::string form = keyword_form(candidate);
     const std::size_t shared = std::min(word.size(), form.size());
-    if (shared >= 2 && word.compare(0, shared, form, 0, shared) == 0) return candidate;
+    if (shared >= 2 && word.compare(0, shared, form, 0, shared) == 0) return ask(candidate);
   }
-  return std::nullopt;
-}
-
-std::string suggestion(std::string_view typed, const Words& known) {
-  const std::optional<std::string> word = nearest(typed, known);
-  return word ? fmt::format(" Did you mean {}?", in_quotes(*word)) : "";
+  return "";
 }
 
 }  // namespace skewflow

@@ -1,7 +1,7 @@
 // Comparing what the user typed with what was meant, and showing it in a message.
 #pragma once
 
-#include <optional>
+#include <algorithm>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -10,7 +10,10 @@ namespace skewflow {
 
 using Words = std::vector<std::string>;
 
-inline bool is_digit(char c) { return c >= '0' && c <= '9'; }
+inline bool is_digit(char32_t c) { return c >= '0' && c <= '9'; }
+inline bool contains(const Words& words, std::string_view word) {
+  return std::find(words.begin(), words.end(), word) != words.end();
+}
 
 std::string trimmed(std::string_view text);
 // Latin, Greek and Cyrillic letters in lower case, whatever the locale.
@@ -24,9 +27,7 @@ std::string joined(const Words& words, std::string_view separator = ", ");
 std::string printable(std::string_view text);
 std::string in_quotes(std::string_view text);
 
-// The known word that `typed` is most likely a slip for, if any.
-std::optional<std::string> nearest(std::string_view typed, const Words& known);
-// " Did you mean 'word'?", or nothing.
+// " Did you mean 'word'?" with the known word that `typed` is most likely a slip for, or nothing.
 std::string suggestion(std::string_view typed, const Words& known);
 
 }  // namespace skewflow

@@ -1,8 +1,9 @@
-#include "case/vectors.hpp"
-
+// Lists with an entry per direction.
 #include <fmt/core.h>
 
 #include <algorithm>
+
+#include "case/sections.hpp"
 
 namespace skewflow {
 namespace {
@@ -65,7 +66,7 @@ Vec3 read_vector(const Entry& list) {
 VectorFormula read_vector_formula(const Entry& list) {
   const std::vector<Entry> entries = flow_components(list);
   VectorFormula vector;
-  for (std::size_t n = 0; n < entries.size(); ++n) vector[n] = entries[n].formula(Formula::Variables::kSpaceTime);
+  for (std::size_t n = 0; n < entries.size(); ++n) vector[n] = entries[n].formula();
   settle_dimensions(entries, vector[2].is_zero());
   return vector;
 }
