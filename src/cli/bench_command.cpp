@@ -1,5 +1,4 @@
-#include "cli/bench_command.hpp"
-
+// skewflow bench
 #include <fmt/core.h>
 
 #include <algorithm>
@@ -9,6 +8,7 @@
 #include "base/errors.hpp"
 #include "base/version.hpp"
 #include "bench/measurements.hpp"
+#include "cli/commands.hpp"
 #include "flow/solver.hpp"
 #include "output/files.hpp"
 #include "run/memory.hpp"
@@ -122,6 +122,10 @@ void print_table(const Json& report, double cells) {
 }  // namespace
 
 void bench_command(const BenchOptions& options, const Communicator& ranks) {
+  if (options.cells < 1) throw InputError("--cells must be at least 1");
+  if (options.steps < 1) throw InputError("--steps must be at least 1");
+  if (!std::isfinite(options.warp)) throw InputError("--warp must be a finite number");
+  if (options.dt && !(std::isfinite(*options.dt) && *options.dt > 0)) throw InputError("--dt must be above 0");
   const double dt = options.dt.value_or(2.56 / options.cells);
   const double cells = std::pow(options.cells, 3);
   if (options.cells < 16) throw InputError("--cells must be at least 16: a coarser grid cannot be verified");

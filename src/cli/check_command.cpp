@@ -1,38 +1,149 @@
-#include "cli/check_command.hpp"
-
+// skewflow check
 #include <fmt/core.h>
 
 #include <cstdio>
-#include <string>
-#include <vector>
+#include <set>
+#include <tuple>
 
+#include "base/errors.hpp"
 #include "case/spelling.hpp"
-#include "cli/grid_report.hpp"
+#include "cli/commands.hpp"
 #include "flow/solver.hpp"
+#include "grid/blocks.hpp"
 #include "grid/boundary_flow.hpp"
 #include "grid/faces.hpp"
 #include "grid/quality.hpp"
-#include "output/grid_file.hpp"
+#include "output/block_file.hpp"
+#include "output/files.hpp"
+#include "output/xdmf.hpp"
 #include "run/memory.hpp"
+#include "sampling/curved_cell.hpp"
+#include "sampling/locate.hpp"
 #include "sampling/sampler.hpp"
 
 namespace skewflow {
 namespace {
 
-// Prints nothing without lines.
-void print_section(const std::string& title, const Words& lines, const Communicator& ranks) {
-  if (!ranks.is_root() || lines.empty()) return;
-  fmt::print("{}\n  {}\n", title, joined(lines, "\n  "));
-  std::fflush(stdout);
+Words block_lines(const Grid& grid) {
+  const Blocks& blocks = grid.blocks();
+  Words lines;
+  for (int block = 0; block < blocks.count(); ++block) {
+    lines.push_back(fmt::format("block {}: cells {}{}", block + 1, blocks.range_name(block, blocks.cells(block)),
+                                blocks.list[block].handedness < 0 ? ", left-handed" : ""));
+  }
+  return lines;
 }
 
-void write_grid(const std::filesystem::path& file, const Grid& grid, const Communicator& ranks) {
-  const auto array = [&](const char* name, Measure measure) {
-    return CellArray{name, 1, [&grid, measure](int) { return quality_field(grid, measure); }};
+// Each join once, from its first side.
+Words join_lines(const Grid& grid) {
+  const Blocks& blocks = grid.blocks();
+  const auto part = [&](int block, Side side, const Box& cells) {
+    const bool whole = cells.count() == layer(blocks.cells(block), side).count();
+    return fmt::format("{}/{}{}", block + 1, blocks.side_name(block, side),
+                       whole ? "" : " (" + blocks.range_name(block, cells) + ")");
   };
-  write_grid_file(file, grid, ranks,
-                  {array("skewness", Measure::kSkewness), array("aspect_ratio", Measure::kAspectRatio),
-                   array("stretching", Measure::kStretching)});
+  Words lines;
+  for (const Join& join : grid.topology().joins) {
+    const Side facing = opposite(their_side(join, join.side));
+    if (std::make_tuple(join.block, side_number(join.side), join.cells.lo) >
+        std::make_tuple(join.to_block, side_number(facing), their_cells(join).lo)) {
+      continue;
+    }
+    lines.push_back(part(join.block, join.side, join.cells) + " to " + part(join.to_block, facing, their_cells(join)));
+    if (join.shift != Vec3{}) lines.back() += ", periodic by " + point_text(-1 * join.shift, grid.dimensions());
+  }
+  return lines;
+}
+
+Words boundary_lines(const Case& setup, const Grid& grid, const Communicator& ranks) {
+  const std::size_t count = setup.boundaries.size();
+  std::vector<double> sums(2 * count);
+  ranks.together([&] {
+    for_each_boundary_face(grid, [&](int, const BoundaryFace& face, const CellGeometry& geometry) {
+      sums[face.boundary] += 1;
+      sums[count + face.boundary] += norm(outward_area(geometry, face.cell, face.side));
+    });
+  });
+  ranks.sum(sums.data(), sums.size());
+  constexpr std::array<const char*, 4> kTypes{"wall", "slip", "inflow", "outflow"};
+  Words lines;
+  for (std::size_t n = 0; n < count; ++n) {
+    lines.push_back(fmt::format("{}: {}, {:.0f} faces, area {:.6g}", setup.boundaries[n].name,
+                                kTypes[static_cast<int>(setup.boundaries[n].type)], sums[n], sums[count + n]));
+  }
+  return lines;
+}
+
+// Blocks that meet with different nodes are not joined, and a name like imax then puts a wall between them.
+Words touching_lines(const Grid& grid, const Communicator& ranks) {
+  const Blocks& blocks = grid.blocks();
+  Words sides;
+  std::vector<Vec3> points;  // just beyond the middle boundary face of each side
+  for (int block = 0; block < blocks.count(); ++block) {
+    for (int number = 0; number < 2 * grid.dimensions(); ++number) {
+      const Side side = side_at(number);
+      std::vector<Index3> cells;
+      for_each_index(layer(blocks.cells(block), side), [&](const Index3& cell) {
+        if (grid.boundary_at(block, cell, side) >= 0) cells.push_back(cell);
+      });
+      if (cells.empty()) continue;
+      const Index3& cell = cells[cells.size() / 2];
+      const CellGeometry geometry = grid.geometry(block, box_of(cell));
+      points.push_back(CurvedCell(grid, block, geometry, cell).position(0.7 * side.outward() * unit_vector(side.axis)));
+      sides.push_back(fmt::format("{}/{}", block + 1, blocks.side_name(block, side)));
+    }
+  }
+  const std::vector<std::vector<Location>> found = locate(grid, points, ranks);
+  Words lines;
+  for (std::size_t n = 0; n < points.size(); ++n) {
+    if (found[n].empty() || !found[n][0].is_inside()) continue;
+    lines.push_back(fmt::format("{} touches {}, at {}", sides[n], grid.describe(found[n][0].block, found[n][0].cell),
+                                point_text(points[n], grid.dimensions())));
+  }
+  return lines;
+}
+
+Words names_in_file(const Grid& grid) {
+  std::set<std::string> names;
+  for (const NamedRegion& region : grid.blocks().regions) names.insert(printable(region.name));
+  return {names.begin(), names.end()};
+}
+
+Words quality_lines(const Grid& grid, const Communicator& ranks) {
+  constexpr std::array<const char*, 3> kNames{"skewness", "aspect ratio", "stretching"};
+  const std::array<WorstCell, 3> worst = worst_cells(grid, ranks);
+  Words lines;
+  for (std::size_t n = 0; n < worst.size(); ++n) {
+    const std::string value =
+        n == 0 ? fmt::format("{:.1f} degrees", worst[n].value) : fmt::format("{:.4g}", worst[n].value);
+    lines.push_back(fmt::format("{}: {} in {}, at {}", kNames[n], value, grid.describe(worst[n].block, worst[n].cell),
+                                point_text(worst[n].centre, grid.dimensions())));
+  }
+  return lines;
+}
+
+// The data go beside `file`, with .h5 added to its name.
+void write_grid(const std::filesystem::path& file, const Grid& grid, const Communicator& ranks) {
+  const std::string data_name = file.filename().string() + ".h5";
+  if (file.extension() != ".xdmf" && file.extension() != ".xmf") {
+    throw InputError(file.string() + ": the name of a grid for ParaView must end in .xdmf");
+  }
+  if (data_name.find(':') != std::string::npos) {
+    throw InputError(file.string() + ": XDMF cannot refer to a file with a colon in its name; choose another");
+  }
+  ranks.on_root([&] { make_folder(file.parent_path()); });
+
+  XdmfDataset dataset{data_name, data_name, {}, std::nullopt};
+  BlockFile data(file.parent_path() / data_name, "grid", grid, ranks);
+  data.write_nodes();
+  for (const auto& named : {std::pair{"skewness", Measure::kSkewness},
+                            {"aspect_ratio", Measure::kAspectRatio},
+                            {"stretching", Measure::kStretching}}) {
+    data.write_cells({named.first, 1, [&](int) { return quality_field(grid, named.second); }});
+    dataset.arrays.push_back({named.first, 1});
+  }
+  data.finish();
+  ranks.on_root([&] { write_text(file, xdmf_document(xdmf_grid(grid.topology(), dataset))); });
 }
 
 // A formula throws InputError where it is not finite.
@@ -65,16 +176,18 @@ void evaluate_formulas(const Case& setup, const Grid& grid) {
 void check_command(const Case& setup, const Communicator& ranks, const std::filesystem::path& grid_output) {
   const double memory = require_memory_for_run(setup, ranks);
   const Grid grid(setup, ranks, UnnamedFaces::kAllow);
-  print_section(fmt::format("Grid: {}D, {} cells", grid.dimensions(), grid.topology().cell_count()), block_lines(grid),
-                ranks);
-  print_section("Joins", join_lines(grid), ranks);
-  print_section("Boundaries", boundary_lines(setup, grid, ranks), ranks);
-  print_section("Boundaries inside the fluid (to join them, make their nodes coincide)", touching_lines(grid, ranks),
-                ranks);
-  print_section("Names in the grid file", names_in_file(grid), ranks);
-  print_section("Unnamed faces", grid.unnamed_faces(), ranks);
-  print_section("Worst cells", quality_lines(grid, ranks), ranks);
-  print_section("Memory needed", {describe_bytes(memory)}, ranks);
+  const auto print_section = [&](const std::string& title, const Words& lines) {
+    if (ranks.is_root() && !lines.empty()) fmt::print("{}\n  {}\n", title, joined(lines, "\n  "));
+    std::fflush(stdout);
+  };
+  print_section(fmt::format("Grid: {}D, {} cells", grid.dimensions(), grid.topology().cell_count()), block_lines(grid));
+  print_section("Joins", join_lines(grid));
+  print_section("Boundaries", boundary_lines(setup, grid, ranks));
+  print_section("Boundaries inside the fluid (to join them, make their nodes coincide)", touching_lines(grid, ranks));
+  print_section("Names in the grid file", names_in_file(grid));
+  print_section("Unnamed faces", grid.unnamed_faces());
+  print_section("Worst cells", quality_lines(grid, ranks));
+  print_section("Memory needed", {describe_bytes(memory)});
   if (!grid_output.empty()) write_grid(grid_output, grid, ranks);
 
   grid.refuse_unnamed_faces();

@@ -1,5 +1,4 @@
-#include "cli/init_command.hpp"
-
+// skewflow init NAME
 #include <fmt/core.h>
 
 #include <cerrno>
@@ -9,6 +8,7 @@
 
 #include "base/errors.hpp"
 #include "case/spelling.hpp"
+#include "cli/commands.hpp"
 
 namespace skewflow {
 namespace {
