@@ -2,26 +2,13 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <memory>
 #include <utility>
 
 #include "grid/faces.hpp"
 
 namespace skewflow {
-namespace {
-
-// The directions of the flow, in the order of the file's.
-std::vector<int> axes_in_file_order(const Block& block, int dimensions) {
-  std::vector<int> axes;
-  for (int file_axis = 0; file_axis < 3; ++file_axis) {
-    for (int axis = 0; axis < dimensions; ++axis) {
-      if (block.file_axis[axis] == file_axis) axes.push_back(axis);
-    }
-  }
-  return axes;
-}
-
-}  // namespace
 
 CellGeometry Blocks::geometry(int block, const Box& cells) const {
   const Box node_box = cells.grown(0, 1, dimensions);
@@ -42,8 +29,11 @@ std::string Blocks::cell_name(int block, const Index3& cell) const {
 
 std::string Blocks::range_name(int block, const Box& cells) const {
   std::string text;
-  for (const int axis : axes_in_file_order(list[block], dimensions)) {
-    text += fmt::format("{}{} {}", text.empty() ? "" : ", ", "ijk"[list[block].file_axis[axis]], cells.lo[axis] + 1);
+  const Index3& file_axis = list[block].file_axis;
+  for (int in_file = 0; in_file < 3; ++in_file) {
+    const auto axis = static_cast<int>(std::find(file_axis.begin(), file_axis.end(), in_file) - file_axis.begin());
+    if (axis >= dimensions) continue;
+    text += fmt::format("{}{} {}", text.empty() ? "" : ", ", "ijk"[in_file], cells.lo[axis] + 1);
     if (cells.size(axis) > 1) text += fmt::format("-{}", cells.hi[axis]);
   }
   return text;

@@ -43,13 +43,9 @@ std::vector<Box> covered_cells(const PointSet& set, const Box& cells, Side side,
     points.hi[side.axis] = touching.hi[side.axis];
     return overlap(points, touching);
   };
-  const Box extent = [&] {
-    Box box = box_of(set.points[0]);
-    for (const Index3& point : set.points) {
-      box = {box_between(box.lo, point).lo, box_between(last_index(box), point).hi};
-    }
-    return box;
-  }();
+  Box extent = box_of(set.points[0]);
+  for (const Index3& point : set.points)
+    extent = {box_between(extent.lo, point).lo, box_between(last_index(extent), point).hi};
   if (set.is_range) return {cells_of(extent)};
   // The indices of a list of faces do not tell their direction, unless all lie in one plane.
   if (set.location != Vertex && may_lie_on(set.location, (side.axis + 1) % 3) && extent.size(side.axis) != 1) return {};

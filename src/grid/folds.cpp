@@ -42,8 +42,14 @@ Tile check_tile(const Blocks& blocks, int block, const CellGeometry& geometry, c
         "stretching, or repair the grid there.",
         blocks.list[block].place, blocks.cell_name(block, cell), point_text(geometry.centre(cell), blocks.dimensions)));
   });
+  return Tile::of(geometry, cells);
+}
+
+}  // namespace
+
+Tile Tile::of(const CellGeometry& geometry, const Box& cells) {
   Tile tile{cells, geometry.node(cells.lo), geometry.node(cells.lo)};
-  for_each_index(cells.grown(0, 1, blocks.dimensions), [&](const Index3& node) {
+  for_each_index(cells.grown(0, 1, geometry.dimensions), [&](const Index3& node) {
     for (int c = 0; c < 3; ++c) {
       tile.lowest[c] = std::min(tile.lowest[c], geometry.node(node)[c]);
       tile.highest[c] = std::max(tile.highest[c], geometry.node(node)[c]);
@@ -51,8 +57,6 @@ Tile check_tile(const Blocks& blocks, int block, const CellGeometry& geometry, c
   });
   return tile;
 }
-
-}  // namespace
 
 int find_handedness(const Blocks& blocks, int block) {
   const Index3& cells = blocks.list[block].cells;

@@ -52,12 +52,8 @@ std::vector<Vec3> evaluate(const FormulaBlock& block, int dimensions, const Box&
 Blocks formula_blocks(const GridSpec& spec, int dimensions) {
   Blocks blocks;
   blocks.dimensions = dimensions;
-  for (const FormulaBlock& given : spec.blocks) {
-    Block& block = blocks.list.emplace_back();
-    block.cells = given.cells;
-    block.periodic = given.periodic;
-    block.place = given.place;
-  }
+  for (const FormulaBlock& given : spec.blocks)
+    blocks.list.push_back({given.cells, {0, 1, 2}, given.periodic, 1, given.place});
   blocks.nodes = [formulas = spec.blocks, dimensions](int block, const Box& box) {
     return evaluate(formulas[block], dimensions, box);
   };

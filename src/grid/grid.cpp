@@ -40,8 +40,8 @@ void Grid::Data::split_and_check_cells(const Case& setup, const Communicator& ra
 }
 
 void Grid::Data::join_and_name_faces(const Case& setup) {
-  const std::vector<Claim> claims = read_claims(setup, blocks);
   Shell shell(blocks);
+  const std::vector<Claim> claims = read_claims(setup, blocks, shell);
   topology.joins = find_joins(blocks, reserved_sides(claims, blocks, shell), shell);
   snap_nodes(blocks, shell, topology.joins);
   owners = assign_boundaries(setup, claims, blocks, shell);

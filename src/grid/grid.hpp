@@ -25,6 +25,8 @@ struct Tile {
   Box cells;
   Vec3 lowest{};
   Vec3 highest{};
+
+  static Tile of(const CellGeometry& geometry, const Box& cells);
 };
 
 struct Blocks;

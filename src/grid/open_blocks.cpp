@@ -33,11 +33,6 @@ NodeFile open_node_file(const std::filesystem::path& path, const std::string& na
   return open_plot3d(stream, name);
 }
 
-Blocks file_blocks(const GridSpec& spec) {
-  const std::string name = fmt::format("{}: {}", spec.place, spec.file.string());
-  return blocks_of(open_node_file(spec.file, name), spec.periodic, name);
-}
-
 void extrude(Blocks& blocks, const Extrusion& extrusion) {
   blocks.dimensions = 3;
   for (Block& block : blocks.list) {
@@ -61,7 +56,9 @@ void extrude(Blocks& blocks, const Extrusion& extrusion) {
 
 Blocks open_blocks(const Case& setup) {
   const GridSpec& spec = setup.grid;
-  Blocks blocks = spec.blocks.empty() ? file_blocks(spec) : formula_blocks(spec, spec.extrude ? 2 : setup.dimensions);
+  const std::string name = fmt::format("{}: {}", spec.place, spec.file.string());
+  Blocks blocks = spec.blocks.empty() ? blocks_of(open_node_file(spec.file, name), spec.periodic, name)
+                                      : formula_blocks(spec, spec.extrude ? 2 : setup.dimensions);
   if (spec.extrude) {
     if (blocks.dimensions == 3) {
       throw InputError(fmt::format("{}: only a 2D grid can be extruded, and {} is 3D. Remove `extrude`.", spec.place,

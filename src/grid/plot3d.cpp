@@ -38,7 +38,7 @@ std::optional<Layout> read_header(const std::shared_ptr<Plot3dNumbers>& numbers,
   layout.coordinates = coordinates;
   const auto next_count = [&] {  // zero if there is none
     if (layout.header_size + numbers->integer_size > numbers->size) return 0;
-    const double value = numbers->integers(layout.header_size, 1)[0];
+    const double value = numbers->read(layout.header_size, 1, false)[0];
     layout.header_size += numbers->integer_size;
     return value >= 1 && value <= kMostNodesAlongAxis && value == std::floor(value) ? static_cast<int>(value) : 0;
   };
@@ -77,8 +77,8 @@ class NodeTable {
     const std::int64_t group = group_sizes_[block];
     const std::int64_t start =
         starts_[block] + node / group * group * layout_.node_size() + component * group * numbers.real_size;
-    if (component == layout_.coordinates) return numbers.integers(start + node % group * numbers.integer_size, count);
-    return numbers.reals(start + node % group * numbers.real_size, count);
+    const bool is_real = component < layout_.coordinates;
+    return numbers.read(start + node % group * (is_real ? numbers.real_size : numbers.integer_size), count, is_real);
   }
 
   std::vector<Vec3> nodes(int block, const Box& box, const std::string& name) const {
@@ -130,18 +130,6 @@ class NodeTable {
   std::vector<std::int64_t> group_sizes_;  // nodes whose x come before their y
 };
 
-std::vector<Layout> possible_headers(const std::vector<std::shared_ptr<Plot3dNumbers>>& readings) {
-  std::vector<Layout> headers;
-  for (const auto& numbers : readings) {
-    for (const bool has_count : {true, false}) {
-      for (const int coordinates : {3, 2}) {
-        if (std::optional<Layout> header = read_header(numbers, has_count, coordinates)) headers.push_back(*header);
-      }
-    }
-  }
-  return headers;
-}
-
 // Why no variant fits, in terms of the likeliest header: the longest, unless it takes a coordinate for a huge count.
 std::string mismatch(const std::vector<Layout>& headers) {
   if (headers.empty()) return "this is neither a Plot3D nor a CGNS grid: it does not start with counts of nodes.";
@@ -180,7 +168,14 @@ BinaryReadings readings_of(const std::shared_ptr<std::istream>& stream, const st
 
 NodeFile open_plot3d(const std::shared_ptr<std::istream>& stream, const std::string& name) {
   const BinaryReadings found = readings_of(stream, name);
-  const std::vector<Layout> headers = possible_headers(found.readings);
+  std::vector<Layout> headers;
+  for (const auto& numbers : found.readings) {
+    for (const bool has_count : {true, false}) {
+      for (const int coordinates : {3, 2}) {
+        if (std::optional<Layout> header = read_header(numbers, has_count, coordinates)) headers.push_back(*header);
+      }
+    }
+  }
   // Variants with IBLANK come first: where two have the same size, its values tell them apart.
   for (const bool has_iblank : {true, false}) {
     for (Layout layout : headers) {

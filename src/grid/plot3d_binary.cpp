@@ -11,25 +11,16 @@
 namespace skewflow {
 namespace {
 
-template <class Value, class Bits>
-Value decode(const char* bytes, bool big_endian) {
-  Bits bits = 0;
-  for (std::size_t n = 0; n < sizeof bits; ++n) {
-    bits = bits << 8U | static_cast<unsigned char>(bytes[big_endian ? n : sizeof bits - 1 - n]);
-  }
-  Value value;
-  std::memcpy(&value, &bits, sizeof value);
-  return value;
-}
-
-double decode_integer(const char* bytes, int size, bool big_endian) {
-  if (size == 4) return decode<std::int32_t, std::uint32_t>(bytes, big_endian);
-  return static_cast<double>(decode<std::int64_t, std::uint64_t>(bytes, big_endian));
-}
-
-double decode_real(const char* bytes, int size, bool big_endian) {
-  if (size == 4) return decode<float, std::uint32_t>(bytes, big_endian);
-  return decode<double, std::uint64_t>(bytes, big_endian);
+// An integer or a real of 4 or 8 bytes.
+double decode(const char* bytes, int size, bool is_real, bool big_endian) {
+  std::uint64_t bits = 0;
+  for (int n = 0; n < size; ++n) bits = bits << 8U | static_cast<unsigned char>(bytes[big_endian ? n : size - 1 - n]);
+  const auto as = [](auto value, auto pattern) {
+    std::memcpy(&value, &pattern, sizeof value);
+    return static_cast<double>(value);
+  };
+  if (size == 8) return is_real ? as(double{}, bits) : as(std::int64_t{}, bits);
+  return is_real ? as(float{}, static_cast<std::uint32_t>(bits)) : as(std::int32_t{}, static_cast<std::uint32_t>(bits));
 }
 
 class ByteFile {
@@ -67,7 +58,7 @@ std::int64_t follow_records(ByteFile& file, int marker_size, bool big_endian, Re
   const auto marker_at = [&](std::int64_t byte) {
     std::array<char, 8> bytes{};
     file.read(byte, marker_size, bytes.data());
-    return std::abs(decode_integer(bytes.data(), marker_size, big_endian));
+    return std::abs(decode(bytes.data(), marker_size, false, big_endian));
   };
   const std::int64_t both_markers = std::int64_t{2} * marker_size;
   std::int64_t byte = 0;
@@ -92,25 +83,8 @@ class BinaryNumbers final : public Plot3dNumbers {
     stored = size;
   }
 
-  std::vector<double> integers(std::int64_t position, std::int64_t count) override {
-    return read(position, count, integer_size, decode_integer);
-  }
-  std::vector<double> reals(std::int64_t position, std::int64_t count) override {
-    return read(position, count, real_size, decode_real);
-  }
-  std::int64_t record_at(std::int64_t position) const override {
-    const Record& record = record_around(position);
-    return record.position == position ? record.length : 0;
-  }
-
- private:
-  const Record& record_around(std::int64_t position) const {
-    return *std::prev(std::upper_bound(records_->begin(), records_->end(), position,
-                                       [](std::int64_t at, const Record& record) { return at < record.position; }));
-  }
-
-  template <class Decode>
-  std::vector<double> read(std::int64_t position, std::int64_t count, int width, Decode decode_one) {
+  std::vector<double> read(std::int64_t position, std::int64_t count, bool are_reals) override {
+    const int width = are_reals ? real_size : integer_size;
     std::vector<char> bytes(count * width);
     for (std::int64_t done = 0; done < count * width;) {
       const Record& record = record_around(position + done);
@@ -120,8 +94,19 @@ class BinaryNumbers final : public Plot3dNumbers {
       done += length;
     }
     std::vector<double> values(count);
-    for (std::int64_t n = 0; n < count; ++n) values[n] = decode_one(&bytes[n * width], width, big_endian_);
+    for (std::int64_t n = 0; n < count; ++n) values[n] = decode(&bytes[n * width], width, are_reals, big_endian_);
     return values;
+  }
+
+  std::int64_t record_at(std::int64_t position) const override {
+    const Record& record = record_around(position);
+    return record.position == position ? record.length : 0;
+  }
+
+ private:
+  const Record& record_around(std::int64_t position) const {
+    return *std::prev(std::upper_bound(records_->begin(), records_->end(), position,
+                                       [](std::int64_t at, const Record& record) { return at < record.position; }));
   }
 
   std::shared_ptr<ByteFile> file_;

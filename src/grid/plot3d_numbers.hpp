@@ -18,8 +18,7 @@ class Plot3dNumbers {
   int real_size = 1;
 
   virtual ~Plot3dNumbers() = default;
-  virtual std::vector<double> integers(std::int64_t position, std::int64_t count) = 0;
-  virtual std::vector<double> reals(std::int64_t position, std::int64_t count) = 0;
+  virtual std::vector<double> read(std::int64_t position, std::int64_t count, bool are_reals) = 0;
   // The length of the Fortran record that starts here, or zero.
   virtual std::int64_t record_at(std::int64_t /*position*/) const { return 0; }
 };

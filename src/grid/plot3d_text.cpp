@@ -107,9 +107,7 @@ class TextNumbers final : public Plot3dNumbers {
     size = next_.number;
   }
 
-  std::vector<double> integers(std::int64_t position, std::int64_t count) override { return reals(position, count); }
-
-  std::vector<double> reals(std::int64_t position, std::int64_t count) override {
+  std::vector<double> read(std::int64_t position, std::int64_t count, bool /*are_reals*/) override {
     const Bookmark& nearest = *std::prev(std::upper_bound(
         bookmarks_.begin(), bookmarks_.end(), position, [](auto number, auto& mark) { return number < mark.number; }));
     if (position < word_start_ || nearest.number > next_.number) seek(nearest);

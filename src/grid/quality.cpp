@@ -2,12 +2,12 @@
 
 #include <algorithm>
 #include <cmath>
+#include <mutex>
 #include <tuple>
 #include <utility>
 
 #include "grid/blocks.hpp"
 #include "grid/faces.hpp"
-#include "grid/gather_values.hpp"
 #include "grid/in_parallel.hpp"
 
 namespace skewflow {
@@ -86,32 +86,29 @@ void keep_worse(WorstCell& worst, const WorstCell& other) {
 
 std::array<WorstCell, 3> worst_cells(const Grid& grid, const Communicator& ranks) {
   using Worst = std::array<WorstCell, 3>;
-  const auto worst_of = [](const std::vector<Worst>& parts) {
-    Worst worst;
-    for (const Worst& part : parts) {
-      for (int measure = 0; measure < 3; ++measure) keep_worse(worst[measure], part[measure]);
-    }
-    return worst;
+  const auto merge = [](Worst& worst, const Worst& part) {
+    for (int measure = 0; measure < 3; ++measure) keep_worse(worst[measure], part[measure]);
   };
-  std::vector<Worst> mine;
+  Worst worst;
+  std::mutex merging;
   ranks.together([&] {
     for (const Patch& patch : grid.patches()) {
-      std::vector<Worst> planes(patch.cells.size(2));
       for_each_plane(grid, patch, [&](const BoxQuality& quality, const Box& plane) {
-        Worst worst;
+        Worst in_plane;
         for_each_index(plane, [&](const Index3& cell) {
           const std::array<double, 3> values = quality(cell);
           for (int measure = 0; measure < 3; ++measure) {
-            if (values[measure] < worst[measure].value) continue;
-            keep_worse(worst[measure], {values[measure], patch.block, cell, quality.centre(cell)});
+            if (values[measure] < in_plane[measure].value) continue;
+            keep_worse(in_plane[measure], {values[measure], patch.block, cell, quality.centre(cell)});
           }
         });
-        planes[plane.lo[2] - patch.cells.lo[2]] = worst;
+        const std::lock_guard lock(merging);
+        merge(worst, in_plane);
       });
-      mine.push_back(worst_of(planes));
     }
   });
-  return worst_of(gather_values(mine, ranks));
+  for (const Worst& of_rank : ranks.all_gather<Worst>({worst})) merge(worst, of_rank);
+  return worst;
 }
 
 HostField quality_field(const Grid& grid, Measure measure) {

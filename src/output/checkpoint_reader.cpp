@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "base/errors.hpp"
+#include "case/spelling.hpp"
 #include "output/block_file.hpp"
 #include "output/result_folder.hpp"
 
@@ -15,10 +16,6 @@ namespace {
 namespace fs = std::filesystem;
 
 constexpr std::int64_t kSlabValues = 1 << 20;
-
-bool contains(const std::vector<std::string>& names, const std::string& name) {
-  return std::find(names.begin(), names.end(), name) != names.end();
-}
 
 // Cuts an array along its slowest direction into pieces that are cheap to hold.
 std::vector<Box> slabs(const ArrayShape& shape) {

@@ -27,10 +27,11 @@ std::string csv_lines(const std::vector<Row>& rows) {
 
 std::vector<Row> gather_rows(const std::vector<Row>& rows, std::size_t width, const Communicator& ranks) {
   const std::size_t row_bytes = width * sizeof(double);
-  Bytes mine(rows.size() * row_bytes);
-  for (std::size_t n = 0; n < rows.size(); ++n) std::memcpy(&mine[n * row_bytes], rows[n].data(), row_bytes);
+  std::vector<Bytes> outgoing(ranks.size());
+  outgoing[0].resize(rows.size() * row_bytes);
+  for (std::size_t n = 0; n < rows.size(); ++n) std::memcpy(&outgoing[0][n * row_bytes], rows[n].data(), row_bytes);
   std::vector<Row> all;
-  for (const Bytes& theirs : ranks.gather(mine)) {
+  for (const Bytes& theirs : ranks.all_to_all(outgoing)) {
     for (std::size_t at = 0; at < theirs.size(); at += row_bytes) {
       std::memcpy(all.emplace_back(width).data(), &theirs[at], row_bytes);
     }

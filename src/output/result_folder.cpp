@@ -12,6 +12,7 @@
 #include <utility>
 
 #include "base/errors.hpp"
+#include "case/spelling.hpp"
 
 namespace skewflow {
 namespace {
@@ -44,10 +45,6 @@ bool is_table(const std::string& file, TableKind kind) {
   const fs::path path(file);
   return path.parent_path() == kTableFolders.at(static_cast<int>(kind)) && file.size() > 4 &&
          file.compare(file.size() - 4, 4, ".csv") == 0;
-}
-
-bool is_series(const std::string& file) {
-  return is_table(file, TableKind::kBoundary) || is_table(file, TableKind::kProbe);
 }
 
 bool is_final_table(const std::string& file) {
@@ -115,7 +112,8 @@ std::vector<std::string> ResultFolder::listed_tables() const {
   std::vector<std::string> files;
   std::ifstream list(path_ / kRegisterFile);
   for (std::string line; std::getline(list, line);) {
-    if (is_series(line) || is_final_table(line)) files.push_back(line);
+    if (is_table(line, TableKind::kBoundary) || is_table(line, TableKind::kProbe) || is_final_table(line))
+      files.push_back(line);
   }
   return files;
 }
@@ -149,7 +147,7 @@ void ResultFolder::claim() {
   if (mode_ != StartMode::kRestart) register_->truncate(0);
   const std::vector<std::string> listed = listed_tables();
   for (const std::string& file : tables_) {
-    if (std::find(listed.begin(), listed.end(), file) == listed.end()) register_->append(file + "\n");
+    if (!contains(listed, file)) register_->append(file + "\n");
     make_folder((path_ / file).parent_path());
   }
   make_folder((path_ / kNodesFile).parent_path());

@@ -1,6 +1,6 @@
 #include "output/xdmf.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "output/block_file.hpp"
 
@@ -16,11 +16,7 @@ std::string escaped(const std::string& text) {
   return result;
 }
 
-std::string extents(const ArrayShape& shape) {
-  std::string text;
-  for (const std::int64_t extent : shape.extents()) text += (text.empty() ? "" : " ") + std::to_string(extent);
-  return text;
-}
+std::string extents(const ArrayShape& shape) { return fmt::to_string(fmt::join(shape.extents(), " ")); }
 
 std::string data_item(const std::string& file, int block, const std::string& name, const ArrayShape& shape) {
   return fmt::format(R"(<DataItem Dimensions="{}" NumberType="Float" Precision="8" Format="HDF">{}:{}/{}</DataItem>)",

@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <cmath>
 #include <cstring>
-#include <limits>
-#include <stdexcept>
+#include <iterator>
+#include <numeric>
 
 #ifdef SKEWFLOW_MPI
 #include <mpi.h>
@@ -55,7 +55,7 @@ struct PairReduction {
   }
 };
 
-// The pieces of a long message arrive in order, as they share source and tag.
+// The pieces of a long message arrive in order, as they share source and tag. An empty one is not posted.
 template <class Post>
 void post_pieces(const std::vector<Message>& messages, std::vector<MPI_Request>& requests, Post post) {
   for (const Message& message : messages) {
@@ -65,25 +65,6 @@ void post_pieces(const std::vector<Message>& messages, std::vector<MPI_Request>&
            &requests.emplace_back());
     }
   }
-}
-
-// Sends outgoing[r] to rank r, where it is not null.
-std::vector<Bytes> deliver(const Communicator& ranks, const std::vector<const Bytes*>& outgoing) {
-  std::vector<std::uint64_t> sent(ranks.size());
-  std::vector<std::uint64_t> expected(ranks.size());
-  for (int rank = 0; rank < ranks.size(); ++rank) sent[rank] = outgoing[rank] != nullptr ? outgoing[rank]->size() : 0;
-  MPI_Alltoall(sent.data(), 1, MPI_UINT64_T, expected.data(), 1, MPI_UINT64_T, MPI_COMM_WORLD);
-
-  std::vector<Bytes> incoming(ranks.size());
-  std::vector<Message> sends;
-  std::vector<Message> receives;
-  for (int rank = 0; rank < ranks.size(); ++rank) {
-    incoming[rank].resize(expected[rank]);
-    if (sent[rank] > 0) sends.push_back({rank, const_cast<char*>(outgoing[rank]->data()), sent[rank]});
-    if (expected[rank] > 0) receives.push_back({rank, incoming[rank].data(), expected[rank]});
-  }
-  ranks.exchange(sends, receives);
-  return incoming;
 }
 
 }  // namespace
@@ -143,50 +124,49 @@ void Communicator::exchange(const std::vector<Message>& sends, const std::vector
 
 std::vector<Bytes> Communicator::all_to_all(const std::vector<Bytes>& outgoing) const {
   if (size_ == 1) return outgoing;
-  std::vector<const Bytes*> entries(size_);
-  for (int rank = 0; rank < size_; ++rank) entries[rank] = &outgoing.at(rank);
-  return deliver(*this, entries);
-}
+  std::vector<std::uint64_t> sent(size_);
+  std::vector<std::uint64_t> expected(size_);
+  for (int rank = 0; rank < size_; ++rank) sent[rank] = outgoing.at(rank).size();
+  MPI_Alltoall(sent.data(), 1, MPI_UINT64_T, expected.data(), 1, MPI_UINT64_T, MPI_COMM_WORLD);
 
-std::vector<Bytes> Communicator::gather(const Bytes& mine) const {
-  if (size_ == 1) return {mine};
-  std::vector<const Bytes*> entries(size_, nullptr);
-  entries[0] = &mine;
-  std::vector<Bytes> incoming = deliver(*this, entries);
-  if (!is_root()) incoming.clear();
+  std::vector<Bytes> incoming(size_);
+  std::vector<Message> sends;
+  std::vector<Message> receives;
+  for (int rank = 0; rank < size_; ++rank) {
+    incoming[rank].resize(expected[rank]);
+    sends.push_back({rank, const_cast<char*>(outgoing[rank].data()), sent[rank]});
+    receives.push_back({rank, incoming[rank].data(), expected[rank]});
+  }
+  exchange(sends, receives);
   return incoming;
 }
 
-std::vector<Bytes> Communicator::all_gather(const Bytes& mine) const {
-  if (size_ == 1) return {mine};
+Bytes Communicator::all_gather_bytes(const Bytes& mine) const {
+  if (size_ == 1) return mine;
   const std::uint64_t my_size = mine.size();
   std::vector<std::uint64_t> sizes(size_);
   MPI_Allgather(&my_size, 1, MPI_UINT64_T, sizes.data(), 1, MPI_UINT64_T, MPI_COMM_WORLD);
-
-  std::vector<int> counts;
-  std::vector<int> starts;
-  std::uint64_t total = 0;
-  for (const std::uint64_t bytes : sizes) {
-    counts.push_back(static_cast<int>(bytes));
-    starts.push_back(static_cast<int>(total));
-    total += bytes;
+  std::vector<std::uint64_t> starts{0};
+  std::partial_sum(sizes.begin(), sizes.end(), std::back_inserter(starts));
+  Bytes all(starts.back());
+  if (all.size() <= kLargestMessage) {
+    MPI_Allgatherv(mine.data(), static_cast<int>(my_size), MPI_BYTE, all.data(),
+                   std::vector<int>(sizes.begin(), sizes.end()).data(),
+                   std::vector<int>(starts.begin(), starts.end()).data(), MPI_BYTE, MPI_COMM_WORLD);
+    return all;
   }
-  if (total > static_cast<std::uint64_t>(std::numeric_limits<int>::max())) {
-    return deliver(*this, std::vector<const Bytes*>(size_, &mine));
-  }
-  Bytes joined(total);
-  MPI_Allgatherv(mine.data(), counts[rank_], MPI_BYTE, joined.data(), counts.data(), starts.data(), MPI_BYTE,
-                 MPI_COMM_WORLD);
-  std::vector<Bytes> entries(size_);
+  std::vector<Message> sends;
+  std::vector<Message> receives;
   for (int rank = 0; rank < size_; ++rank) {
-    entries[rank].assign(joined.begin() + starts[rank], joined.begin() + starts[rank] + counts[rank]);
+    sends.push_back({rank, const_cast<char*>(mine.data()), my_size});
+    receives.push_back({rank, all.data() + starts[rank], sizes[rank]});
   }
-  return entries;
+  exchange(sends, receives);
+  return all;
 }
 
 #else
 
-// NOLINTBEGIN(readability-convert-member-functions-to-static)
 Communicator Communicator::world() { return {}; }
 void Communicator::sum(double* /*values*/, std::size_t /*count*/) const {}
 void Communicator::sum_and_max(double* /*values*/, std::size_t /*sums*/, std::size_t /*maxima*/) const {}
@@ -196,15 +176,9 @@ void Communicator::exchange(const std::vector<Message>& sends, const std::vector
   copy_to_self(sends, receives);
 }
 std::vector<Bytes> Communicator::all_to_all(const std::vector<Bytes>& outgoing) const { return outgoing; }
-std::vector<Bytes> Communicator::gather(const Bytes& mine) const { return {mine}; }
-std::vector<Bytes> Communicator::all_gather(const Bytes& mine) const { return {mine}; }
-// NOLINTEND(readability-convert-member-functions-to-static)
+Bytes Communicator::all_gather_bytes(const Bytes& mine) const { return mine; }
 
 #endif
-
-Communicator Communicator::self() { return {}; }
-
-void Communicator::max(double* values, std::size_t count) const { sum_and_max(values, 0, count); }
 
 void Communicator::together(const std::function<void()>& work) const {
   if (size_ == 1) return work();
@@ -216,10 +190,10 @@ void Communicator::together(const std::function<void()>& work) const {
     report.push_back(static_cast<char>(failure.status));
     report.insert(report.end(), failure.message.begin(), failure.message.end());
   }
-  if (max(report.empty() ? 0 : 1) == 0) return;
-  for (const Bytes& entry : all_gather(report)) {
-    if (!entry.empty()) throw_failure({static_cast<ExitStatus>(entry[0]), std::string(entry.begin() + 1, entry.end())});
-  }
+  const double first_to_fail = -max(report.empty() ? -size_ : -rank_);
+  if (first_to_fail == size_) return;
+  report = all_gather(rank_ == first_to_fail ? report : Bytes{});
+  throw_failure({static_cast<ExitStatus>(report[0]), std::string(report.begin() + 1, report.end())});
 }
 
 }  // namespace skewflow

@@ -1,10 +1,12 @@
 // The ranks of a run. Without MPI, or before MPI is initialised, there is one.
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <cstdint>
 #include <functional>
 #include <string>
+#include <type_traits>
 #include <vector>
 
 namespace skewflow {
@@ -20,7 +22,7 @@ struct Message {
 class Communicator {
  public:
   static Communicator world();
-  static Communicator self();
+  static Communicator self() { return {}; }
 
   int rank() const { return rank_; }
   int size() const { return size_; }
@@ -28,7 +30,7 @@ class Communicator {
 
   // In place; every rank gets the same bits. A NaN wins a maximum.
   void sum(double* values, std::size_t count) const;
-  void max(double* values, std::size_t count) const;
+  void max(double* values, std::size_t count) const { sum_and_max(values, 0, count); }
   // One message for both: sums the first `sums` values and takes the maximum of the next `maxima`.
   void sum_and_max(double* values, std::size_t sums, std::size_t maxima) const;
   double sum(double value) const {
@@ -49,9 +51,16 @@ class Communicator {
   void exchange(const std::vector<Message>& sends, const std::vector<Message>& receives) const;
   // Entry r goes to rank r; entry r of the result came from rank r.
   std::vector<Bytes> all_to_all(const std::vector<Bytes>& outgoing) const;
-  std::vector<Bytes> all_gather(const Bytes& mine) const;
-  // The root gets every rank's entry, the others nothing.
-  std::vector<Bytes> gather(const Bytes& mine) const;
+  // The values of rank 0, then those of rank 1, and so on.
+  template <class Value>
+  std::vector<Value> all_gather(const std::vector<Value>& mine) const {
+    static_assert(std::is_trivially_copyable_v<Value>);
+    const char* start = reinterpret_cast<const char*>(mine.data());
+    const Bytes bytes = all_gather_bytes({start, start + mine.size() * sizeof(Value)});
+    std::vector<Value> all(bytes.size() / sizeof(Value));
+    std::copy(bytes.begin(), bytes.end(), reinterpret_cast<char*>(all.data()));
+    return all;
+  }
 
   // Runs `work`, which must not communicate. If it throws on any rank, all ranks throw the lowest such rank's error.
   void together(const std::function<void()>& work) const;
@@ -62,6 +71,8 @@ class Communicator {
   }
 
  private:
+  Bytes all_gather_bytes(const Bytes& mine) const;
+
   int rank_ = 0;
   int size_ = 1;
 };

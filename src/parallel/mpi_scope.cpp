@@ -34,6 +34,9 @@ long launched_copies() {
 #ifdef SKEWFLOW_MPI
 namespace {
 
+// Apart from the run's messages, some of which may be under way. Null unless an MpiScope started MPI.
+MPI_Comm failures = MPI_COMM_NULL;
+
 bool started_by_launcher() {
   const auto names = {"SKEWFLOW_START_MPI", "OMPI_COMM_WORLD_SIZE", "PMIX_RANK",   "PMI_RANK",      "PMI_SIZE",
                       "PALS_RANKID",        "MV2_COMM_WORLD_SIZE",  "ALPS_APP_PE", "FLUX_TASK_RANK"};
@@ -53,24 +56,20 @@ bool happens_within(std::chrono::seconds patience, Condition happened) {
 }
 
 // Each caller tells the ranks above it, so only the lowest one hears nothing.
-bool is_lowest_caller(MPI_Comm channel, const Communicator& ranks) {
+bool is_lowest_caller(const Communicator& ranks) {
   for (int rank = ranks.rank() + 1; rank < ranks.size(); ++rank) {
     MPI_Request notice{};
-    MPI_Isend(nullptr, 0, MPI_BYTE, rank, 0, channel, &notice);
+    MPI_Isend(nullptr, 0, MPI_BYTE, rank, 0, failures, &notice);
     MPI_Request_free(&notice);  // NOLINT(clang-analyzer-optin.mpi.MPI-Checker): nobody receives it
   }
   return !happens_within(std::chrono::seconds(1), [&] {
     int heard = 0;
-    MPI_Iprobe(MPI_ANY_SOURCE, 0, channel, &heard, MPI_STATUS_IGNORE);
+    MPI_Iprobe(MPI_ANY_SOURCE, 0, failures, &heard, MPI_STATUS_IGNORE);
     return heard != 0;
   });
 }
 
 }  // namespace
-
-struct MpiScope::Running {
-  MPI_Comm failures{};  // apart from the run's messages, some of which may be under way
-};
 
 MpiScope::MpiScope(int& argc, char**& argv) {
   int started = 0;
@@ -82,22 +81,21 @@ MpiScope::MpiScope(int& argc, char**& argv) {
     MPI_Finalize();
     throw InputError("the launcher belongs to another MPI than skewflow was built with; use that library's mpirun");
   }
-  running_ = std::make_unique<Running>();
-  MPI_Comm_dup(MPI_COMM_WORLD, &running_->failures);
+  MPI_Comm_dup(MPI_COMM_WORLD, &failures);
 }
 
 MpiScope::~MpiScope() {
-  if (!running_) return;
+  if (failures == MPI_COMM_NULL) return;
   std::fflush(stdout);  // A launcher may kill the rest as soon as one rank exits with an error.
-  MPI_Comm_free(&running_->failures);
+  MPI_Comm_free(&failures);
   MPI_Finalize();
 }
 
 void MpiScope::report(const Failure& failure) const {
-  if (!running_) return print(failure);
+  if (failures == MPI_COMM_NULL) return print(failure);
   const Communicator ranks = Communicator::world();
   MPI_Request barrier{};
-  MPI_Ibarrier(running_->failures, &barrier);
+  MPI_Ibarrier(failures, &barrier);
   const auto all_arrived = [&] {
     int done = 0;
     MPI_Test(&barrier, &done, MPI_STATUS_IGNORE);
@@ -106,7 +104,7 @@ void MpiScope::report(const Failure& failure) const {
   bool shared_by_all = happens_within(std::chrono::seconds(3), all_arrived);
   if (!shared_by_all) {
     // The others wait for the lowest caller to end them.
-    const std::chrono::seconds patience(is_lowest_caller(running_->failures, ranks) ? 0 : 20);
+    const std::chrono::seconds patience(is_lowest_caller(ranks) ? 0 : 20);
     shared_by_all = happens_within(patience, all_arrived);
   }
   if (ranks.is_root() || !shared_by_all) print(failure);
@@ -115,15 +113,12 @@ void MpiScope::report(const Failure& failure) const {
 
 #else
 
-struct MpiScope::Running {};
-
 MpiScope::MpiScope(int& /*argc*/, char**& /*argv*/) {
   if (launched_copies() > 1) throw InputError("this skewflow was built without MPI; start it without a launcher");
 }
 
 MpiScope::~MpiScope() = default;
 
-// NOLINTNEXTLINE(readability-convert-member-functions-to-static)
 void MpiScope::report(const Failure& failure) const { print(failure); }
 
 #endif

@@ -1,8 +1,6 @@
 // The start and the end of MPI.
 #pragma once
 
-#include <memory>
-
 #include "parallel/failure.hpp"
 
 namespace skewflow {
@@ -20,10 +18,6 @@ class MpiScope {
   // Prints a failure once, however many ranks call this. Returns if all of them do; otherwise the rest are waiting
   // for a message that will never come, and it ends them all with the failure's status.
   void report(const Failure& failure) const;
-
- private:
-  struct Running;
-  std::unique_ptr<Running> running_;
 };
 
 }  // namespace skewflow

@@ -5,7 +5,6 @@
 #include <optional>
 
 #include "grid/faces.hpp"
-#include "grid/gather_values.hpp"
 #include "sampling/curved_cell.hpp"
 
 namespace skewflow {
@@ -17,29 +16,12 @@ constexpr double kEdge = 0.5 + kHair;
 constexpr double kTypingSlack = 0.01;
 constexpr double kFarthest = 0.25;
 
-struct Bounds {
-  Vec3 lowest{};
-  Vec3 highest{};
-
-  Bounds padded(double part) const {
-    const double by = part * norm(highest - lowest);
-    return {lowest - Vec3{by, by, by}, highest + Vec3{by, by, by}};
+bool is_near(const Tile& tile, const Vec3& point) {
+  const double margin = kFarthest * norm(tile.highest - tile.lowest);
+  for (int c = 0; c < 3; ++c) {
+    if (!(point[c] >= tile.lowest[c] - margin && point[c] <= tile.highest[c] + margin)) return false;
   }
-  bool contains(const Vec3& p) const {
-    return p[0] >= lowest[0] && p[0] <= highest[0] && p[1] >= lowest[1] && p[1] <= highest[1] && p[2] >= lowest[2] &&
-           p[2] <= highest[2];
-  }
-};
-
-Bounds bounds_of(const CellGeometry& geometry, const Index3& cell) {
-  Bounds bounds{geometry.node(cell), geometry.node(cell)};
-  for_each_index(box_of(cell).grown(0, 1, geometry.dimensions), [&](const Index3& node) {
-    for (int c = 0; c < 3; ++c) {
-      bounds.lowest[c] = std::min(bounds.lowest[c], geometry.node(node)[c]);
-      bounds.highest[c] = std::max(bounds.highest[c], geometry.node(node)[c]);
-    }
-  });
-  return bounds;
+  return true;
 }
 
 class CellSearch {
@@ -117,18 +99,17 @@ class CellSearch {
 
 void search_tile(const Grid& grid, int block, const Tile& tile, const std::vector<Vec3>& points,
                  std::vector<Location>& found) {
-  const Bounds tile_bounds = Bounds{tile.lowest, tile.highest}.padded(kFarthest);
   std::vector<std::size_t> nearby;
   for (std::size_t n = 0; n < points.size(); ++n) {
-    if (tile_bounds.contains(points[n])) nearby.push_back(n);
+    if (is_near(tile, points[n])) nearby.push_back(n);
   }
   if (nearby.empty()) return;
   const CellGeometry geometry = grid.geometry(block, tile.cells);
   for_each_index(tile.cells, [&](const Index3& cell) {
-    const Bounds bounds = bounds_of(geometry, cell).padded(kFarthest);
+    const Tile bounds = Tile::of(geometry, box_of(cell));
     std::optional<CellSearch> search;  // made only if needed, as it reads the neighbours' nodes
     for (const std::size_t n : nearby) {
-      if (!bounds.contains(points[n])) continue;
+      if (!is_near(bounds, points[n])) continue;
       if (!search) search.emplace(grid, block, geometry, cell);
       const auto offer = [&](const std::optional<Location>& location) {
         if (location) found.emplace_back(*location).index = n;
@@ -163,7 +144,7 @@ std::vector<std::vector<Location>> locate(const Grid& grid, const std::vector<Ve
     }
   });
   std::vector<std::vector<Location>> locations(points.size());
-  for (const Location& location : gather_values(mine, ranks)) locations[location.index].push_back(location);
+  for (const Location& location : ranks.all_gather(mine)) locations[location.index].push_back(location);
   for (std::vector<Location>& of_point : locations) keep_best(of_point);
   return locations;
 }

@@ -8,7 +8,6 @@
 
 #include "grid/blocks.hpp"
 #include "grid/faces.hpp"
-#include "grid/gather_values.hpp"
 
 namespace skewflow {
 namespace {
@@ -52,81 +51,74 @@ BlockNode origin(const Case& setup, const Grid& grid) {
   return best;
 }
 
-// The values on the rims of all ranks' patches, and the constant that each patch needs to continue its neighbours.
-class Rims {
- public:
-  Rims(const Grid& grid, const HostField& own, const Communicator& ranks)
-      : patches_(grid.topology().patches), constants_(patches_.size()) {
-    std::vector<Value> mine;
-    auto psi = own.begin();
-    for (std::size_t patch = 0; patch < patches_.size(); ++patch) {
-      if (patches_[patch].rank != ranks.rank()) continue;
-      for (int number = 0; number < 4; ++number) {
-        for_each_index(layer(psi->box, side_at(number)), [&](const Index3& n) {
-          mine.push_back({patch, n, (*psi)(n)});
-        });
-      }
-      ++psi;
-    }
-    for (const Value& value : gather_values(mine, ranks)) values_[{value.patch, value.node}] = value.psi;
-  }
-
-  bool reached(const BlockNode& at) const { return constants_[patch_at(at)].has_value(); }
-  double constant(std::size_t patch) const { return constants_[patch].value_or(0); }
-  double psi(const BlockNode& at) const { return constant(patch_at(at)) + values_.at({patch_at(at), at.node}); }
-
-  // Sets the constants of a whole block from the value at one node on its sides.
-  void set_block(const BlockNode& at, double psi) {
-    std::vector<std::size_t> open{patch_at(at)};
-    constants_[open[0]] = psi - values_.at({open[0], at.node});
-    while (!open.empty()) {
-      const std::size_t from = open.back();
-      open.pop_back();
-      for (std::size_t to = 0; to < patches_.size(); ++to) {
-        const Box shared = overlap(nodes(from), nodes(to));
-        if (constants_[to] || patches_[to].block != at.block || shared.empty()) continue;
-        constants_[to] = constant(from) + values_.at({from, shared.lo}) - values_.at({to, shared.lo});
-        open.push_back(to);
-      }
-    }
-  }
-
- private:
-  struct Value {
-    std::size_t patch = 0;
-    Index3 node{};
-    double psi = 0;
-  };
-
-  Box nodes(std::size_t patch) const { return patches_[patch].cells.grown(0, 1, 2); }
-  std::size_t patch_at(const BlockNode& at) const {
-    std::size_t patch = 0;
-    while (patches_[patch].block != at.block || !nodes(patch).contains(at.node)) ++patch;
-    return patch;
-  }
-
-  const std::vector<Patch>& patches_;
-  std::vector<std::optional<double>> constants_;
-  std::map<std::pair<std::size_t, Index3>, double> values_;
+// A node as one of all ranks' patches holds it.
+struct PatchNode {
+  std::size_t patch = 0;
+  Index3 node{};
 };
 
-// Carries psi into one more block. A periodic side is the last resort, as psi jumps there by the flow along it.
-bool reach_next_block(const Topology& topology, Rims& rims) {
-  for (const bool across_shifts : {false, true}) {
-    for (const Join& join : topology.joins) {
-      const BlockNode ours{join.block, face_index(join.cells.lo, join.side)};
-      const BlockNode theirs{join.to_block, their_node(join, ours.node)};
-      if ((join.shift != Vec3{} && !across_shifts) || !rims.reached(ours) || rims.reached(theirs)) continue;
-      rims.set_block(theirs, rims.psi(ours));
-      return true;
+PatchNode in_patch(const Topology& topology, const BlockNode& at) {
+  const auto holds = [&](const Patch& patch) {
+    return patch.block == at.block && patch.cells.grown(0, 1, 2).contains(at.node);
+  };
+  const auto found = std::find_if(topology.patches.begin(), topology.patches.end(), holds);
+  return {static_cast<std::size_t>(found - topology.patches.begin()), at.node};
+}
+
+// Pairs of nodes at which psi goes on from one patch into another, best first. A periodic side is the last resort, as
+// psi jumps there by the flow along it.
+std::vector<std::pair<PatchNode, PatchNode>> contacts_of(const Topology& topology) {
+  const std::vector<Patch>& patches = topology.patches;
+  std::vector<std::pair<PatchNode, PatchNode>> contacts;
+  for (std::size_t from = 0; from < patches.size(); ++from) {
+    for (std::size_t to = 0; to < patches.size(); ++to) {
+      const Box shared = overlap(patches[from].cells.grown(0, 1, 2), patches[to].cells.grown(0, 1, 2));
+      if (patches[from].block == patches[to].block && !shared.empty())
+        contacts.push_back({{from, shared.lo}, {to, shared.lo}});
     }
   }
-  for (int block = 0; block < static_cast<int>(topology.blocks.size()); ++block) {
-    if (rims.reached({block, {}})) continue;
-    rims.set_block({block, {}}, 0);
-    return true;
+  for (const bool periodic : {false, true}) {
+    for (const Join& join : topology.joins) {
+      if ((join.shift != Vec3{}) != periodic) continue;
+      const Index3 node = face_index(join.cells.lo, join.side);
+      contacts.emplace_back(in_patch(topology, {join.block, node}),
+                            in_patch(topology, {join.to_block, their_node(join, node)}));
+    }
   }
-  return false;
+  return contacts;
+}
+
+// Adds to each of this rank's patches the constant with which it continues the others, from zero at `zero`.
+void join_patches(const Topology& topology, const PatchNode& zero, HostField& psi, const Communicator& ranks) {
+  std::map<std::size_t, PatchValues*> own;
+  for (std::size_t patch = 0, n = 0; patch < topology.patches.size(); ++patch) {
+    if (topology.patches[patch].rank == ranks.rank()) own[patch] = &psi[n++];
+  }
+  const auto own_value = [&](const PatchNode& at) { return own.count(at.patch) > 0 ? (*own[at.patch])(at.node) : 0; };
+  const auto contacts = contacts_of(topology);
+  std::vector<double> jumps(contacts.size());
+  for (std::size_t n = 0; n < jumps.size(); ++n)
+    jumps[n] = own_value(contacts[n].first) - own_value(contacts[n].second);
+  ranks.sum(jumps.data(), jumps.size());
+
+  std::vector<std::optional<double>> constants(topology.patches.size());
+  const auto leads_on = [&](const auto& contact) {
+    return constants[contact.first.patch] && !constants[contact.second.patch];
+  };
+  const auto spread_from = [&](std::size_t patch, double constant) {
+    if (!constants[patch]) constants[patch] = constant;
+    for (auto next = contacts.begin();
+         (next = std::find_if(contacts.begin(), contacts.end(), leads_on)) != contacts.end();) {
+      constants[next->second.patch] = constants[next->first.patch].value_or(0) + jumps[next - contacts.begin()];
+    }
+  };
+  spread_from(zero.patch, 0 - ranks.sum(own_value(zero)));
+  // A part of the domain that nothing joins to the rest starts at its first node.
+  for (int block = 0; block < static_cast<int>(topology.blocks.size()); ++block)
+    spread_from(in_patch(topology, {block, {}}).patch, 0);
+  for (const auto& [patch, values] : own) {
+    for (double& value : values->values) value += constants[patch].value_or(0);
+  }
 }
 
 // The peak of the quadratic through 3 x 3 values, if it lies among them.
@@ -157,7 +149,7 @@ double highest(const Grid& grid, const HostField& psi, double sign, const Commun
       top = std::max(top, Top{sign * psi[patch](node), {grid.patches()[patch].block, node}}, is_lower);
     });
   }
-  for (const Top& other : gather_values<Top>({top}, ranks)) top = std::max(top, other, is_lower);
+  for (const Top& other : ranks.all_gather<Top>({top})) top = std::max(top, other, is_lower);
   if (!grid.blocks().cells(top.at.block).grown(-1, 0, 2).contains(top.at.node)) return top.value;
 
   const Box around = box_of(top.at.node).grown(1, 1, 2);
@@ -181,16 +173,7 @@ StreamFunction stream_function(const Case& setup, const Grid& grid, const HostFi
     const Patch& patch = grid.patches()[n];
     result.nodes.push_back(sum_fluxes(patch.cells, grid.blocks().list[patch.block].handedness, flux_i[n], flux_j[n]));
   }
-  Rims rims(grid, result.nodes, ranks);
-  rims.set_block(origin(setup, grid), 0);
-  while (reach_next_block(grid.topology(), rims)) {
-  }
-  auto own = result.nodes.begin();
-  for (std::size_t patch = 0; patch < grid.topology().patches.size(); ++patch) {
-    if (grid.topology().patches[patch].rank != ranks.rank()) continue;
-    for (double& value : own->values) value += rims.constant(patch);
-    ++own;
-  }
+  join_patches(grid.topology(), in_patch(grid.topology(), origin(setup, grid)), result.nodes, ranks);
   result.min = 0 - highest(grid, result.nodes, -1, ranks);
   result.max = highest(grid, result.nodes, 1, ranks);
   return result;
