@@ -10,7 +10,6 @@
 #include "base/errors.hpp"
 #include "case/encoding.hpp"
 #include "case/formula_tokens.hpp"
-#include "case/keys.hpp"
 #include "case/limits.hpp"
 
 namespace skewflow {
@@ -29,14 +28,6 @@ std::string number_text(double value) {
 
 void tidy_number(Node& node) {
   if (const auto value = plain_number(tokens_of(node.text))) node.text = number_text(*value);
-}
-
-Node text_node(const std::string& text, int line) {
-  Node node;
-  node.kind = Kind::kText;
-  node.text = text;
-  node.line = line;
-  return node;
 }
 
 bool is_there(const fs::path& path) {
@@ -105,7 +96,7 @@ Entry Entry::or_default(const std::string& text) const {
 Entry Entry::or_default_list(const Words& texts) const {
   if (given()) return *this;
   node_->kind = Kind::kList;
-  for (const std::string& text : texts) node_->children.push_back(text_node(text, node_->line));
+  for (const std::string& text : texts) node_->children.push_back({Kind::kText, "", text, {}, node_->line});
   return *this;
 }
 
@@ -190,7 +181,7 @@ std::vector<Entry> Entry::named_as_files(const std::string& example) const {
 std::vector<Entry> Entry::items() const {
   if (is_map()) fail_type("a list in [ ]");
   if (node_->kind == Kind::kText) {
-    node_->children = {text_node(std::exchange(node_->text, ""), node_->line)};
+    node_->children = {Node{Kind::kText, "", std::exchange(node_->text, ""), {}, node_->line}};
     node_->children.front().from_setting = node_->from_setting;
   }
   node_->kind = Kind::kList;

@@ -1,9 +1,10 @@
-#include "case/keys.hpp"
-
+// Every key of a case file.
 #include <fmt/core.h>
 
 #include <algorithm>
 #include <map>
+
+#include "case/entry.hpp"
 
 namespace skewflow {
 namespace {

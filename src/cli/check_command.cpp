@@ -9,7 +9,6 @@
 #include "case/spelling.hpp"
 #include "cli/commands.hpp"
 #include "flow/solver.hpp"
-#include "grid/blocks.hpp"
 #include "grid/boundary_flow.hpp"
 #include "grid/faces.hpp"
 #include "grid/quality.hpp"

@@ -6,7 +6,6 @@
 #include <vector>
 
 #include "base/errors.hpp"
-#include "grid/blocks.hpp"
 #include "grid/faces.hpp"
 
 namespace skewflow {

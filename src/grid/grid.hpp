@@ -2,12 +2,11 @@
 #pragma once
 
 #include <functional>
-#include <memory>
 #include <string>
 #include <vector>
 
 #include "case/case.hpp"
-#include "grid/cell_geometry.hpp"
+#include "grid/blocks.hpp"
 #include "grid/topology.hpp"
 #include "parallel/communicator.hpp"
 
@@ -29,8 +28,6 @@ struct Tile {
   static Tile of(const CellGeometry& geometry, const Box& cells);
 };
 
-struct Blocks;
-
 enum class UnnamedFaces { kRefuse, kAllow };
 
 struct GridSize {
@@ -46,37 +43,45 @@ class Grid {
   // Collective. Reads or generates the blocks, finds the joins, names the boundaries and splits the blocks among the
   // ranks. Throws the same InputError on all ranks for a folded cell, an unnamed face and the like.
   Grid(const Case& setup, const Communicator& ranks, UnnamedFaces unnamed = UnnamedFaces::kRefuse);
-  Grid(Grid&&) noexcept;
-  ~Grid();
+  Grid(Grid&&) = default;
 
-  const Topology& topology() const;
+  const Topology& topology() const { return topology_; }
   int dimensions() const { return topology().dimensions; }
-  const std::vector<Patch>& patches() const;  // this rank's; `patch` below counts in this list
+  const std::vector<Patch>& patches() const { return patches_; }  // this rank's; `patch` below counts in this list
 
   // Made on each call, so that nodes take no memory during a run. Nodes on a join have the same bits on both
   // sides (up to the rounding of a periodic shift), which conservation relies on.
-  CellGeometry geometry(int patch) const;
-  const std::vector<BoundaryFace>& boundary_faces(int patch) const;
+  CellGeometry geometry(int patch) const { return geometry(patches_[patch].block, patches_[patch].cells); }
+  const std::vector<BoundaryFace>& boundary_faces(int patch) const { return boundary_faces_[patch]; }
 
   // "cell (3, 4, 5) of block 2", in the user's numbering and the grid file's own directions.
-  std::string describe(int block, const Index3& cell) const;
+  std::string describe(int block, const Index3& cell) const { return blocks_.cell_name(block, cell); }
 
   // Any cells of any block, whichever rank owns them. Those of other ranks are read from the grid file, if there is
   // one.
-  CellGeometry geometry(int block, const Box& cells) const;
+  CellGeometry geometry(int block, const Box& cells) const { return blocks_.geometry(block, cells); }
   // The index into Case::boundaries of a face of any cell; negative if the face is on no boundary.
   int boundary_at(int block, const Index3& cell, Side side) const;
-  const std::vector<Tile>& tiles(int patch) const;
-  const Blocks& blocks() const;
+  const std::vector<Tile>& tiles(int patch) const { return tiles_[patch]; }
+  const Blocks& blocks() const { return blocks_; }
 
   // A line for each side of a block with faces that are neither joined nor named; boundary_faces() leaves them out.
-  const std::vector<std::string>& unnamed_faces() const;
+  const std::vector<std::string>& unnamed_faces() const { return unnamed_; }
   // Throws InputError if there are any.
   void refuse_unnamed_faces() const;
 
  private:
-  struct Data;
-  std::unique_ptr<Data> data_;
+  void split_and_check_cells(const Case& setup, const Communicator& ranks);
+  void join_and_name_faces(const Case& setup);
+
+  std::string place_;
+  Blocks blocks_;
+  Topology topology_;
+  std::vector<Patch> patches_;
+  std::vector<std::vector<Tile>> tiles_;                   // per patch
+  std::vector<std::vector<BoundaryFace>> boundary_faces_;  // per patch
+  std::vector<std::vector<int>> owners_;                   // per side of each block, over its cells
+  std::vector<std::string> unnamed_;
 };
 
 // Visits this rank's boundary faces, with a geometry that also covers their neighbours on the same side of the block.

@@ -23,27 +23,17 @@ double decode(const char* bytes, int size, bool is_real, bool big_endian) {
   return is_real ? as(float{}, static_cast<std::uint32_t>(bits)) : as(std::int32_t{}, static_cast<std::uint32_t>(bits));
 }
 
-class ByteFile {
- public:
-  ByteFile(std::shared_ptr<std::istream> stream, std::string name)
-      : stream_(std::move(stream)),
-        name_(std::move(name)),
-        size_(stream_->rdbuf()->pubseekoff(0, std::ios::end, std::ios::in)),
-        cursor_(size_) {}
-
-  std::int64_t size() const { return size_; }
+struct ByteFile {
+  std::shared_ptr<std::istream> stream;
+  std::string name;
+  std::int64_t size = stream->rdbuf()->pubseekoff(0, std::ios::end, std::ios::in);
+  std::int64_t cursor = size;
 
   void read(std::int64_t byte, std::int64_t count, char* out) {
-    if (byte != cursor_) stream_->rdbuf()->pubseekpos(byte, std::ios::in);
-    cursor_ = byte + stream_->rdbuf()->sgetn(out, count);
-    if (cursor_ != byte + count) throw InputError(name_ + ": the file changed while it was in use.");
+    if (byte != cursor) stream->rdbuf()->pubseekpos(byte, std::ios::in);
+    cursor = byte + stream->rdbuf()->sgetn(out, count);
+    if (cursor != byte + count) throw InputError(name + ": the file changed while it was in use.");
   }
-
- private:
-  std::shared_ptr<std::istream> stream_;
-  std::string name_;
-  std::int64_t size_;
-  std::int64_t cursor_;
 };
 
 struct Record {
@@ -63,9 +53,9 @@ std::int64_t follow_records(ByteFile& file, int marker_size, bool big_endian, Re
   const std::int64_t both_markers = std::int64_t{2} * marker_size;
   std::int64_t byte = 0;
   std::int64_t position = 0;
-  while (file.size() - byte >= both_markers) {
+  while (file.size - byte >= both_markers) {
     const double claimed = marker_at(byte);
-    if (claimed == 0 || claimed > static_cast<double>(file.size() - byte - both_markers)) break;
+    if (claimed == 0 || claimed > static_cast<double>(file.size - byte - both_markers)) break;
     const auto length = static_cast<std::int64_t>(claimed);
     if (marker_at(byte + marker_size + length) != claimed) break;
     records.push_back({position, byte + marker_size, length});
@@ -117,7 +107,7 @@ class BinaryNumbers final : public Plot3dNumbers {
 }  // namespace
 
 BinaryReadings binary_numbers(const std::shared_ptr<std::istream>& stream, const std::string& name) {
-  const auto file = std::make_shared<ByteFile>(stream, name);
+  const auto file = std::make_shared<ByteFile>(ByteFile{stream, name});
   BinaryReadings result;
   const auto add_readings = [&](Records records, bool big_endian) {
     const auto shared = std::make_shared<const Records>(std::move(records));
@@ -134,16 +124,16 @@ BinaryReadings binary_numbers(const std::shared_ptr<std::istream>& stream, const
       Records records;
       const std::int64_t reached = follow_records(*file, marker_size, big_endian, records);
       if (records.empty()) continue;
-      if (reached == file->size()) {
+      if (reached == file->size) {
         add_readings(std::move(records), big_endian);
       } else {
         result.broken_record = fmt::format("Fortran record {} starts at byte {} of {} and does not end in its marker",
-                                           records.size() + 1, reached, file->size());
+                                           records.size() + 1, reached, file->size);
       }
     }
   }
   if (!result.readings.empty()) result.broken_record.clear();
-  for (const bool big_endian : {false, true}) add_readings({{0, 0, file->size()}}, big_endian);
+  for (const bool big_endian : {false, true}) add_readings({{0, 0, file->size}}, big_endian);
   return result;
 }
 

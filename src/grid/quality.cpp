@@ -6,7 +6,6 @@
 #include <tuple>
 #include <utility>
 
-#include "grid/blocks.hpp"
 #include "grid/faces.hpp"
 #include "grid/in_parallel.hpp"
 

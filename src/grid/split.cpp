@@ -1,5 +1,4 @@
-#include "grid/split.hpp"
-
+// The split of blocks into patches for the ranks.
 #include <fmt/core.h>
 
 #include <algorithm>
@@ -10,6 +9,7 @@
 #include <utility>
 
 #include "base/errors.hpp"
+#include "grid/topology.hpp"
 
 namespace skewflow {
 namespace {

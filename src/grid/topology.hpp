@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <string>
 #include <vector>
 
 #include "base/types.hpp"
@@ -55,5 +56,10 @@ struct Topology {
     return own;
   }
 };
+
+// Patches that tile the blocks, in the order of their ranks, with nearly equal numbers of cells per rank. A patch is at
+// least two cells thick along any direction in which its block is cut. Throws InputError, starting with `place`, if
+// there are more ranks than such patches.
+std::vector<Patch> split_blocks(const std::vector<Index3>& blocks, int ranks, const std::string& place);
 
 }  // namespace skewflow

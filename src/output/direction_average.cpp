@@ -16,13 +16,6 @@ Box DirectionAverage::representatives(Box cells) const {
   return cells;
 }
 
-Index3 DirectionAverage::representative(Index3 cell) const {
-  for (int axis = 0; axis < 3; ++axis) {
-    if (directions_[axis]) cell[axis] = 0;
-  }
-  return cell;
-}
-
 HostField DirectionAverage::operator()(HostField field) const {
   if (!averages_any()) return field;
   const std::vector<Patch> patches = topology_.patches_of(ranks_.rank());
@@ -33,8 +26,10 @@ HostField DirectionAverage::operator()(HostField field) const {
       for (std::size_t patch = 0; patch < patches.size(); ++patch) {
         if (patches[patch].block != block) continue;
         for_each_index(patches[patch].cells, [&](const Index3& cell) {
+          Index3 kept = cell;
+          for (int axis = 0; axis < 3; ++axis) kept[axis] *= directions_[axis] ? 0 : 1;
           visit(field[patch].values[field[patch].box.offset(cell)], volumes_[patch](cell),
-                &sums[2 * remaining.offset(representative(cell))]);
+                &sums[2 * remaining.offset(kept)]);
         });
       }
     };

@@ -22,8 +22,6 @@ class DirectionAverage {
   HostField operator()(HostField field) const;
 
  private:
-  Index3 representative(Index3 cell) const;
-
   const Topology& topology_;
   std::array<bool, 3> directions_;
   HostField volumes_;

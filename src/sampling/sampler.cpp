@@ -5,7 +5,6 @@
 #include <algorithm>
 
 #include "base/errors.hpp"
-#include "grid/blocks.hpp"
 #include "grid/faces.hpp"
 #include "sampling/locate.hpp"
 #include "sampling/stencil.hpp"

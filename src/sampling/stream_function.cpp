@@ -6,7 +6,6 @@
 #include <optional>
 #include <tuple>
 
-#include "grid/blocks.hpp"
 #include "grid/faces.hpp"
 
 namespace skewflow {

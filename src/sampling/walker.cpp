@@ -2,7 +2,6 @@
 
 #include <algorithm>
 
-#include "grid/blocks.hpp"
 #include "grid/faces.hpp"
 
 namespace skewflow {

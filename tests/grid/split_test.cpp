@@ -1,4 +1,4 @@
-#include "grid/split.hpp"
+#include "grid/topology.hpp"
 
 #include <algorithm>
 
