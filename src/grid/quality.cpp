@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "grid/faces.hpp"
+#include "grid/gather_values.hpp"
 #include "grid/in_parallel.hpp"
 
 namespace skewflow {
@@ -106,7 +107,7 @@ std::array<WorstCell, 3> worst_cells(const Grid& grid, const Communicator& ranks
       });
     }
   });
-  for (const Worst& of_rank : ranks.all_gather<Worst>({worst})) merge(worst, of_rank);
+  for (const Worst& of_rank : gather_values<Worst>({worst}, ranks)) merge(worst, of_rank);
   return worst;
 }
 

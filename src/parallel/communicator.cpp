@@ -141,7 +141,7 @@ std::vector<Bytes> Communicator::all_to_all(const std::vector<Bytes>& outgoing) 
   return incoming;
 }
 
-Bytes Communicator::all_gather_bytes(const Bytes& mine) const {
+Bytes Communicator::all_gather(const Bytes& mine) const {
   if (size_ == 1) return mine;
   const std::uint64_t my_size = mine.size();
   std::vector<std::uint64_t> sizes(size_);
@@ -176,7 +176,7 @@ void Communicator::exchange(const std::vector<Message>& sends, const std::vector
   copy_to_self(sends, receives);
 }
 std::vector<Bytes> Communicator::all_to_all(const std::vector<Bytes>& outgoing) const { return outgoing; }
-Bytes Communicator::all_gather_bytes(const Bytes& mine) const { return mine; }
+Bytes Communicator::all_gather(const Bytes& mine) const { return mine; }
 
 #endif
 

@@ -1,12 +1,10 @@
 // The ranks of a run. Without MPI, or before MPI is initialised, there is one.
 #pragma once
 
-#include <algorithm>
 #include <cstddef>
 #include <cstdint>
 #include <functional>
 #include <string>
-#include <type_traits>
 #include <vector>
 
 namespace skewflow {
@@ -51,16 +49,8 @@ class Communicator {
   void exchange(const std::vector<Message>& sends, const std::vector<Message>& receives) const;
   // Entry r goes to rank r; entry r of the result came from rank r.
   std::vector<Bytes> all_to_all(const std::vector<Bytes>& outgoing) const;
-  // The values of rank 0, then those of rank 1, and so on.
-  template <class Value>
-  std::vector<Value> all_gather(const std::vector<Value>& mine) const {
-    static_assert(std::is_trivially_copyable_v<Value>);
-    const char* start = reinterpret_cast<const char*>(mine.data());
-    const Bytes bytes = all_gather_bytes({start, start + mine.size() * sizeof(Value)});
-    std::vector<Value> all(bytes.size() / sizeof(Value));
-    std::copy(bytes.begin(), bytes.end(), reinterpret_cast<char*>(all.data()));
-    return all;
-  }
+  // The bytes of rank 0, then those of rank 1, and so on.
+  Bytes all_gather(const Bytes& mine) const;
 
   // Runs `work`, which must not communicate. If it throws on any rank, all ranks throw the lowest such rank's error.
   void together(const std::function<void()>& work) const;
@@ -71,8 +61,6 @@ class Communicator {
   }
 
  private:
-  Bytes all_gather_bytes(const Bytes& mine) const;
-
   int rank_ = 0;
   int size_ = 1;
 };

@@ -5,6 +5,7 @@
 #include <optional>
 
 #include "grid/faces.hpp"
+#include "grid/gather_values.hpp"
 #include "sampling/curved_cell.hpp"
 
 namespace skewflow {
@@ -144,7 +145,7 @@ std::vector<std::vector<Location>> locate(const Grid& grid, const std::vector<Ve
     }
   });
   std::vector<std::vector<Location>> locations(points.size());
-  for (const Location& location : ranks.all_gather(mine)) locations[location.index].push_back(location);
+  for (const Location& location : gather_values(mine, ranks)) locations[location.index].push_back(location);
   for (std::vector<Location>& of_point : locations) keep_best(of_point);
   return locations;
 }

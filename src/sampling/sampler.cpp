@@ -6,6 +6,7 @@
 
 #include "base/errors.hpp"
 #include "grid/faces.hpp"
+#include "grid/gather_values.hpp"
 #include "sampling/locate.hpp"
 #include "sampling/stencil.hpp"
 
@@ -65,7 +66,7 @@ Sampler::Sampler(const Grid& grid, const Sample& sample, const Communicator& ran
       }
     }
   });
-  for (const Share& share : ranks.all_gather(for_others)) keep_if_own(share);
+  for (const Share& share : gather_values(for_others, ranks)) keep_if_own(share);
 }
 
 std::vector<double> Sampler::operator()(const double* in_cells) const {

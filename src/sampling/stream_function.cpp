@@ -7,6 +7,7 @@
 #include <tuple>
 
 #include "grid/faces.hpp"
+#include "grid/gather_values.hpp"
 
 namespace skewflow {
 namespace {
@@ -148,7 +149,7 @@ double highest(const Grid& grid, const HostField& psi, double sign, const Commun
       top = std::max(top, Top{sign * psi[patch](node), {grid.patches()[patch].block, node}}, is_lower);
     });
   }
-  for (const Top& other : ranks.all_gather<Top>({top})) top = std::max(top, other, is_lower);
+  for (const Top& other : gather_values<Top>({top}, ranks)) top = std::max(top, other, is_lower);
   if (!grid.blocks().cells(top.at.block).grown(-1, 0, 2).contains(top.at.node)) return top.value;
 
   const Box around = box_of(top.at.node).grown(1, 1, 2);
