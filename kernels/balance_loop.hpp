@@ -20,19 +20,19 @@ namespace skewflow {
 
 template <int Count>
 struct FaceValues {
-  double value[Count] = {};
+  Real value[Count] = {};
 
-  KOKKOS_FORCEINLINE_FUNCTION double operator[](int n) const { return value[n]; }
-  KOKKOS_FORCEINLINE_FUNCTION double& operator[](int n) { return value[n]; }
+  KOKKOS_FORCEINLINE_FUNCTION Real operator[](int n) const { return value[n]; }
+  KOKKOS_FORCEINLINE_FUNCTION Real& operator[](int n) { return value[n]; }
 };
 
 // Over all sides of a cell: the values of the upper faces less those of the lower, and their plain sum.
 template <int Count>
 struct FaceSums {
-  double outflow[Count] = {};
-  double sum[Count] = {};
+  Real outflow[Count] = {};
+  Real sum[Count] = {};
 
-  KOKKOS_FORCEINLINE_FUNCTION void add(int n, double lower, double upper) {
+  KOKKOS_FORCEINLINE_FUNCTION void add(int n, Real lower, Real upper) {
     outflow[n] += upper - lower;
     sum[n] += upper + lower;
   }
@@ -67,9 +67,9 @@ struct CellByCell {
 constexpr int kColumnRows = 8;  // all stages of a plane fit in the level-2 cache
 constexpr int kScratchValues = 80 << 10;
 
-inline double* thread_scratch() {
+inline Real* thread_scratch() {
   struct alignas(64) Scratch {
-    double values[kScratchValues];
+    Real values[kScratchValues];
   };
   static thread_local const std::unique_ptr<Scratch> scratch(new Scratch);
   return scratch->values;
@@ -84,8 +84,8 @@ class March {
   static int shares() { return Kokkos::DefaultHostExecutionSpace().concurrency(); }
 
   // The patch is cut into columns along k, and each share gets an equal number of their planes.
-  static Result run(const void* kernel, const Extent& e, int share) {
-    March march(*static_cast<const Balance*>(kernel), e);
+  static Result run(const Balance& balance, const Extent& e, int share) {
+    March march(balance, e);
     const int across = (e.size[0] + kLanes - 1) / kLanes;
     const int columns = across * ((e.size[1] + kColumnRows - 1) / kColumnRows);
     const auto first_plane = [&](std::int64_t n) { return static_cast<int>(n * columns * e.size[2] / shares()); };
@@ -102,7 +102,7 @@ class March {
 
  private:
   static constexpr int kDim = Balance::kDim;
-  static constexpr std::ptrdiff_t kPad = 64 / sizeof(double);  // keeps a row's first cell on a cache line
+  static constexpr std::ptrdiff_t kPad = 64 / sizeof(Real);  // keeps a row's first cell on a cache line
   static constexpr std::ptrdiff_t kRow = kLanes + 2 * kPad;
   static constexpr std::ptrdiff_t kPlane = (kColumnRows + 2) * kRow;
   static constexpr int kRing = 4;  // planes of samples; and of faces: i, j, and k below even and odd planes
@@ -133,11 +133,11 @@ class March {
 
   // Where a row of first values starts; the further ones follow kPlane apart. Not inlined, or GCC takes the sum apart
   // and keeps a pointer for each point of a stencil.
-  __attribute__((noinline)) double* scratch_row(int plane, int j) const {
+  __attribute__((noinline)) Real* scratch_row(int plane, int j) const {
     return scratch_ + plane * kPlane + (j + 1) * kRow + kPad;
   }
-  double* sample_row(int j, int k) const { return scratch_row((k & (kRing - 1)) * Balance::kSamples, j); }
-  double* face_row(int m, int j, int k) const {
+  Real* sample_row(int j, int k) const { return scratch_row((k & (kRing - 1)) * Balance::kSamples, j); }
+  Real* face_row(int m, int j, int k) const {
     return scratch_row(kRing * Balance::kSamples + (m < 2 ? m : 2 + (k & 1)) * Balance::kFluxes, j);
   }
 
@@ -146,7 +146,7 @@ class March {
     const int width = width_;
     for (int j = -1; j <= rows_; ++j) {
       const int start = row_start(j, k).slot;
-      double* const row = sample_row(j, k);
+      Real* const row = sample_row(j, k);
       const auto store = [&](int i) {
         SKEWFLOW_EACH(a, Balance::kSamples) row[a * kPlane + i] = balance.sample(start + i, a);
       };
@@ -164,14 +164,14 @@ class March {
     const int width = width_ + (M == 0 ? 1 : 0);
     for (int j = 0; j < rows_ + (M == 1 ? 1 : 0); ++j) {
       const Cell start = row_start(j, k);
-      const double* const samples[3] = {sample_row(j, k - 1), sample_row(j, k), sample_row(j, k + 1)};
-      double* const row = face_row(M, j, k);
+      const Real* const samples[3] = {sample_row(j, k - 1), sample_row(j, k), sample_row(j, k + 1)};
+      Real* const row = face_row(M, j, k);
 
       SKEWFLOW_SIMD
       for (int i = 0; i < width; ++i) {
         const Cell c = start.moved(0, i);
         const auto q = [&](const Cell& at, int a) {
-          const double* const plane = samples[at.line[2] - c.line[2] + 1] + i;
+          const Real* const plane = samples[at.line[2] - c.line[2] + 1] + i;
           return plane[a * kPlane + (at.line[1] - c.line[1]) * kRow + (at.i - c.i)];
         };
         const auto values = balance.face(c, M, q);
@@ -185,8 +185,8 @@ class March {
     const int width = width_;
     for (int j = 0; j < rows_; ++j) {
       const Cell start = row_start(j, k);
-      const double* const lower[3] = {face_row(0, j, k), face_row(1, j, k), face_row(2, j, k)};
-      const double* const upper[3] = {lower[0] + 1, lower[1] + kRow, face_row(2, j, k + 1)};
+      const Real* const lower[3] = {face_row(0, j, k), face_row(1, j, k), face_row(2, j, k)};
+      const Real* const upper[3] = {lower[0] + 1, lower[1] + kRow, face_row(2, j, k + 1)};
 
       SKEWFLOW_SIMD
       for (int i = 0; i < width; ++i) {
@@ -201,9 +201,19 @@ class March {
 
   const Balance& balance_;
   const Extent extent_;
-  double* const scratch_;
+  Real* const scratch_;
   int first_i_ = 0, first_j_ = 0, width_ = 0, rows_ = 0;  // of the present column
   Lanes<Result> lanes_;
+};
+
+template <class Balance>
+struct MarchSweep {
+  const Balance& balance;
+
+  static int parts(const Extent& /*cells*/) { return March<Balance>::shares(); }
+  typename Balance::Result run(const Extent& cells, int part) const {
+    return March<Balance>::run(balance, cells, part);
+  }
 };
 
 }  // namespace loop_detail
@@ -212,17 +222,13 @@ class March {
 template <class Balance>
 typename Balance::Result reduce_balance(Kernel kernel, const Extents& extents, const Balance& balance) {
   using namespace loop_detail;
-  using Result = typename Balance::Result;
+  typename Balance::Result total;
   if constexpr (kFlat || !Balance::kStaged) {
-    return reduce_cells<Result>(kernel, extents, CellByCell<Balance>{balance});
+    total = reduce_cells<typename Balance::Result>(kernel, extents, CellByCell<Balance>{balance});
   } else {
-    Result total;
-    for (const Extent& extent : extents) {
-      bytes_moved += static_cast<double>(kernel.bytes) * extent.count();
-      reduce_into(total, kernel.name, March<Balance>::shares(), Tiles<Result>{March<Balance>::run, &balance, &extent});
-    }
-    return total;
+    sweep_patches(kernel, extents, MarchSweep<Balance>{balance}, &total);
   }
+  return total;
 }
 
 }  // namespace skewflow

@@ -2,7 +2,6 @@
 #pragma once
 
 #include "kernels/boundary_ghosts.hpp"
-#include "kernels/face_loop.hpp"
 #include "kernels/metrics.hpp"
 
 namespace skewflow::kernels {
@@ -12,27 +11,27 @@ template <int D>
 void linear_jumps(const Extents& cells, const Vectors& centres, Triple vector, const Vectors& jumps) {
   for_each_face<D>(
       {"linear jumps", 16 * D}, cells, KOKKOS_LAMBDA(const Cell& c, int m) {
-        double jump = 0;
+        Real jump = 0;
         SKEWFLOW_EACH(a, D) jump += vector[a] * (centres(c.slot, a) - centres(c.below(m), a));
         jumps(c.slot, m) = jump;
       });
 }
 
-// The jump of hydrostatic pressure across each face: lift = (T_face - reference) rise, where `rise` is the buoyancy
-// per unit temperature dotted with x_R - x_L.
+// jump = (T_face - reference) b . (x_R - x_L), of which `unit_jumps` is the last factor
 template <int D>
-void buoyancy_jumps(const Extents& cells, const TimeLevels& temperature, double reference, const Vectors& rise,
-                    const Vectors& lift) {
+void buoyancy_jumps(const Extents& cells, const TimeLevels& temperature, Real reference, const Vectors& unit_jumps,
+                    const Vectors& jumps) {
   for_each_face<D>(
       {"buoyancy jumps", 16 * D + 16}, cells, KOKKOS_LAMBDA(const Cell& c, int m) {
-        lift(c.slot, m) = (0.5 * (temperature(c.slot, 0) + temperature(c.below(m), 0)) - reference) * rise(c.slot, m);
+        jumps(c.slot, m) =
+            (0.5 * (temperature(c.slot, 0) + temperature(c.below(m), 0)) - reference) * unit_jumps(c.slot, m);
       });
 }
 
 // The jumps across boundaries must be closed as the pressure is: zero where that is mirrored, and the last one inside
 // where it is extrapolated. An outflow keeps the true jump, unless it is `free_outflow`. What that takes from
 // each goes to `wall_jumps`, if that is not empty.
-inline void close_jumps(const BoundaryFaces& boundary, const Vectors& lift, const Scalars& wall_jumps,
+inline void close_jumps(const BoundaryFaces& boundary, const Vectors& jumps, const Scalars& wall_jumps,
                         bool free_outflow = false) {
   const bool keeps = wall_jumps.size() > 0;
   for_each_item(
@@ -40,9 +39,9 @@ inline void close_jumps(const BoundaryFaces& boundary, const Vectors& lift, cons
         const BoundaryStencil& f = boundary.stencils(n);
         if (f.kind == FaceKind::kOutflow && !free_outflow) return;
         const bool flat = f.mirrored_pressure || f.inner == f.cell;
-        const double closed = flat ? 0 : lift(f.face + f.inner - f.cell, f.axis);
-        if (keeps) wall_jumps(n) = lift(f.face, f.axis) - closed;
-        lift(f.face, f.axis) = closed;
+        const Real closed = flat ? 0 : jumps(f.face + f.inner - f.cell, f.axis);
+        if (keeps) wall_jumps(n) = jumps(f.face, f.axis) - closed;
+        jumps(f.face, f.axis) = closed;
       });
 }
 
@@ -53,34 +52,35 @@ inline void pick_midpoints(const Array<int>& slots, const TimeLevels& field, con
 
 // The flux that the pressure's jumps leave of the hydrostatic ones, without cross terms.
 template <class Metrics>
-void hydrostatic_flux(const Metrics& g, const Extents& cells, const BoundaryFaces& boundary, const Vectors& lift,
+void hydrostatic_flux(const Metrics& g, const Extents& cells, const BoundaryFaces& boundary, const Vectors& jumps,
                       const Scalars& pressure, const Vectors& flux) {
   for_each_face<Metrics::kDim>(
       {"hydrostatic flux", 16 * Metrics::kDim + 8 + Metrics::kLineBytes}, cells, KOKKOS_LAMBDA(const Cell& c, int m) {
-        flux(c.slot, m) = pressure_conductance(g, c, m) * (lift(c.slot, m) - (pressure(c.slot) - pressure(c.below(m))));
+        flux(c.slot, m) =
+            pressure_conductance(g, c, m) * (jumps(c.slot, m) - (pressure(c.slot) - pressure(c.below(m))));
       });
   for_each_item(
       {"hydrostatic outflow", kBoundaryBytes}, boundary.count(), KOKKOS_LAMBDA(int n) {
         const BoundaryStencil& f = boundary.stencils(n);
         if (f.kind != FaceKind::kOutflow) return;
         flux(f.face, f.axis) =
-            0.5 * f.conductance * (lift(f.face, f.axis) - f.outward * (pressure(f.ghost) - pressure(f.cell)));
+            0.5 * f.conductance * (jumps(f.face, f.axis) - f.outward * (pressure(f.ghost) - pressure(f.cell)));
       });
 }
 
-// source += sum S lift / 2: V G applied to the jumps, so that a hydrostatic pressure cancels it exactly. Returns the
+// source += sum S jumps / 2: V G applied to the jumps, so that a hydrostatic pressure cancels it exactly. Returns the
 // work, and the force along `direction`.
 template <class Metrics>
-Totals<2> add_jump_force(const Metrics& g, const Extents& cells, const Vectors& lift, const TimeLevels& velocity,
+Totals<2> add_jump_force(const Metrics& g, const Extents& cells, const Vectors& jumps, const TimeLevels& velocity,
                          Triple direction, const Vectors& source) {
   return reduce_cells<Totals<2>>(
       {"jump force", 40 * Metrics::kDim + Metrics::kAreaBytes}, cells, KOKKOS_LAMBDA(const Cell& c) {
         Totals<2> totals;
         SKEWFLOW_EACH(a, Metrics::kDim) {
-          double force = 0;
+          Real force = 0;
           SKEWFLOW_EACH(m, Metrics::kDim) {
             if (!g.has_area(m, a)) continue;
-            force += 0.5 * (g.area(c, m, a) * lift(c.slot, m) + g.area(c.moved(m, 1), m, a) * lift(c.above(m), m));
+            force += 0.5 * (g.area(c, m, a) * jumps(c.slot, m) + g.area(c.moved(m, 1), m, a) * jumps(c.above(m), m));
           }
           source(c.slot, a) += force;
           totals[0] += force * velocity(c.slot, a);

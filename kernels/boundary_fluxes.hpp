@@ -10,7 +10,7 @@ enum BoundaryTotal { kBoundaryWork, kBoundaryDissipation, kBoundaryForce };
 
 // What fluid carries in through an outflow, less the cell's value that the interior kernel gives it.
 // With this value normal convection leaves the cell as it is: a zero gradient, taken upwind.
-KOKKOS_FORCEINLINE_FUNCTION double neutral_backflow(const BoundaryStencil& f, const TimeLevels& q, int a) {
+KOKKOS_FORCEINLINE_FUNCTION Real neutral_backflow(const BoundaryStencil& f, const TimeLevels& q, int a) {
   return 0.5 * (q(f.inner, a) - q(f.cell, a));
 }
 
@@ -21,34 +21,34 @@ KOKKOS_FORCEINLINE_FUNCTION double neutral_backflow(const BoundaryStencil& f, co
 // Returns the work, the dissipation in the half cells, and the force along `direction`.
 template <int D>
 Totals<3> add_boundary_stresses(const BoundaryFaces& boundary, const TimeLevels& u, const DiffusedState& diffused,
-                                const TimeLevels& flux, const Scalars& pressure, double viscosity, bool feeding,
+                                const TimeLevels& flux, const Scalars& pressure, Real viscosity, bool feeding,
                                 Triple direction, const Vectors& source) {
   return reduce_items<Totals<3>>(
       {"boundary stresses", kBoundaryBytes}, boundary.cell_count(), KOKKOS_LAMBDA(int cell) {
         Totals<3> totals;
         for (int n = boundary.first_of_cell(cell); n < boundary.first_of_cell(cell + 1); ++n) {
           const BoundaryStencil& f = boundary.stencils(n);
-          const double outflow = f.outward * flux(f.face, f.axis);
-          const double backflow = f.kind == FaceKind::kOutflow ? larger(-outflow, 0.0) : 0;
+          const Real outflow = f.outward * flux(f.face, f.axis);
+          const Real backflow = f.kind == FaceKind::kOutflow ? math::max(-outflow, 0.0) : 0;
           const bool open = f.kind == FaceKind::kInflow || f.kind == FaceKind::kOutflow;
           const bool turning = f.kind == FaceKind::kSlip && f.mirrored_pressure && !f.symmetry_plane;
-          const double rise = turning ? centripetal_rise<D>(f, u) : 0;
+          const Real centripetal = turning ? centripetal_jump<D>(f, u) : 0;
           // The pressure works on the face's own flux, so that its level drops out of the budget.
           if (open) totals[kBoundaryWork] -= 0.5 * (pressure(f.ghost) + pressure(f.cell)) * outflow;
-          double through = 0;
-          double kept = 0;
+          Real through = 0;
+          Real kept = 0;
           SKEWFLOW_EACH(a, D) {
             through += u(f.cell, a) * f.normal[a];
             if (feeding) kept += (0.5 * u(f.cell, a) + neutral_backflow(f, u, a)) * f.normal[a];
           }
           SKEWFLOW_EACH(a, D) {
-            const double own = u(f.cell, a);
-            const double ghost = u(f.ghost, a);
-            const double face = 0.5 * (own + ghost);
-            const double area = f.size * f.normal[a];
-            const double diffusion = viscosity * boundary_flux(f, diffused, a);
-            const double carried = backflow * (kept * f.normal[a] - 0.5 * own);
-            double turn = -area * rise;
+            const Real own = u(f.cell, a);
+            const Real ghost = u(f.ghost, a);
+            const Real face = 0.5 * (own + ghost);
+            const Real area = f.size * f.normal[a];
+            const Real diffusion = viscosity * boundary_flux(f, diffused, a);
+            const Real carried = backflow * (kept * f.normal[a] - 0.5 * own);
+            Real turn = -area * centripetal;
             SKEWFLOW_EACH(b, D) {
               if (turning) turn += f.size * f.size / f.conductance * through * f.curvature[a][b] * u(f.cell, b);
             }
@@ -68,13 +68,13 @@ Totals<3> add_boundary_stresses(const BoundaryFaces& boundary, const TimeLevels&
 // source += diffusivity S . grad q, and what fluid brings that comes back through an outflow
 inline void add_scalar_boundary_fluxes(const BoundaryFaces& boundary, const Array<int>& has_value, const Vectors& given,
                                        const TimeLevels& q, const DiffusedState& diffused, const TimeLevels& flux,
-                                       double diffusivity, const Vectors& source) {
+                                       Real diffusivity, const Vectors& source) {
   for_each_item(
       {"scalar boundary fluxes", kBoundaryBytes}, boundary.cell_count(), KOKKOS_LAMBDA(int cell) {
         for (int n = boundary.first_of_cell(cell); n < boundary.first_of_cell(cell + 1); ++n) {
           const BoundaryStencil& f = boundary.stencils(n);
-          const double backflow = f.kind == FaceKind::kOutflow ? larger(-f.outward * flux(f.face, f.axis), 0.0) : 0;
-          const double excess = has_value(n) != 0 ? given(n, 0) - q(f.cell, 0) : neutral_backflow(f, q, 0);
+          const Real backflow = f.kind == FaceKind::kOutflow ? math::max(-f.outward * flux(f.face, f.axis), 0.0) : 0;
+          const Real excess = has_value(n) != 0 ? given(n, 0) - q(f.cell, 0) : neutral_backflow(f, q, 0);
           source(f.cell, 0) += diffusivity * boundary_flux(f, diffused, 0) + backflow * excess;
         }
       });
@@ -82,20 +82,20 @@ inline void add_scalar_boundary_fluxes(const BoundaryFaces& boundary, const Arra
 
 // The operator of the inner solve holds every component at an oblique slip wall by `held`, a bound on n n^T. A row
 // sum gives it.
-KOKKOS_INLINE_FUNCTION double held_share(const BoundaryStencil& f, int a) {
-  return magnitude(f.normal[a]) * (magnitude(f.normal[0]) + magnitude(f.normal[1]) + magnitude(f.normal[2]));
+KOKKOS_INLINE_FUNCTION Real held_share(const BoundaryStencil& f, int a) {
+  return math::abs(f.normal[a]) * (math::abs(f.normal[0]) + math::abs(f.normal[1]) + math::abs(f.normal[2]));
 }
 
 // Component a of the shear with which that operator wrongly holds back `delta`.
 template <int D>
-void add_held_shear(const BoundaryFaces& boundary, const Vectors& delta, double diffusivity, int a,
+void add_held_shear(const BoundaryFaces& boundary, const Vectors& delta, Real diffusivity, int a,
                     const Scalars& shear) {
   for_each_item(
       {"held shear", kBoundaryBytes}, boundary.cell_count(), KOKKOS_LAMBDA(int cell) {
         for (int n = boundary.first_of_cell(cell); n < boundary.first_of_cell(cell + 1); ++n) {
           const BoundaryStencil& f = boundary.stencils(n);
           if (f.kind != FaceKind::kSlip) continue;
-          double held = held_share(f, a) * delta(f.cell, a);
+          Real held = held_share(f, a) * delta(f.cell, a);
           SKEWFLOW_EACH(b, D) held -= f.normal[a] * f.normal[b] * held_share(f, b) * delta(f.cell, b);
           shear(f.cell) += diffusivity * f.conductance * held;
         }
@@ -110,14 +110,14 @@ inline void close_convective_coupling(const BoundaryFaces& boundary, const TimeL
         for (int n = boundary.first_of_cell(cell); n < boundary.first_of_cell(cell + 1); ++n) {
           const BoundaryStencil& f = boundary.stencils(n);
           coupling(f.cell, 2 * f.axis + (f.outward > 0 ? 1 : 0)) = 0;
-          coupling(f.cell, own) += larger(-f.outward * flux(f.face, f.axis), 0.0);
+          coupling(f.cell, own) += math::max(-f.outward * flux(f.face, f.axis), 0.0);
         }
       });
 }
 
 // F -= S . grad phi at outflows, where phi = 0
-template <class Real>
-void correct_outflow(const BoundaryFaces& boundary, const Array<Real>& phi, const Vectors& flux) {
+template <class Value>
+void correct_outflow(const BoundaryFaces& boundary, const Array<Value>& phi, const Vectors& flux) {
   for_each_item(
       {"correct outflow", kBoundaryBytes}, boundary.count(), KOKKOS_LAMBDA(int n) {
         const BoundaryStencil& f = boundary.stencils(n);
@@ -143,7 +143,7 @@ inline Totals<2> net_outflow(const BoundaryFaces& boundary, const Vectors& flux)
       });
 }
 
-inline void add_outflow_speed(const BoundaryFaces& boundary, double speed, const Vectors& flux) {
+inline void add_outflow_speed(const BoundaryFaces& boundary, Real speed, const Vectors& flux) {
   for_each_item(
       {"balance outflow", kBoundaryBytes}, boundary.count(), KOKKOS_LAMBDA(int n) {
         const BoundaryStencil& f = boundary.stencils(n);
@@ -157,7 +157,7 @@ enum SurfaceColumn { kShearX, kSurfacePressure = 3, kSurfaceHeatFlux, kSurfaceOu
 // the boundary. `temperature` may be empty.
 template <int D>
 void surface_values(const BoundaryFaces& boundary, const Array<SurfaceStencil>& surface, const Vectors& u,
-                    const Vectors& flux, const Scalars& pressure, const Vectors& temperature, double viscosity,
+                    const Vectors& flux, const Scalars& pressure, const Vectors& temperature, Real viscosity,
                     const Vectors& result) {
   const bool heated = temperature.size() > 0;
   for_each_item(
@@ -172,7 +172,7 @@ void surface_values(const BoundaryFaces& boundary, const Array<SurfaceStencil>& 
           SKEWFLOW_EACH(b, D) {
             if (wall) strain[a] -= f.curvature[a][b] * on_face(f.cell, b);
             SKEWFLOW_EACH(t, D - 1) {
-              const double difference = on_face(s.plus[t], b) - on_face(s.minus[t], b);
+              const Real difference = on_face(s.plus[t], b) - on_face(s.minus[t], b);
               strain[a] += ((wall ? 0 : s.dual[t][a] * f.normal[b]) - f.normal[a] * s.dual[t][b]) * difference;
             }
           }

@@ -18,13 +18,13 @@ constexpr std::size_t kBoundaryBytes = sizeof(BoundaryStencil) + 64;
 
 // The part of S . grad q that comes from differences along the boundary.
 template <class Vector>
-KOKKOS_FORCEINLINE_FUNCTION double flux_from_skew(const BoundaryStencil& f, const Vector& q, int a) {
+KOKKOS_FORCEINLINE_FUNCTION Real flux_from_skew(const BoundaryStencil& f, const Vector& q, int a) {
   return f.cross[0] * (q(f.plus[0], a) - q(f.minus[0], a)) + f.cross[1] * (q(f.plus[1], a) - q(f.minus[1], a));
 }
 
 // S . grad q, out of the fluid
 template <class Vector>
-KOKKOS_FORCEINLINE_FUNCTION double boundary_flux(const BoundaryStencil& f, const Vector& q, int a) {
+KOKKOS_FORCEINLINE_FUNCTION Real boundary_flux(const BoundaryStencil& f, const Vector& q, int a) {
   if (f.kind == FaceKind::kOutflow) return 0;
   return 0.5 * f.conductance * (q(f.ghost, a) - q(f.cell, a)) + flux_from_skew(f, q, a);
 }
@@ -37,7 +37,7 @@ KOKKOS_FORCEINLINE_FUNCTION Triple slip_velocity(const BoundaryStencil& f, const
   Triple face = inside;
   SKEWFLOW_EACH(pass, 3) {
     Triple turned = inside;
-    double through = 0;
+    Real through = 0;
     SKEWFLOW_EACH(a, D) {
       SKEWFLOW_EACH(b, D) turned[a] += f.size / f.conductance * f.curvature[a][b] * face[b];
       through += turned[a] * f.normal[a];
@@ -68,26 +68,26 @@ inline void set_scalar_ghosts(const BoundaryFaces& boundary, const Array<int>& h
   for_each_item(
       {"scalar ghosts", kBoundaryBytes}, boundary.count(), KOKKOS_LAMBDA(int n) {
         const BoundaryStencil& f = boundary.stencils(n);
-        const double to_face = has_value(n) != 0 ? given(n, 0) - q(f.cell, 0)
-                                                 : (given(n, 0) * f.size - flux_from_skew(f, q, 0)) / f.conductance;
+        const Real to_face = has_value(n) != 0 ? given(n, 0) - q(f.cell, 0)
+                                               : (given(n, 0) * f.size - flux_from_skew(f, q, 0)) / f.conductance;
         q(f.ghost, 0) = q(f.cell, 0) + (f.kind == FaceKind::kOutflow ? 0 : 2 * to_face);
       });
 }
 
 // Two layers, such that the stabiliser's flux through a wall is zero. An outflow has its value in `outflow`, or zero
 // if that is empty; with `free_outflow` it is extrapolated like a wall.
-template <class Real>
-void set_pressure_ghosts(const BoundaryFaces& boundary, const Array<Real>& p, const Scalars& outflow = {},
+template <class Value>
+void set_pressure_ghosts(const BoundaryFaces& boundary, const Array<Value>& p, const Scalars& outflow = {},
                          bool free_outflow = false) {
   const bool given = outflow.size() > 0;
   for_each_item(
       {"pressure ghosts", kBoundaryBytes}, boundary.count(), KOKKOS_LAMBDA(int n) {
         const BoundaryStencil& f = boundary.stencils(n);
         const int second = 2 * f.ghost - f.cell;
-        const Real own = p(f.cell);
-        const Real inner = p(f.inner);
+        const Value own = p(f.cell);
+        const Value inner = p(f.inner);
         if (f.kind == FaceKind::kOutflow && !free_outflow) {
-          const auto twice_face = static_cast<Real>(given ? 2 * outflow(n) : 0);
+          const auto twice_face = static_cast<Value>(given ? 2 * outflow(n) : 0);
           p(f.ghost) = twice_face - own;
           p(second) = twice_face - inner;
         } else {
@@ -97,10 +97,10 @@ void set_pressure_ghosts(const BoundaryFaces& boundary, const Array<Real>& p, co
       });
 }
 
-// dp/dn = u . (grad n) u on a curved slip wall; this is its rise from the cell to the face.
+// dp/dn = u . (grad n) u on a curved slip wall; this is its jump from the cell to the face.
 template <int D, class Vector>
-KOKKOS_FORCEINLINE_FUNCTION double centripetal_rise(const BoundaryStencil& f, const Vector& u) {
-  double gradient = 0;
+KOKKOS_FORCEINLINE_FUNCTION Real centripetal_jump(const BoundaryStencil& f, const Vector& u) {
+  Real gradient = 0;
   SKEWFLOW_EACH(a, D)
     SKEWFLOW_EACH(b, D) gradient += u(f.cell, a) * f.curvature[a][b] * u(f.cell, b);
   return f.kind == FaceKind::kSlip && f.mirrored_pressure ? gradient * f.size / f.conductance : 0;
@@ -113,7 +113,7 @@ void add_centripetal_pressure(const BoundaryFaces& boundary, const Vectors& u, c
   for_each_item(
       {"centripetal pressure", kBoundaryBytes}, boundary.count(), KOKKOS_LAMBDA(int n) {
         const BoundaryStencil& f = boundary.stencils(n);
-        p(f.ghost) += 2 * centripetal_rise<D>(f, u);
+        p(f.ghost) += 2 * centripetal_jump<D>(f, u);
       });
 }
 
@@ -126,13 +126,13 @@ inline void add_wall_jumps(const BoundaryFaces& boundary, const Scalars& wall_ju
 }
 
 // ghost = sign * cell, with one sign for outflows and one for the rest
-template <class Real>
-void reflect_ghosts(const BoundaryFaces& boundary, int closed_sign, int outflow_sign, const Components<Real>& field) {
+template <class Value>
+void reflect_ghosts(const BoundaryFaces& boundary, int closed_sign, int outflow_sign, const Components<Value>& field) {
   const int components = static_cast<int>(field.extent(1));
   for_each_item(
       {"reflect ghosts", kBoundaryBytes}, boundary.count(), KOKKOS_LAMBDA(int n) {
         const BoundaryStencil& f = boundary.stencils(n);
-        const auto sign = static_cast<Real>(f.kind == FaceKind::kOutflow ? outflow_sign : closed_sign);
+        const auto sign = static_cast<Value>(f.kind == FaceKind::kOutflow ? outflow_sign : closed_sign);
         for (int a = 0; a < components; ++a) field(f.ghost, a) = sign * field(f.cell, a);
       });
 }

@@ -55,7 +55,7 @@ struct Totals {
   KOKKOS_FORCEINLINE_FUNCTION double operator[](int n) const { return value[n]; }
   KOKKOS_FORCEINLINE_FUNCTION double& operator[](int n) { return value[n]; }
   KOKKOS_FORCEINLINE_FUNCTION static void merge(int n, double& total, double term) {
-    total = n < Sums ? total + term : larger(term, total);
+    total = n < Sums ? total + term : math::max(term, total);
   }
 };
 

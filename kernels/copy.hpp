@@ -29,39 +29,39 @@ void copy_indexed(const char* name, int count, int components, const From* from,
 }
 
 // `slots` come in fours: the first gets the mean of the other three.
-template <class Real>
-void set_means(const Array<int>& slots, int components, std::ptrdiff_t component_stride, Real* data) {
+template <class Value>
+void set_means(const Array<int>& slots, int components, std::ptrdiff_t component_stride, Value* data) {
   for_each_item(
-      {"halo means", 16 + 4 * sizeof(Real) * components}, static_cast<int>(slots.size() / 4), KOKKOS_LAMBDA(int n) {
+      {"halo means", 16 + 4 * sizeof(Value) * components}, static_cast<int>(slots.size() / 4), KOKKOS_LAMBDA(int n) {
         for (int a = 0; a < components; ++a) {
-          Real* values = data + a * component_stride;
+          Value* values = data + a * component_stride;
           values[slots(4 * n)] = (values[slots(4 * n + 1)] + values[slots(4 * n + 2)] + values[slots(4 * n + 3)]) / 3;
         }
       });
 }
 
-template <class Real>
-void scatter_cells(const Extents& cells, const Array<int>& slot_of, const Array<Real>& from, const Array<Real>& to) {
+template <class Value>
+void scatter_cells(const Extents& cells, const Array<int>& slot_of, const Array<Value>& from, const Array<Value>& to) {
   for_each_cell(
-      {"to lattices", 4 + 2 * sizeof(Real)}, cells,
+      {"to lattices", 4 + 2 * sizeof(Value)}, cells,
       KOKKOS_LAMBDA(const Cell& c) { to(slot_of(c.slot)) = from(c.slot); });
 }
 
-template <class Real>
-void gather_cells(const Extents& cells, const Array<int>& slot_of, const Array<Real>& from, const Array<Real>& to) {
+template <class Value>
+void gather_cells(const Extents& cells, const Array<int>& slot_of, const Array<Value>& from, const Array<Value>& to) {
   for_each_cell(
-      {"from lattices", 4 + 2 * sizeof(Real)}, cells,
+      {"from lattices", 4 + 2 * sizeof(Value)}, cells,
       KOKKOS_LAMBDA(const Cell& c) { to(c.slot) = from(slot_of(c.slot)); });
 }
 
-template <class Real>
-void convert(const Scalars& from, const Array<Real>& to) {
+template <class Value>
+void convert(const Scalars& from, const Array<Value>& to) {
   constexpr std::size_t kChunk = std::size_t{1} << 30;  // items are counted in int
   for (std::size_t start = 0; start < from.size(); start += kChunk) {
     const int count = static_cast<int>(from.size() - start < kChunk ? from.size() - start : kChunk);
     for_each_item(
-        {"convert", 8 + sizeof(Real)}, count,
-        KOKKOS_LAMBDA(int n) { to(start + n) = static_cast<Real>(from(start + n)); });
+        {"convert", 8 + sizeof(Value)}, count,
+        KOKKOS_LAMBDA(int n) { to(start + n) = static_cast<Value>(from(start + n)); });
   }
 }
 

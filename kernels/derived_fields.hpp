@@ -28,23 +28,23 @@ template <int D>
 void derived_field(const Extents& cells, const Vectors& x, const Vectors& u, int which, const Scalars& result) {
   for_each_cell(
       {"derived field", 16 * D + 8}, cells, KOKKOS_LAMBDA(const Cell& c) {
-        double tangent[3][3] = {{0, 0, 0}, {0, 0, 0}, {0, 0, 1}};
+        Real tangent[3][3] = {{0, 0, 0}, {0, 0, 0}, {0, 0, 1}};
         SKEWFLOW_EACH(m, D)
           SKEWFLOW_EACH(a, D) tangent[m][a] = x(c.above(m), a) - x(c.below(m), a);
         const auto cofactor = [&](int m, int b) {
           return tangent[(m + 1) % 3][(b + 1) % 3] * tangent[(m + 2) % 3][(b + 2) % 3] -
                  tangent[(m + 1) % 3][(b + 2) % 3] * tangent[(m + 2) % 3][(b + 1) % 3];
         };
-        double jacobian = 0;
+        Real jacobian = 0;
         SKEWFLOW_EACH(b, D) jacobian += tangent[0][b] * cofactor(0, b);
         VelocityGradient gradient;
         SKEWFLOW_EACH(m, D) {
           SKEWFLOW_EACH(a, D) {
-            const double difference = (u(c.above(m), a) - u(c.below(m), a)) / jacobian;
+            const Real difference = (u(c.above(m), a) - u(c.below(m), a)) / jacobian;
             SKEWFLOW_EACH(b, D) gradient.of[a][b] += difference * cofactor(m, b);
           }
         }
-        double value = 0;
+        Real value = 0;
         SKEWFLOW_EACH(a, 3)
           SKEWFLOW_EACH(b, 3) value -= 0.5 * gradient.of[a][b] * gradient.of[b][a];
         SKEWFLOW_EACH(a, 3) value = which == kVorticityX + a ? gradient.vorticity(a) : value;

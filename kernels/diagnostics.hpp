@@ -2,7 +2,6 @@
 #pragma once
 
 #include "kernels/balance_loop.hpp"
-#include "kernels/face_loop.hpp"
 #include "kernels/metrics.hpp"
 
 namespace skewflow::kernels {
@@ -36,21 +35,21 @@ struct FlowBalance {
   }
 
   KOKKOS_FORCEINLINE_FUNCTION Result cell(const Cell& c, const FaceSums<kFluxes>& faces) const {
-    const double volume = g.volume(c);
-    const double inverse_volume = g.inverse_volume(c);
+    const Real volume = g.volume(c);
+    const Real inverse_volume = g.inverse_volume(c);
     FlowTotals totals;
     SKEWFLOW_EACH(a, kFluxes - 1) totals[kEnstrophy] += faces.outflow[a + 1] * faces.outflow[a + 1];
     SKEWFLOW_EACH(a, kDim) {
       totals[kSpeedSquared] += u(c.slot, a) * u(c.slot, a);
       totals[kMomentum + a] = volume * u(c.slot, a);
-      totals[kRate] += magnitude(flux(c.slot, a)) + magnitude(flux(c.above(a), a));
+      totals[kRate] += math::abs(flux(c.slot, a)) + math::abs(flux(c.above(a), a));
       totals[kFaceDivergence] += flux(c.above(a), a) - flux(c.slot, a);
     }
     totals[kEnergy] = 0.5 * volume * totals[kSpeedSquared];
     totals[kEnstrophy] *= 0.5 * inverse_volume;
     totals[kRate] *= 0.5 * inverse_volume;
-    totals[kFaceDivergence] = magnitude(totals[kFaceDivergence]) * inverse_volume;
-    totals[kCellDivergence] = magnitude(faces.outflow[0]) * inverse_volume;
+    totals[kFaceDivergence] = math::abs(totals[kFaceDivergence]) * inverse_volume;
+    totals[kCellDivergence] = math::abs(faces.outflow[0]) * inverse_volume;
     return totals;
   }
 };
@@ -63,11 +62,11 @@ FlowTotals flow_totals(const Metrics& g, const Extents& cells, const Vectors& u,
 
 // The integrals of q - reference and of its square, and the largest |q - reference|.
 template <class Metrics>
-Totals<2, 1> deviation(const Metrics& g, const Extents& cells, const Scalars& q, double reference) {
+Totals<2, 1> deviation(const Metrics& g, const Extents& cells, const Scalars& q, Real reference) {
   return reduce_cells<Totals<2, 1>>(
       {"deviation", 8 + Metrics::kVolumeBytes}, cells, KOKKOS_LAMBDA(const Cell& c) {
-        const double excess = q(c.slot) - reference;
-        return Totals<2, 1>{{g.volume(c) * excess, g.volume(c) * excess * excess, magnitude(excess)}};
+        const Real excess = q(c.slot) - reference;
+        return Totals<2, 1>{{g.volume(c) * excess, g.volume(c) * excess * excess, math::abs(excess)}};
       });
 }
 

@@ -8,24 +8,25 @@
 namespace skewflow::kernels {
 
 // nu_t / (C_w Delta)^2 = (Sd:Sd)^(3/2) / ((S:S)^(5/2) + (Sd:Sd)^(5/4)), Sd the traceless symmetric part of (grad u)^2
-KOKKOS_FORCEINLINE_FUNCTION double wale_rate(const VelocityGradient& gradient) {
-  double square[3][3] = {};
+KOKKOS_FORCEINLINE_FUNCTION Real wale_rate(const VelocityGradient& gradient) {
+  Real square[3][3] = {};
   SKEWFLOW_EACH(a, 3)
     SKEWFLOW_EACH(b, 3)
       SKEWFLOW_EACH(n, 3) square[a][b] += gradient.of[a][n] * gradient.of[n][b];
-  const double third_of_trace = (square[0][0] + square[1][1] + square[2][2]) * (1.0 / 3);
-  double strain = 0;
-  double deviator = 0;
+  const Real third_of_trace = (square[0][0] + square[1][1] + square[2][2]) * (1.0 / 3);
+  Real strain = 0;
+  Real deviator = 0;
   SKEWFLOW_EACH(a, 3) {
     SKEWFLOW_EACH(b, 3) {
-      const double s = 0.5 * (gradient.of[a][b] + gradient.of[b][a]);
-      const double d = 0.5 * (square[a][b] + square[b][a]) - (a == b ? third_of_trace : 0);
+      const Real s = 0.5 * (gradient.of[a][b] + gradient.of[b][a]);
+      const Real d = 0.5 * (square[a][b] + square[b][a]) - (a == b ? third_of_trace : 0);
       strain += s * s;
       deviator += d * d;
     }
   }
-  const double deviator_root = root(deviator);
-  return deviator * deviator_root / (strain * strain * root(strain) + deviator * root(deviator_root) + 1e-300);
+  const Real deviator_root = math::sqrt(deviator);
+  return deviator * deviator_root /
+         (strain * strain * math::sqrt(strain) + deviator * math::sqrt(deviator_root) + 1e-300);
 }
 
 // `length_squared` is (C_w Delta)^2. Stores nu_t and, as component a D + b, du_a / dx_b. Returns the largest
@@ -38,15 +39,17 @@ Totals<0, 2> eddy_viscosity(const Metrics& g, const Extents& cells, const Diffus
       {"eddy viscosity", 8 * (2 * kDim + kDim * kDim + 2) + Metrics::kAreaBytes + Metrics::kVolumeBytes}, cells,
       KOKKOS_LAMBDA(const Cell& c) {
         const VelocityGradient gradient = velocity_gradient(g, c, velocity);
-        const double value = viscosity(c.slot) = length_squared(c.slot) * wale_rate(gradient);
+        const Real value = viscosity(c.slot) = length_squared(c.slot) * wale_rate(gradient);
         SKEWFLOW_EACH(n, kDim * kDim) gradients(c.slot, n) = gradient.of[n / kDim][n % kDim];
         return Totals<0, 2>{{value, value * inverse_width_squared(g, c)}};
       });
 }
 
 // source += share sum nu_t S_out . (grad q + (grad q)^T), the transpose for momentum only.
-template <int N, class Metrics>
+template <Transported What, class Metrics>
 struct EddyBalance {
+  static constexpr bool kMomentum = What == Transported::kMomentum;
+  static constexpr int N = components_of(What, Metrics::kDim);
   static constexpr int kDim = Metrics::kDim;
   static constexpr int kSamples = N;
   static constexpr int kFluxes = N + 1;  // the last is the face's dissipation, which its two cells share
@@ -58,20 +61,21 @@ struct EddyBalance {
   DiffusedState diffused;
   Scalars viscosity;
   Vectors gradients;
-  double share;
+  Real share;
   Vectors source;
 
-  KOKKOS_FORCEINLINE_FUNCTION double sample(int slot, int a) const { return diffused(slot, a); }
+  KOKKOS_FORCEINLINE_FUNCTION Real sample(int slot, int a) const { return diffused(slot, a); }
 
   template <class Samples>
   KOKKOS_FORCEINLINE_FUNCTION FaceValues<kFluxes> face(const Cell& c, int m, const Samples& q) const {
-    const double diffusivity = 0.5 * share * (viscosity(c.slot) + viscosity(c.below(m)));
+    const Real diffusivity = 0.5 * share * (viscosity(c.slot) + viscosity(c.below(m)));
     FaceValues<kFluxes> values;
     SKEWFLOW_EACH(a, N) {
-      double strain = diffusive_flux(g, c, m, [&](const Cell& at) { return q(at, a); });
-      if (N > 1) strain += interpolated_flux(g, c, m, [&](int slot, int b) { return gradients(slot, b * kDim + a); });
+      Real strain = diffusive_flux(g, c, m, [&](const Cell& at) { return q(at, a); });
+      if (kMomentum)
+        strain += interpolated_flux(g, c, m, [&](int slot, int b) { return gradients(slot, b * kDim + a); });
       values[a] = diffusivity * strain;
-      if (N > 1) values[N] += values[a] * (field(c.slot, a) - field(c.below(m), a));
+      if (kMomentum) values[N] += values[a] * (field(c.slot, a) - field(c.below(m), a));
     }
     return values;
   }
@@ -83,13 +87,14 @@ struct EddyBalance {
 };
 
 // Returns the dissipation.
-template <int N, class Metrics>
+template <Transported What, class Metrics>
 double add_eddy_fluxes(const Metrics& g, const Extents& cells, const TimeLevels& field, const DiffusedState& diffused,
-                       const Scalars& viscosity, const Vectors& gradients, double share, const Vectors& source) {
-  const std::size_t bytes =
-      8 * (4 * N + 1) + (N > 1 ? 8 * N * N + Metrics::kAreaBytes : 0) + Metrics::kDim * Metrics::kLineBytes;
+                       const Scalars& viscosity, const Vectors& gradients, Real share, const Vectors& source) {
+  constexpr int N = components_of(What, Metrics::kDim);
+  const std::size_t bytes = 8 * (4 * N + 1) + (What == Transported::kMomentum ? 8 * N * N + Metrics::kAreaBytes : 0) +
+                            Metrics::kDim * Metrics::kLineBytes;
   return reduce_balance({"eddy fluxes", bytes}, cells,
-                        EddyBalance<N, Metrics>{g, field, diffused, viscosity, gradients, share, source})[0];
+                        EddyBalance<What, Metrics>{g, field, diffused, viscosity, gradients, share, source})[0];
 }
 
 // No eddy stress crosses a boundary, but for the normal one at a slip wall, 2 nu_t du_n/dn, as across a plane of
@@ -103,13 +108,13 @@ double add_eddy_slip_stress(const BoundaryFaces& boundary, const TimeLevels& u, 
         for (int n = boundary.first_of_cell(cell); n < boundary.first_of_cell(cell + 1); ++n) {
           const BoundaryStencil& f = boundary.stencils(n);
           if (f.kind != FaceKind::kSlip) continue;
-          double strain = 0;
+          Real strain = 0;
           SKEWFLOW_EACH(a, D) {
             strain += f.normal[a] * boundary_flux(f, diffused, a);
             SKEWFLOW_EACH(b, D) strain += f.size * f.normal[a] * f.normal[b] * gradients(f.cell, a * D + b);
           }
           SKEWFLOW_EACH(a, D) {
-            const double force = viscosity(f.cell) * strain * f.normal[a];
+            const Real force = viscosity(f.cell) * strain * f.normal[a];
             source(f.cell, a) += force;
             dissipation[0] -= force * u(f.cell, a);
           }

@@ -11,7 +11,7 @@ struct Extent {
   int size[3] = {1, 1, 1};
   int stride[3] = {1, 0, 0};
   int line[3] = {0, 0, 0};  // place of the first cell in arrays that hold one value per grid plane
-  int echo[6] = {};         // for the cells along each side: how far off a ghost lies that copies them, or 0
+  int ghost_copy[6] = {};   // for the cells along each side: how far off a ghost lies that copies them, or 0
 
   int count() const { return size[0] * size[1] * size[2]; }
 };

@@ -8,12 +8,12 @@ namespace skewflow::kernels {
 
 // Of the operator. A face's diffusivity is `molecular` plus `eddy_share` times the mean eddy viscosity of its cells.
 struct Diffusivity {
-  double molecular = 0;
-  double eddy_share = 0;
+  Real molecular = 0;
+  Real eddy_share = 0;
   Scalars eddy;
 
   template <bool Eddy>
-  KOKKOS_FORCEINLINE_FUNCTION double of_eddies(const Cell& face, int m) const {
+  KOKKOS_FORCEINLINE_FUNCTION Real of_eddies(const Cell& face, int m) const {
     return Eddy ? 0.5 * eddy_share * (eddy(face.slot) + eddy(face.below(m))) : 0;
   }
 };
@@ -22,18 +22,18 @@ struct Diffusivity {
 // is none below a summed CFL of 1.6.
 template <int D>
 struct ConvectiveCoupling {
-  double neighbour[2 * D];  // below and above, direction after direction
-  double throughput = 0;
+  Real neighbour[2 * D];  // below and above, direction after direction
+  Real throughput = 0;
 
-  KOKKOS_FORCEINLINE_FUNCTION ConvectiveCoupling(const TimeLevels& flux, const Cell& c, double mass) {
+  KOKKOS_FORCEINLINE_FUNCTION ConvectiveCoupling(const TimeLevels& flux, const Cell& c, Real mass) {
     SKEWFLOW_EACH(m, D) {
       neighbour[2 * m] = 0.5 * flux(c.slot, m);
       neighbour[2 * m + 1] = -0.5 * flux(c.above(m), m);
-      throughput += magnitude(neighbour[2 * m]) + magnitude(neighbour[2 * m + 1]);
+      throughput += math::abs(neighbour[2 * m]) + math::abs(neighbour[2 * m + 1]);
     }
-    const double excess = larger(throughput - 0.8 * mass, 0.0);
-    const double upwinding = excess / (throughput + 1e-300);
-    SKEWFLOW_EACH(n, 2 * D) neighbour[n] += upwinding * magnitude(neighbour[n]);
+    const Real excess = math::max(throughput - 0.8 * mass, 0.0);
+    const Real upwinding = excess / (throughput + 1e-300);
+    SKEWFLOW_EACH(n, 2 * D) neighbour[n] += upwinding * math::abs(neighbour[n]);
   }
 };
 
@@ -41,28 +41,28 @@ struct ConvectiveCoupling {
 // Returns the largest diffusive share of the diagonal and the largest tau sum |F| / 2V.
 // The sums are in double: the diagonal enters p^0, which must not depend on the order of the directions.
 template <bool Eddy, class Metrics>
-Totals<0, 2> jacobi_weights(const Metrics& g, const Extents& cells, const TimeLevels& flux, double inverse_tau,
+Totals<0, 2> jacobi_weights(const Metrics& g, const Extents& cells, const TimeLevels& flux, Real inverse_tau,
                             const Diffusivity& diffusivity, const Array<float>& wall, const Components<float>& weights,
                             const Array<float>& inverse_diagonal) {
   constexpr int kDim = Metrics::kDim;
-  const double tau = 1 / inverse_tau;
+  const Real tau = 1 / inverse_tau;
   return reduce_cells<Totals<0, 2>>(
       {"jacobi weights", 24 * kDim + (Eddy ? 16 : 8) + Metrics::kVolumeBytes + Metrics::kLineBytes}, cells,
       KOKKOS_LAMBDA(const Cell& c) {
-        const double volume = g.volume(c);
-        double neighbour[2 * kDim];
-        double diffusive = 0;
-        double throughput = 0;
+        const Real volume = g.volume(c);
+        Real neighbour[2 * kDim];
+        Real diffusive = 0;
+        Real throughput = 0;
         SKEWFLOW_EACH(n, 2 * kDim) {
           const Cell face = c.moved(n / 2, n % 2);
-          const double inflow = (n % 2 == 0 ? 0.5 : -0.5) * flux(face.slot, n / 2);
-          const double conductance =
+          const Real inflow = (n % 2 == 0 ? 0.5 : -0.5) * flux(face.slot, n / 2);
+          const Real conductance =
               (diffusivity.molecular + diffusivity.of_eddies<Eddy>(face, n / 2)) * g.conductance(face, n / 2);
           neighbour[n] = inflow + conductance;
           diffusive += conductance;
-          throughput += magnitude(inflow);
+          throughput += math::abs(inflow);
         }
-        const double inverse = 1 / (volume * inverse_tau + diffusive + diffusivity.molecular * wall(c.slot));
+        const Real inverse = 1 / (volume * inverse_tau + diffusive + diffusivity.molecular * wall(c.slot));
         SKEWFLOW_EACH(n, 2 * kDim) weights(c.slot, n) = static_cast<float>(neighbour[n] * inverse);
         inverse_diagonal(c.slot) = static_cast<float>(volume * inverse);
         return Totals<0, 2>{{diffusive * inverse, throughput * g.inverse_volume(c) * tau}};
@@ -107,14 +107,14 @@ void jacobi_sweep(const Extents& cells, const Step& step, const Components<float
 
 // The last sweep adds scale * delta to the field. Returns the largest change.
 template <int N, class Step>
-double jacobi_update(const Extents& cells, const Step& step, double scale, const Vectors& field) {
+double jacobi_update(const Extents& cells, const Step& step, Real scale, const Vectors& field) {
   return reduce_cells<Totals<0, 1>>(
       {"jacobi update", step.bytes(N) + 16 * N}, cells, KOKKOS_LAMBDA(const Cell& c) {
         Totals<0, 1> largest;
         SKEWFLOW_EACH(a, N) {
-          const double change = scale * step(c, a);
+          const Real change = scale * step(c, a);
           field(c.slot, a) += change;
-          largest[0] = larger(magnitude(change), largest[0]);
+          largest[0] = math::max(math::abs(change), largest[0]);
         }
         return largest;
       })[0];
@@ -122,16 +122,16 @@ double jacobi_update(const Extents& cells, const Step& step, double scale, const
 
 // For multigrid: the coupling to 2 D neighbours by convection and eddies, then V / tau.
 template <bool Eddy, class Metrics>
-void convective_coupling(const Metrics& g, const Extents& cells, const TimeLevels& flux, double inverse_tau,
+void convective_coupling(const Metrics& g, const Extents& cells, const TimeLevels& flux, Real inverse_tau,
                          const Diffusivity& diffusivity, const Vectors& result) {
   constexpr int kDim = Metrics::kDim;
   for_each_cell(
       {"convective coupling", 32 * kDim + 8 + Metrics::kVolumeBytes}, cells, KOKKOS_LAMBDA(const Cell& c) {
-        const double mass = g.volume(c) * inverse_tau;
+        const Real mass = g.volume(c) * inverse_tau;
         const ConvectiveCoupling<kDim> coupling(flux, c, mass);
         SKEWFLOW_EACH(n, 2 * kDim) {
           const Cell face = c.moved(n / 2, n % 2);
-          const double eddies = Eddy ? diffusivity.of_eddies<Eddy>(face, n / 2) * g.conductance(face, n / 2) : 0;
+          const Real eddies = Eddy ? diffusivity.of_eddies<Eddy>(face, n / 2) * g.conductance(face, n / 2) : 0;
           result(c.slot, n) = coupling.neighbour[n] + eddies;
         }
         result(c.slot, 2 * kDim) = mass;
@@ -149,12 +149,12 @@ void unscale_residual(const Metrics& g, const Extents& cells, const Array<float>
 }
 
 // field += scale * delta. Returns the largest change.
-template <class Real>
-double add_increment(const Extents& cells, const Array<Real>& delta, double scale, const Scalars& field) {
+template <class Value>
+double add_increment(const Extents& cells, const Array<Value>& delta, Real scale, const Scalars& field) {
   return reduce_cells<Totals<0, 1>>(
-      {"add increment", 16 + sizeof(Real)}, cells, KOKKOS_LAMBDA(const Cell& c) {
+      {"add increment", 16 + sizeof(Value)}, cells, KOKKOS_LAMBDA(const Cell& c) {
         field(c.slot) += scale * delta(c.slot);
-        return Totals<0, 1>{{magnitude(scale * delta(c.slot))}};
+        return Totals<0, 1>{{math::abs(scale * delta(c.slot))}};
       })[0];
 }
 

@@ -1,7 +1,6 @@
 // Step 3: the face fluxes from the cell velocities.
 #pragma once
 
-#include "kernels/face_loop.hpp"
 #include "kernels/metrics.hpp"
 
 namespace skewflow::kernels {
@@ -17,61 +16,61 @@ void interpolate_directly(const Metrics& g, const Extents& cells, const Vectors&
 // F = A u - dt R q with q = P - theta p^n and R q = -(c_R d2q_R - c_L d2q_L) / 4
 template <class Metrics>
 void interpolate_weighted(const Metrics& g, const Extents& cells, const Vectors& velocity, const Scalars& pressure,
-                          const Scalars& level_pressure, double theta, double dt, const Vectors& flux) {
+                          const Scalars& level_pressure, Real theta, Real dt, const Vectors& flux) {
   for_each_face<Metrics::kDim>(
       {"interpolate", 16 * Metrics::kDim + 16 + Metrics::kAreaBytes + Metrics::kLineBytes}, cells,
       KOKKOS_LAMBDA(const Cell& c, int m) {
         const auto q = [&](int slot) { return pressure(slot) - theta * level_pressure(slot); };
         const Cell left = c.moved(m, -1);
-        const double jump = q(c.slot) - q(left.slot);
-        const double bend = g.weight(c, m) * (q(c.above(m)) - q(c.slot) - jump) -
-                            g.weight(left, m) * (jump - (q(left.slot) - q(left.below(m))));
-        flux(c.slot, m) = interpolated_flux(g, c, m, velocity) + 0.25 * dt * bend;
+        const Real jump = q(c.slot) - q(left.slot);
+        const Real weighted = g.weight(c, m) * (q(c.above(m)) - q(c.slot) - jump) -
+                              g.weight(left, m) * (jump - (q(left.slot) - q(left.below(m))));
+        flux(c.slot, m) = interpolated_flux(g, c, m, velocity) + 0.25 * dt * weighted;
       });
 }
 
 // What the stabiliser acts on: a pressure, less the hydrostatic jumps across the faces if there are any.
 struct StabilisedPressure {
   Scalars pressure;
-  Vectors lift;
+  Vectors jumps;
 
-  template <bool Lifted>
-  KOKKOS_FORCEINLINE_FUNCTION double second_difference(const Cell& c, int m) const {
-    const double second = (pressure(c.above(m)) - pressure(c.slot)) - (pressure(c.slot) - pressure(c.below(m)));
-    return Lifted ? second - (lift(c.above(m), m) - lift(c.slot, m)) : second;
+  template <bool Hydrostatic>
+  KOKKOS_FORCEINLINE_FUNCTION Real second_difference(const Cell& c, int m) const {
+    const Real second = (pressure(c.above(m)) - pressure(c.slot)) - (pressure(c.slot) - pressure(c.below(m)));
+    return Hydrostatic ? second - (jumps(c.above(m), m) - jumps(c.slot, m)) : second;
   }
 };
 
 // The stabiliser in two passes, for what the single one cannot do. First pass of a time step:
-// bend = s dt c (d2P - s theta d2p^n). Where diffusion is stiff, a pressure moves the fluid for only the share
+// d = s dt c (d2P - s theta d2p^n). Where diffusion is stiff, a pressure moves the fluid for only the share
 // s = 1 / (1 + 4 D dt viscosity / h^2) of the step.
-template <bool Lifted, class Metrics>
-void stabiliser_bends(const Metrics& g, const Extents& cells, const StabilisedPressure& midpoint,
-                      const StabilisedPressure& level, double theta, double dt, const StiffViscosity& viscosity,
-                      const Vectors& bend) {
+template <bool Hydrostatic, class Metrics>
+void weigh_second_differences(const Metrics& g, const Extents& cells, const StabilisedPressure& midpoint,
+                              const StabilisedPressure& level, Real theta, Real dt, const StiffViscosity& viscosity,
+                              const Vectors& weighted) {
   constexpr int kDim = Metrics::kDim;
-  const std::size_t bytes = 8 * ((Lifted ? 3 : 1) * kDim + 2) + Metrics::kLineBytes + Metrics::kVolumeBytes;
+  const std::size_t bytes = 8 * ((Hydrostatic ? 3 : 1) * kDim + 2) + Metrics::kLineBytes + Metrics::kVolumeBytes;
   for_each_cell(
-      {"stabiliser bends", bytes}, cells, KOKKOS_LAMBDA(const Cell& c) {
-        const double stiffness = 4 * kDim * dt * viscosity(c) * g.inverse_volume(c);
+      {"second differences", bytes}, cells, KOKKOS_LAMBDA(const Cell& c) {
+        const Real stiffness = 4 * kDim * dt * viscosity(c) * g.inverse_volume(c);
         SKEWFLOW_EACH(m, kDim) {
-          const double share = 1 / (1 + stiffness * g.weight(c, m));
-          bend(c.slot, m) =
-              share * dt * g.weight(c, m) *
-              (midpoint.second_difference<Lifted>(c, m) - share * theta * level.second_difference<Lifted>(c, m));
+          const Real share = 1 / (1 + stiffness * g.weight(c, m));
+          weighted(c.slot, m) = share * dt * g.weight(c, m) *
+                                (midpoint.second_difference<Hydrostatic>(c, m) -
+                                 share * theta * level.second_difference<Hydrostatic>(c, m));
         }
       });
 }
 
-// First pass of a steady step: bend = time c d2P
-template <bool Lifted, class Metrics>
-void steady_bends(const Metrics& g, const Extents& cells, const StabilisedPressure& pressure, const Scalars& time,
-                  const Vectors& bend) {
+// First pass of a steady step: d = time c d2P
+template <bool Hydrostatic, class Metrics>
+void weigh_steady_second_differences(const Metrics& g, const Extents& cells, const StabilisedPressure& pressure,
+                                     const Scalars& time, const Vectors& weighted) {
   for_each_cell(
-      {"steady bends", 8 * ((Lifted ? 2 : 1) * Metrics::kDim + 2) + Metrics::kLineBytes}, cells,
+      {"steady second differences", 8 * ((Hydrostatic ? 2 : 1) * Metrics::kDim + 2) + Metrics::kLineBytes}, cells,
       KOKKOS_LAMBDA(const Cell& c) {
         SKEWFLOW_EACH(m, Metrics::kDim) {
-          bend(c.slot, m) = time(c.slot) * g.weight(c, m) * pressure.second_difference<Lifted>(c, m);
+          weighted(c.slot, m) = time(c.slot) * g.weight(c, m) * pressure.second_difference<Hydrostatic>(c, m);
 }
 }  // namespace skewflow::kernels
 );
@@ -79,7 +78,7 @@ void steady_bends(const Metrics& g, const Extents& cells, const StabilisedPressu
 
 // F += share (F^n - A u^n)
 template <class Metrics>
-void keep_stabiliser(const Metrics& g, const Extents& cells, const Vectors& old_velocity, double share,
+void keep_stabiliser(const Metrics& g, const Extents& cells, const Vectors& old_velocity, Real share,
                      const TimeLevels& flux) {
   for_each_face<Metrics::kDim>(
       {"keep stabiliser", 32 * Metrics::kDim + Metrics::kAreaBytes}, cells, KOKKOS_LAMBDA(const Cell& c, int m) {
@@ -87,12 +86,13 @@ void keep_stabiliser(const Metrics& g, const Extents& cells, const Vectors& old_
       });
 }
 
-// Second pass: F += (bend_R - bend_L) / 4
+// Second pass: F += (d_R - d_L) / 4
 template <int D>
-void add_stabiliser(const Extents& cells, const Vectors& bend, const Vectors& flux) {
+void add_stabiliser(const Extents& cells, const Vectors& weighted, const Vectors& flux) {
   for_each_face<D>(
-      {"add stabiliser", 24 * D}, cells,
-      KOKKOS_LAMBDA(const Cell& c, int m) { flux(c.slot, m) += 0.25 * (bend(c.slot, m) - bend(c.below(m), m)); });
+      {"add stabiliser", 24 * D}, cells, KOKKOS_LAMBDA(const Cell& c, int m) {
+        flux(c.slot, m) += 0.25 * (weighted(c.slot, m) - weighted(c.below(m), m));
+      });
 }
 
 }  // namespace skewflow::kernels

@@ -14,9 +14,9 @@ template <int D>
 struct Curvilinear {
   static constexpr int kDim = D;
   static constexpr bool kSkewed = true;
-  static constexpr std::size_t kAreaBytes = sizeof(double) * D * D;
-  static constexpr std::size_t kVolumeBytes = sizeof(double);
-  static constexpr std::size_t kLineBytes = sizeof(double) * D;  // weights, or conductances
+  static constexpr std::size_t kAreaBytes = sizeof(Real) * D * D;
+  static constexpr std::size_t kVolumeBytes = sizeof(Real);
+  static constexpr std::size_t kLineBytes = sizeof(Real) * D;  // weights, or conductances
 
   Vectors areas;
   Scalars inverse_volumes;
@@ -25,14 +25,12 @@ struct Curvilinear {
   Vectors crosses;
 
   KOKKOS_FORCEINLINE_FUNCTION static constexpr bool has_area(int /*m*/, int /*a*/) { return true; }
-  KOKKOS_FORCEINLINE_FUNCTION double area(const Cell& c, int m, int a) const { return areas(c.slot, m * D + a); }
-  KOKKOS_FORCEINLINE_FUNCTION double inverse_volume(const Cell& c) const { return inverse_volumes(c.slot); }
-  KOKKOS_FORCEINLINE_FUNCTION double volume(const Cell& c) const { return 1 / inverse_volumes(c.slot); }
-  KOKKOS_FORCEINLINE_FUNCTION double weight(const Cell& c, int m) const { return weights(c.slot, m); }
-  KOKKOS_FORCEINLINE_FUNCTION double conductance(const Cell& c, int m) const { return conductances(c.slot, m); }
-  KOKKOS_FORCEINLINE_FUNCTION double cross(const Cell& c, int m, int t) const {
-    return crosses(c.slot, m * (D - 1) + t);
-  }
+  KOKKOS_FORCEINLINE_FUNCTION Real area(const Cell& c, int m, int a) const { return areas(c.slot, m * D + a); }
+  KOKKOS_FORCEINLINE_FUNCTION Real inverse_volume(const Cell& c) const { return inverse_volumes(c.slot); }
+  KOKKOS_FORCEINLINE_FUNCTION Real volume(const Cell& c) const { return 1 / inverse_volumes(c.slot); }
+  KOKKOS_FORCEINLINE_FUNCTION Real weight(const Cell& c, int m) const { return weights(c.slot, m); }
+  KOKKOS_FORCEINLINE_FUNCTION Real conductance(const Cell& c, int m) const { return conductances(c.slot, m); }
+  KOKKOS_FORCEINLINE_FUNCTION Real cross(const Cell& c, int m, int t) const { return crosses(c.slot, m * (D - 1) + t); }
 };
 
 // Grid lines along x, y and z, at any spacing: all metrics follow from one value per grid plane.
@@ -49,28 +47,28 @@ struct Rectilinear {
   Scalars inverse_gaps;
 
   KOKKOS_FORCEINLINE_FUNCTION static constexpr bool has_area(int m, int a) { return m == a; }
-  KOKKOS_FORCEINLINE_FUNCTION double area(const Cell& c, int m, int /*a*/) const {
+  KOKKOS_FORCEINLINE_FUNCTION Real area(const Cell& c, int m, int /*a*/) const {
     return D == 2 ? widths(c.line[1 - m % 2]) : widths(c.line[(m + 1) % 3]) * widths(c.line[(m + 2) % 3]);
   }
-  KOKKOS_FORCEINLINE_FUNCTION double inverse_volume(const Cell& c) const {
+  KOKKOS_FORCEINLINE_FUNCTION Real inverse_volume(const Cell& c) const {
     return inverse_widths(c.line[0]) * (inverse_widths(c.line[1]) * (D == 2 ? 1 : inverse_widths(c.line[2])));
   }
-  KOKKOS_FORCEINLINE_FUNCTION double volume(const Cell& c) const { return widths(c.line[0]) * area(c, 0, 0); }
-  KOKKOS_FORCEINLINE_FUNCTION double weight(const Cell& c, int m) const {
+  KOKKOS_FORCEINLINE_FUNCTION Real volume(const Cell& c) const { return widths(c.line[0]) * area(c, 0, 0); }
+  KOKKOS_FORCEINLINE_FUNCTION Real weight(const Cell& c, int m) const {
     return area(c, m, m) * inverse_widths(c.line[m]);
   }
-  KOKKOS_FORCEINLINE_FUNCTION double conductance(const Cell& c, int m) const {
+  KOKKOS_FORCEINLINE_FUNCTION Real conductance(const Cell& c, int m) const {
     return area(c, m, m) * inverse_gaps(c.line[m]);
   }
-  KOKKOS_FORCEINLINE_FUNCTION double cross(const Cell& /*c*/, int /*m*/, int /*t*/) const { return 0; }
+  KOKKOS_FORCEINLINE_FUNCTION Real cross(const Cell& /*c*/, int /*m*/, int /*t*/) const { return 0; }
 };
 
 // Below, `q(slot)` is a scalar and `u(slot, a)` a vector: a View or a function.
 
 // A u = S . (u_L + u_R) / 2
 template <class Metrics, class Vector>
-KOKKOS_FORCEINLINE_FUNCTION double interpolated_flux(const Metrics& g, const Cell& face, int m, const Vector& u) {
-  double flux = 0;
+KOKKOS_FORCEINLINE_FUNCTION Real interpolated_flux(const Metrics& g, const Cell& face, int m, const Vector& u) {
+  Real flux = 0;
   SKEWFLOW_EACH(a, Metrics::kDim) {
     if (g.has_area(m, a)) flux += g.area(face, m, a) * (u(face.below(m), a) + u(face.slot, a));
   }
@@ -79,8 +77,8 @@ KOKKOS_FORCEINLINE_FUNCTION double interpolated_flux(const Metrics& g, const Cel
 
 // Component a of V G q = sum S_out (q_L + q_R) / 2, less q sum S_out, which is zero.
 template <class Metrics, class Scalar>
-KOKKOS_FORCEINLINE_FUNCTION double volume_times_gradient(const Metrics& g, const Cell& c, int a, const Scalar& q) {
-  double sum = 0;
+KOKKOS_FORCEINLINE_FUNCTION Real volume_times_gradient(const Metrics& g, const Cell& c, int a, const Scalar& q) {
+  Real sum = 0;
   SKEWFLOW_EACH(m, Metrics::kDim) {
     if (!g.has_area(m, a)) continue;
     sum += g.area(c.moved(m, 1), m, a) * (q(c.above(m)) - q(c.slot)) + g.area(c, m, a) * (q(c.slot) - q(c.below(m)));
@@ -105,24 +103,24 @@ KOKKOS_FORCEINLINE_FUNCTION auto diffusive_flux(const Metrics& g, const Cell& fa
 // stabiliser couple the pressures more strongly than the distance of the centres says, and a correction that did not
 // know this would overshoot.
 template <class Metrics>
-KOKKOS_FORCEINLINE_FUNCTION double pressure_conductance(const Metrics& g, const Cell& face, int m) {
-  const double conductance = g.conductance(face, m);
-  return conductance > 0 ? larger(conductance, 0.45 * (g.weight(face, m) + g.weight(face.moved(m, -1), m))) : 0;
+KOKKOS_FORCEINLINE_FUNCTION Real pressure_conductance(const Metrics& g, const Cell& face, int m) {
+  const Real conductance = g.conductance(face, m);
+  return conductance > 0 ? math::max(conductance, 0.45 * (g.weight(face, m) + g.weight(face.moved(m, -1), m))) : 0;
 }
 
 // The sum of the weights over the volume: 1 / h^2, added over the directions.
 template <class Metrics>
-KOKKOS_FORCEINLINE_FUNCTION double inverse_width_squared(const Metrics& g, const Cell& c) {
-  double sum = 0;
+KOKKOS_FORCEINLINE_FUNCTION Real inverse_width_squared(const Metrics& g, const Cell& c) {
+  Real sum = 0;
   SKEWFLOW_EACH(m, Metrics::kDim) sum += g.weight(c, m);
   return sum * g.inverse_volume(c);
 }
 
 // of[a][b] = du_a / dx_b
 struct VelocityGradient {
-  double of[3][3] = {};
+  Real of[3][3] = {};
 
-  KOKKOS_FORCEINLINE_FUNCTION double vorticity(int a) const {
+  KOKKOS_FORCEINLINE_FUNCTION Real vorticity(int a) const {
     return of[(a + 2) % 3][(a + 1) % 3] - of[(a + 1) % 3][(a + 2) % 3];
   }
 };
@@ -137,13 +135,19 @@ KOKKOS_FORCEINLINE_FUNCTION VelocityGradient velocity_gradient(const Metrics& g,
   return gradient;
 }
 
+enum class Transported { kMomentum, kScalar };
+
+KOKKOS_FORCEINLINE_FUNCTION constexpr int components_of(Transported what, int dimensions) {
+  return what == Transported::kMomentum ? dimensions : 1;
+}
+
 // A field at time levels n + 1 and n; called, it gives level n + 1/2. In a steady run both are one array.
 struct TimeLevels {
   Vectors next;
   Vectors old;
 
-  KOKKOS_FORCEINLINE_FUNCTION double sum(int slot, int a) const { return next(slot, a) + old(slot, a); }
-  KOKKOS_FORCEINLINE_FUNCTION double operator()(int slot, int a) const { return 0.5 * sum(slot, a); }
+  KOKKOS_FORCEINLINE_FUNCTION Real sum(int slot, int a) const { return next(slot, a) + old(slot, a); }
+  KOKKOS_FORCEINLINE_FUNCTION Real operator()(int slot, int a) const { return 0.5 * sum(slot, a); }
 };
 
 // The state that diffusion acts on: a point on the line from `past` to `next`. With the old level as `past` and a
@@ -151,21 +155,21 @@ struct TimeLevels {
 struct DiffusedState {
   Vectors next;
   Vectors past;
-  double weight = 0.5;
+  Real weight = 0.5;
 
-  KOKKOS_FORCEINLINE_FUNCTION double operator()(int slot, int a) const {
+  KOKKOS_FORCEINLINE_FUNCTION Real operator()(int slot, int a) const {
     return past(slot, a) + weight * (next(slot, a) - past(slot, a));
   }
 };
 
 // `share` times the molecular and the eddy viscosity together.
 struct StiffViscosity {
-  double share = 0;
-  double molecular = 0;
-  double eddy_weight = 0;  // without a model 0, and `eddy` is an array that is read anyway
+  Real share = 0;
+  Real molecular = 0;
+  Real eddy_weight = 0;  // without a model 0, and `eddy` is an array that is read anyway
   Scalars eddy;
 
-  KOKKOS_FORCEINLINE_FUNCTION double operator()(const Cell& c) const {
+  KOKKOS_FORCEINLINE_FUNCTION Real operator()(const Cell& c) const {
     return share * (molecular + eddy_weight * eddy(c.slot));
   }
 };

@@ -1,7 +1,8 @@
-// Smoothing and transfer on one multigrid level. An operator is A x = sink x + sum coupling (x - x_neighbour).
+// Smoothing and transfer on one multigrid level. An operator is A x = boundary_coefficient x + sum coupling (x -
+// x_neighbour).
 #pragma once
 
-#include "kernels/echo_loop.hpp"
+#include "kernels/loop.hpp"
 
 namespace skewflow::kernels {
 
@@ -18,78 +19,82 @@ struct Folding {
 
 template <class Scalar>
 struct DiffusionStencil {
-  using Real = Scalar;
+  using Value = Scalar;
 
-  Components<Real> conductances;
-  Array<Real> sinks;
+  Components<Value> conductances;
+  Array<Value> boundary_coefficients;
   Folding fold;
 
   std::size_t bytes(int dimensions) const {
-    return fold.row_stride + fold.plane_stride > 0 ? 0 : sizeof(Real) * (dimensions + 1);
+    return fold.row_stride + fold.plane_stride > 0 ? 0 : sizeof(Value) * (dimensions + 1);
   }
-  KOKKOS_FORCEINLINE_FUNCTION Real below(const Cell& c, int m) const { return conductances(fold(c), m); }
-  KOKKOS_FORCEINLINE_FUNCTION Real above(const Cell& c, int m) const { return below(c.moved(m, 1), m); }
-  KOKKOS_FORCEINLINE_FUNCTION Real sink(const Cell& c, int /*dimensions*/) const { return sinks(fold(c)); }
+  KOKKOS_FORCEINLINE_FUNCTION Value below(const Cell& c, int m) const { return conductances(fold(c), m); }
+  KOKKOS_FORCEINLINE_FUNCTION Value above(const Cell& c, int m) const { return below(c.moved(m, 1), m); }
+  KOKKOS_FORCEINLINE_FUNCTION Value boundary_coefficient(const Cell& c, int /*dimensions*/) const {
+    return boundary_coefficients(fold(c));
+  }
 };
 
-struct TransportStencil {
-  using Real = double;
-  static constexpr std::size_t bytes(int dimensions) { return sizeof(Real) * (3 * dimensions + 2); }
+// `scale` times a diffusion operator, plus couplings that may change and need not be mutual.
+struct UnsymmetricStencil {
+  using Value = Real;
+  static constexpr std::size_t bytes(int dimensions) { return sizeof(Value) * (3 * dimensions + 2); }
 
-  DiffusionStencil<double> diffusion;
-  double diffusivity = 0;
-  Vectors convection;  // as from convective_coupling()
+  DiffusionStencil<Real> diffusion;
+  Real scale = 0;
+  Vectors coupling;  // to the 2 D neighbours, then of the cell alone
 
-  KOKKOS_FORCEINLINE_FUNCTION Real below(const Cell& c, int m) const {
-    return diffusivity * diffusion.below(c, m) + convection(c.slot, 2 * m);
+  KOKKOS_FORCEINLINE_FUNCTION Value below(const Cell& c, int m) const {
+    return scale * diffusion.below(c, m) + coupling(c.slot, 2 * m);
   }
-  KOKKOS_FORCEINLINE_FUNCTION Real above(const Cell& c, int m) const {
-    return diffusivity * diffusion.above(c, m) + convection(c.slot, 2 * m + 1);
+  KOKKOS_FORCEINLINE_FUNCTION Value above(const Cell& c, int m) const {
+    return scale * diffusion.above(c, m) + coupling(c.slot, 2 * m + 1);
   }
-  KOKKOS_FORCEINLINE_FUNCTION Real sink(const Cell& c, int dimensions) const {
-    return diffusivity * diffusion.sinks(c.slot) + convection(c.slot, 2 * dimensions);
+  KOKKOS_FORCEINLINE_FUNCTION Value boundary_coefficient(const Cell& c, int dimensions) const {
+    return scale * diffusion.boundary_coefficients(c.slot) + coupling(c.slot, 2 * dimensions);
   }
 };
 
 template <int D, class Stencil>
 KOKKOS_FORCEINLINE_FUNCTION auto diagonal_at(const Stencil& a, const Cell& c) {
-  auto sum = a.sink(c, D);
+  auto sum = a.boundary_coefficient(c, D);
   SKEWFLOW_EACH(m, D) sum += a.below(c, m) + a.above(c, m);
   return sum > 0 ? sum : 1;
 }
 
-template <int D, class Stencil, class Real>
-KOKKOS_FORCEINLINE_FUNCTION Real residual_at(const Stencil& a, const Array<Real>& b, const Array<Real>& x,
-                                             const Cell& c) {
-  const Real own = x(c.slot);
-  Real sum = b(c.slot) - a.sink(c, D) * own;
+template <int D, class Stencil, class Value>
+KOKKOS_FORCEINLINE_FUNCTION Value residual_at(const Stencil& a, const Array<Value>& b, const Array<Value>& x,
+                                              const Cell& c) {
+  const Value own = x(c.slot);
+  Value sum = b(c.slot) - a.boundary_coefficient(c, D) * own;
   SKEWFLOW_EACH(m, D) sum += a.below(c, m) * (x(c.below(m)) - own) + a.above(c, m) * (x(c.above(m)) - own);
   return sum;
 }
 
 // A Jacobi sweep from x = 0.
-template <int D, class Stencil, class Real>
-void smooth_from_zero(const Stencil& a, const Extents& cells, Real weight, const Array<Real>& b,
-                      const Array<Real>& result) {
+template <int D, class Stencil, class Value>
+void smooth_from_zero(const Stencil& a, const Extents& cells, Value weight, const Array<Value>& b,
+                      const Array<Value>& result) {
   for_each_cell(
-      {"multigrid start", a.bytes(D) + 2 * sizeof(Real)}, cells, Echo<Real>{result},
+      {"multigrid start", a.bytes(D) + 2 * sizeof(Value)}, cells, GhostCopy<Value>{result},
       KOKKOS_LAMBDA(const Cell& c) { result(c.slot) = weight * b(c.slot) / diagonal_at<D>(a, c); });
 }
 
-template <int D, class Stencil, class Real>
-void smooth(const Stencil& a, const Extents& cells, Real weight, const Array<Real>& b, const Array<Real>& x,
-            const Array<Real>& result) {
+template <int D, class Stencil, class Value>
+void smooth(const Stencil& a, const Extents& cells, Value weight, const Array<Value>& b, const Array<Value>& x,
+            const Array<Value>& result) {
   for_each_cell(
-      {"multigrid smooth", a.bytes(D) + 3 * sizeof(Real)}, cells, Echo<Real>{result}, KOKKOS_LAMBDA(const Cell& c) {
+      {"multigrid smooth", a.bytes(D) + 3 * sizeof(Value)}, cells, GhostCopy<Value>{result},
+      KOKKOS_LAMBDA(const Cell& c) {
         result(c.slot) = x(c.slot) + weight * residual_at<D>(a, b, x, c) / diagonal_at<D>(a, c);
       });
 }
 
-template <int D, class Stencil, class Real>
-void residual(const Stencil& a, const Extents& cells, const Array<Real>& b, const Array<Real>& x,
-              const Array<Real>& result) {
+template <int D, class Stencil, class Value>
+void residual(const Stencil& a, const Extents& cells, const Array<Value>& b, const Array<Value>& x,
+              const Array<Value>& result) {
   for_each_cell(
-      {"multigrid residual", a.bytes(D) + 3 * sizeof(Real)}, cells,
+      {"multigrid residual", a.bytes(D) + 3 * sizeof(Value)}, cells,
       KOKKOS_LAMBDA(const Cell& c) { result(c.slot) = residual_at<D>(a, b, x, c); });
 }
 
@@ -102,11 +107,11 @@ struct Transfer {
 };
 
 // The sum over a coarse cell's children; with a `side` (0 to 2 D - 1), over those along that side.
-template <int D, bool Paired, class Real>
-void restrict_sum(const Transfer& t, const Extents& coarse_cells, const Array<Real>& fine, const Array<Real>& coarse,
+template <int D, bool Paired, class Value>
+void restrict_sum(const Transfer& t, const Extents& coarse_cells, const Array<Value>& fine, const Array<Value>& coarse,
                   int side) {
   for_each_cell(
-      {"multigrid restrict", sizeof(Real) * ((1 << D) + 1)}, coarse_cells, KOKKOS_LAMBDA(const Cell& c) {
+      {"multigrid restrict", sizeof(Value) * ((1 << D) + 1)}, coarse_cells, KOKKOS_LAMBDA(const Cell& c) {
         int first = 0;
         int sibling[D];
         SKEWFLOW_EACH(m, D) {
@@ -116,32 +121,34 @@ void restrict_sum(const Transfer& t, const Extents& coarse_cells, const Array<Re
           sibling[m] = !regular && side >> 1 == m ? 0 : step;
         }
         // A child without a sibling is read twice, which needs no branch.
-        Real sum = 0;
+        Value sum = 0;
         SKEWFLOW_EACH(corner, 1 << D) {
           int slot = first;
           SKEWFLOW_EACH(m, D) slot += (corner >> m & 1) * sibling[m];
           sum += fine(slot);
         }
-        SKEWFLOW_EACH(m, D) sum *= sibling[m] == 0 ? Real(0.5) : Real(1);
+        SKEWFLOW_EACH(m, D) sum *= sibling[m] == 0 ? Value(0.5) : Value(1);
         coarse(c.slot) = sum;
       });
 }
 
 // fine = the coarse solution, interpolated linearly from the parent and its nearer neighbours, plus itself if
 // `kept` is 1. If Paired, each item of `range` is two cells.
-template <int D, bool Paired, class Real>
-void prolong(const Transfer& t, const Extents& range, const Array<Real>& coarse, Real kept, const Array<Real>& fine) {
+template <int D, bool Paired, class Value>
+void prolong(const Transfer& t, const Extents& range, const Array<Value>& coarse, Value kept,
+             const Array<Value>& fine) {
   constexpr int kCells = Paired ? 2 : 1;
   for_each_cell(
-      {"multigrid prolong", 2 * kCells * sizeof(Real)}, range, Echo<Real, kCells>{fine}, KOKKOS_LAMBDA(const Cell& c) {
+      {"multigrid prolong", 2 * kCells * sizeof(Value)}, range, GhostCopy<Value, kCells>{fine},
+      KOKKOS_LAMBDA(const Cell& c) {
         int parent = Paired ? t.parent(c.line[0] - c.i) + c.i : t.parent(c.line[0]);
         SKEWFLOW_EACH(m, D - 1) parent += t.parent(c.line[m + 1]);
-        Real shared = (4 - D) * coarse(parent);
+        Value shared = (4 - D) * coarse(parent);
         SKEWFLOW_EACH(m, D - 1) shared += coarse(parent + t.toward(c.line[m + 1]));
         SKEWFLOW_EACH(n, kCells) {
           const int slot = Paired ? c.slot + c.i + n : c.slot;
           fine(slot) = (kept > 0 ? fine(slot) : 0) +
-                       Real(0.25) * (shared + coarse(parent + (Paired ? 2 * n - 1 : t.toward(c.line[0]))));
+                       Value(0.25) * (shared + coarse(parent + (Paired ? 2 * n - 1 : t.toward(c.line[0]))));
         }
       });
 }

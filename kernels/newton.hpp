@@ -7,29 +7,29 @@
 namespace skewflow::kernels {
 
 template <class Metrics>
-void transport_weights(const Metrics& g, const Extents& cells, const CellRate& rate, double scale,
+void transport_weights(const Metrics& g, const Extents& cells, const CellRate& rate, Real scale,
                        const Scalars& weight) {
   for_each_cell(
       {"transport weights", kRateBytes<Metrics>}, cells,
-      KOKKOS_LAMBDA(const Cell& c) { weight(c.slot) = scale * root(g.volume(c) / rate(g, c)); });
+      KOKKOS_LAMBDA(const Cell& c) { weight(c.slot) = scale * math::sqrt(g.volume(c) / rate(g, c)); });
 }
 
 template <class Metrics>
 void continuity_weights(const Metrics& g, const Extents& cells, const Scalars& stabiliser_time, const Scalars& weight) {
   for_each_cell(
       {"continuity weights", 16 + Metrics::kVolumeBytes + Metrics::kLineBytes}, cells, KOKKOS_LAMBDA(const Cell& c) {
-        weight(c.slot) = 1 / root(stabiliser_time(c.slot) * inverse_width_squared(g, c) * g.volume(c));
+        weight(c.slot) = 1 / math::sqrt(stabiliser_time(c.slot) * inverse_width_squared(g, c) * g.volume(c));
       });
 }
 
 // result = weight (r - shift_rate shift), with r = first / inverse_diagonal
 template <class Value>
 void weigh_residual(const Extents& cells, const Scalars& weight, const Array<float>& first,
-                    const Array<float>& inverse_diagonal, double shift_rate, const Array<float>& shift,
+                    const Array<float>& inverse_diagonal, Real shift_rate, const Array<float>& shift,
                     const Array<Value>& result) {
   for_each_cell(
       {"weigh residual", 24}, cells, KOKKOS_LAMBDA(const Cell& c) {
-        const double residual = static_cast<double>(first(c.slot)) / inverse_diagonal(c.slot);
+        const Real residual = static_cast<Real>(first(c.slot)) / inverse_diagonal(c.slot);
         result(c.slot) = static_cast<Value>(weight(c.slot) * (residual - shift_rate * shift(c.slot)));
       });
 }
@@ -62,7 +62,7 @@ inline void narrow(const Extents& cells, const Scalars& from, const Array<float>
       {"narrow", 12}, cells, KOKKOS_LAMBDA(const Cell& c) { to(c.slot) = static_cast<float>(from(c.slot)); });
 }
 
-inline void shift_from(const Extents& cells, const Scalars& base, double scale, const Array<float>& shift,
+inline void shift_from(const Extents& cells, const Scalars& base, Real scale, const Array<float>& shift,
                        const Scalars& result) {
   for_each_cell(
       {"shift", 20}, cells, KOKKOS_LAMBDA(const Cell& c) { result(c.slot) = base(c.slot) + scale * shift(c.slot); });

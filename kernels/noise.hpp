@@ -11,7 +11,7 @@ void blur(const Extents& cells, const Vectors& from, const Vectors& to) {
   for_each_cell(
       {"blur", 16 * D}, cells, KOKKOS_LAMBDA(const Cell& c) {
         SKEWFLOW_EACH(a, D) {
-          double neighbours = 0;
+          Real neighbours = 0;
           SKEWFLOW_EACH(m, D) neighbours += from(c.below(m), a) + from(c.above(m), a);
           to(c.slot, a) = 0.5 * from(c.slot, a) + neighbours * (0.25 / D);
 }

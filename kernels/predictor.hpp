@@ -1,4 +1,4 @@
-// The residual of the momentum or the temperature equation, for Steps 2 and 5.
+// The residual of the momentum equation or of a scalar's, for Steps 2 and 5.
 #pragma once
 
 #include "kernels/balance_loop.hpp"
@@ -7,22 +7,23 @@
 namespace skewflow::kernels {
 
 struct TransportTerms {
-  double inverse_dt = 0;
-  double diffusivity = 0;
-  double reference = 0;  // is not convected, so that an unfinished projection cannot make it matter
+  Real inverse_dt = 0;
+  Real diffusivity = 0;
+  Real reference = 0;  // is not convected, so that an unfinished projection cannot make it matter
   Triple uniform_force;
-  Scalars pressure;          // momentum only
-  Vectors source;            // integrated over the cell; holds the fluxes through physical boundaries too
-  double source_weight = 0;  // without sources 0, and `source` is an array that is read anyway
+  Scalars pressure;        // momentum only
+  Vectors source;          // integrated over the cell; holds the fluxes through physical boundaries too
+  Real source_weight = 0;  // without sources 0, and `source` is an array that is read anyway
   DiffusedState diffused;
 };
 
 // r = (q^n - q^{n+1}) / dt + (sum (nu S_out . grad q - F_out q - S_out P) + source) / V at n + 1/2, with a face's q and
 // P the means of its two cells. If Stiff, diffusion acts on terms.diffused. Stores r / diagonal, the first Jacobi
 // iterate.
-template <int N, bool CrossTerms, bool Stiff, class Metrics>
+template <Transported What, bool CrossTerms, bool Stiff, class Metrics>
 struct TransportBalance {
-  static constexpr bool kMomentum = N > 1;
+  static constexpr bool kMomentum = What == Transported::kMomentum;
+  static constexpr int N = components_of(What, Metrics::kDim);
   static constexpr int kDim = Metrics::kDim;
   static constexpr int kSamples = N;
   static constexpr int kFluxes = kMomentum ? N + 1 : 1;
@@ -37,7 +38,7 @@ struct TransportBalance {
   Array<float> inverse_diagonal;
   Components<float> increment;
 
-  KOKKOS_FORCEINLINE_FUNCTION double sample(int slot, int a) const {
+  KOKKOS_FORCEINLINE_FUNCTION Real sample(int slot, int a) const {
     return Stiff ? terms.diffused(slot, a) : field(slot, a);
   }
 
@@ -46,11 +47,11 @@ struct TransportBalance {
     const Cell left = c.moved(m, -1);
     FaceValues<kFluxes> values;
     SKEWFLOW_EACH(a, N) {
-      const double diffusion =
+      const Real diffusion =
           terms.diffusivity * diffusive_flux<CrossTerms>(g, c, m, [&](const Cell& at) { return q(at, a); });
-      const double low = Stiff ? field(left.slot, a) : q(left, a);
-      const double high = Stiff ? field(c.slot, a) : q(c, a);
-      const double both = kMomentum ? low + high : low + high - 2 * terms.reference;
+      const Real low = Stiff ? field(left.slot, a) : q(left, a);
+      const Real high = Stiff ? field(c.slot, a) : q(c, a);
+      const Real both = kMomentum ? low + high : low + high - 2 * terms.reference;
       values[a] = 0.25 * flux.sum(c.slot, m) * both - diffusion;
       if constexpr (kMomentum) {
         if (g.has_area(m, a))
@@ -64,29 +65,31 @@ struct TransportBalance {
   KOKKOS_FORCEINLINE_FUNCTION Result cell(const Cell& c, const FaceSums<kFluxes>& faces) const {
     Result totals{{kMomentum ? 0.5 * faces.sum[kFluxes - 1] : 0}};
     SKEWFLOW_EACH(a, N) {
-      const double fall = field.old(c.slot, a) - field.next(c.slot, a);
-      const double residual = terms.inverse_dt * fall + terms.uniform_force[a] +
-                              (terms.source_weight * terms.source(c.slot, a) - faces.outflow[a]) * g.inverse_volume(c);
+      const Real fall = field.old(c.slot, a) - field.next(c.slot, a);
+      const Real residual = terms.inverse_dt * fall + terms.uniform_force[a] +
+                            (terms.source_weight * terms.source(c.slot, a) - faces.outflow[a]) * g.inverse_volume(c);
       const float first = increment(c.slot, a) = static_cast<float>(residual) * inverse_diagonal(c.slot);
       totals[0] += 0 * first;  // a NaN or an overflow must show
-      totals[1] = larger(magnitude(fall), totals[1]);
+      totals[1] = math::max(math::abs(fall), totals[1]);
     }
     return totals;
   }
 };
 
 // Returns the viscous dissipation of the interior faces, and the largest |q^{n+1} - q^n|.
-template <int N, bool CrossTerms, bool Stiff, class Metrics>
+template <Transported What, bool CrossTerms, bool Stiff, class Metrics>
 Totals<1, 1> transport_residual(const Metrics& g, const Extents& cells, const TimeLevels& field, const TimeLevels& flux,
                                 const TransportTerms& terms, const Array<float>& inverse_diagonal,
                                 const Components<float>& increment) {
   constexpr int kDim = Metrics::kDim;
+  constexpr bool kMomentum = What == Transported::kMomentum;
+  constexpr int N = components_of(What, kDim);
   const std::size_t bytes = 8 * ((Stiff ? 3 : 2) * N + 2 * kDim + (terms.source_weight > 0 ? N : 0)) + 4 * (N + 1) +
                             Metrics::kVolumeBytes + (CrossTerms ? kDim : 1) * Metrics::kLineBytes +
-                            (N > 1 ? 8 + Metrics::kAreaBytes : 0);
+                            (kMomentum ? 8 + Metrics::kAreaBytes : 0);
   return reduce_balance(
-      {N > 1 ? "momentum residual" : "heat residual", bytes}, cells,
-      TransportBalance<N, CrossTerms, Stiff, Metrics>{g, field, flux, terms, inverse_diagonal, increment});
+      {kMomentum ? "momentum residual" : "scalar residual", bytes}, cells,
+      TransportBalance<What, CrossTerms, Stiff, Metrics>{g, field, flux, terms, inverse_diagonal, increment});
 }
 
 }  // namespace skewflow::kernels

@@ -8,10 +8,10 @@ namespace skewflow::kernels {
 // mean += share (value - mean), where the value is the trapezoidal rule's, with the weight `late` on the new level
 struct Means {
   Vectors columns;
-  double late = 0.5;
-  double share = 0;
+  Real late = 0.5;
+  Real share = 0;
 
-  KOKKOS_FORCEINLINE_FUNCTION void add(const Cell& c, int column, double from, double to) const {
+  KOKKOS_FORCEINLINE_FUNCTION void add(const Cell& c, int column, Real from, Real to) const {
     columns(c.slot, column) += share * (from + late * (to - from) - columns(c.slot, column));
   }
   KOKKOS_FORCEINLINE_FUNCTION void add_product(const Cell& c, int column, const TimeLevels& p, int a,

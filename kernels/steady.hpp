@@ -9,15 +9,15 @@ namespace skewflow::kernels {
 struct CellRate {
   Vectors flux;
   Array<float> wall;
-  double diffusivity = 0;
-  double least = 0;
+  Real diffusivity = 0;
+  Real least = 0;
 
   template <class Metrics>
-  KOKKOS_FORCEINLINE_FUNCTION double operator()(const Metrics& g, const Cell& c) const {
-    double diagonal = diffusivity * wall(c.slot);
+  KOKKOS_FORCEINLINE_FUNCTION Real operator()(const Metrics& g, const Cell& c) const {
+    Real diagonal = diffusivity * wall(c.slot);
     SKEWFLOW_EACH(n, 2 * Metrics::kDim) {
       const Cell face = c.moved(n / 2, n % 2);
-      diagonal += 0.5 * magnitude(flux(face.slot, n / 2)) + diffusivity * g.conductance(face, n / 2);
+      diagonal += 0.5 * math::abs(flux(face.slot, n / 2)) + diffusivity * g.conductance(face, n / 2);
     }
     return diagonal * g.inverse_volume(c) + least;
   }
@@ -40,13 +40,13 @@ double largest_imbalance(const Metrics& g, const Extents& cells, const CellRate&
                          const Array<float>& inverse_diagonal) {
   return reduce_cells<Totals<0, 1>>(
       {"imbalance", kRateBytes<Metrics>}, cells, KOKKOS_LAMBDA(const Cell& c) {
-        return Totals<0, 1>{{magnitude(first(c.slot)) / (inverse_diagonal(c.slot) * rate(g, c))}};
+        return Totals<0, 1>{{math::abs(first(c.slot)) / (inverse_diagonal(c.slot) * rate(g, c))}};
       })[0];
 }
 
 template <int D>
-KOKKOS_FORCEINLINE_FUNCTION double net_inflow(const Vectors& flux, const Cell& c) {
-  double inflow = 0;
+KOKKOS_FORCEINLINE_FUNCTION Real net_inflow(const Vectors& flux, const Cell& c) {
+  Real inflow = 0;
   SKEWFLOW_EACH(m, D) inflow += flux(c.slot, m) - flux(c.above(m), m);
   return inflow;
 }
@@ -54,17 +54,17 @@ KOKKOS_FORCEINLINE_FUNCTION double net_inflow(const Vectors& flux, const Cell& c
 // The largest D F over the area of a cell's faces.
 template <class Metrics>
 double largest_mass_imbalance(const Metrics& g, const Extents& cells, const Vectors& flux) {
-  return root(reduce_cells<Totals<0, 1>>(
+  return math::sqrt(reduce_cells<Totals<0, 1>>(
       {"mass imbalance", kRateBytes<Metrics>}, cells, KOKKOS_LAMBDA(const Cell& c) {
-        const double divergence = net_inflow<Metrics::kDim>(flux, c) * g.inverse_volume(c);
+        const Real divergence = net_inflow<Metrics::kDim>(flux, c) * g.inverse_volume(c);
         return Totals<0, 1>{{divergence * divergence / inverse_width_squared(g, c)}};
       })[0]);
 }
 
-inline void clamp_values(const Extents& cells, double lowest, double highest, const Scalars& q) {
+inline void clamp_values(const Extents& cells, Real lowest, Real highest, const Scalars& q) {
   for_each_cell(
       {"clamp", 16}, cells,
-      KOKKOS_LAMBDA(const Cell& c) { q(c.slot) = -larger(-highest, -larger(lowest, q(c.slot))); });
+      KOKKOS_LAMBDA(const Cell& c) { q(c.slot) = -math::max(-highest, -math::max(lowest, q(c.slot))); });
 }
 
 }  // namespace skewflow::kernels

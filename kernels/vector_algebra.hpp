@@ -9,43 +9,43 @@
 
 namespace skewflow::kernels {
 
-template <class Real>
-void count_passes(const Array<Real>& x, int passes) {
-  bytes_moved += static_cast<double>(passes * sizeof(Real)) * static_cast<double>(x.size());
+template <class Value>
+void count_passes(const Array<Value>& x, int passes) {
+  bytes_moved += static_cast<double>(passes * sizeof(Value)) * static_cast<double>(x.size());
 }
 
 // y = a x
-template <class Real>
-void assign_scaled(double a, const Array<Real>& x, const Array<Real>& y) {
+template <class Value>
+void assign_scaled(double a, const Array<Value>& x, const Array<Value>& y) {
   count_passes(x, 2);
-  KokkosBlas::scal(y, static_cast<Real>(a), x);
+  KokkosBlas::scal(y, static_cast<Value>(a), x);
 }
 
 // y = a x + b y
-template <class Real>
-void axpby(double a, const Array<Real>& x, double b, const Array<Real>& y) {
+template <class Value>
+void axpby(double a, const Array<Value>& x, double b, const Array<Value>& y) {
   count_passes(x, 3);
-  KokkosBlas::axpby(static_cast<Real>(a), x, static_cast<Real>(b), y);
+  KokkosBlas::axpby(static_cast<Value>(a), x, static_cast<Value>(b), y);
 }
 
 // z = a x + b y + c z
-template <class Real>
-void update(double a, const Array<Real>& x, double b, const Array<Real>& y, double c, const Array<Real>& z) {
+template <class Value>
+void update(double a, const Array<Value>& x, double b, const Array<Value>& y, double c, const Array<Value>& z) {
   count_passes(x, c == 0 ? 3 : 4);
-  KokkosBlas::update(static_cast<Real>(a), x, static_cast<Real>(b), y, static_cast<Real>(c), z);
+  KokkosBlas::update(static_cast<Value>(a), x, static_cast<Value>(b), y, static_cast<Value>(c), z);
 }
 
 // z = x + share (y - x), where z may be y
-template <class Real>
-void blend(const Array<Real>& x, double share, const Array<Real>& y, const Array<Real>& z) {
+template <class Value>
+void blend(const Array<Value>& x, double share, const Array<Value>& y, const Array<Value>& z) {
   z.data() == y.data() ? axpby(1 - share, x, share, z) : update(1 - share, x, share, y, 0.0, z);
 }
 
-template <class Real>
-double largest_magnitude(const Extents& cells, const Array<Real>& x) {
+template <class Value>
+double largest_magnitude(const Extents& cells, const Array<Value>& x) {
   return reduce_cells<Totals<0, 1>>(
-      {"largest magnitude", sizeof(Real)}, cells,
-      KOKKOS_LAMBDA(const Cell& c) { return Totals<0, 1>{{magnitude(x(c.slot))}}; })[0];
+      {"largest magnitude", sizeof(Value)}, cells,
+      KOKKOS_LAMBDA(const Cell& c) { return Totals<0, 1>{{math::abs(x(c.slot))}}; })[0];
 }
 
 // Products with a group of columns, in one pass.
@@ -71,21 +71,21 @@ inline void add_columns(const Extents& cells, const Components<float>& columns, 
       });
 }
 
-template <class Real>
-void add_constant(const Extents& cells, double constant, const Array<Real>& x) {
+template <class Value>
+void add_constant(const Extents& cells, double constant, const Array<Value>& x) {
   for_each_cell(
-      {"add constant", 2 * sizeof(Real)}, cells,
-      KOKKOS_LAMBDA(const Cell& c) { x(c.slot) += static_cast<Real>(constant); });
+      {"add constant", 2 * sizeof(Value)}, cells,
+      KOKKOS_LAMBDA(const Cell& c) { x(c.slot) += static_cast<Value>(constant); });
 }
 
 // x.x, x.y, y.y, x.z and y.z in one pass and one reduction
 enum Dot { kXX, kXY, kYY, kXZ, kYZ };
 
-template <class Real>
-Totals<5> dots(const Extents& cells, const Array<Real>& x, const Array<Real>& y, const Array<Real>& z) {
+template <class Value>
+Totals<5> dots(const Extents& cells, const Array<Value>& x, const Array<Value>& y, const Array<Value>& z) {
   const bool shared = z.data() == x.data() || z.data() == y.data();
   return reduce_cells<Totals<5>>(
-      {"dot products", (shared ? 2 : 3) * sizeof(Real)}, cells, KOKKOS_LAMBDA(const Cell& c) {
+      {"dot products", (shared ? 2 : 3) * sizeof(Value)}, cells, KOKKOS_LAMBDA(const Cell& c) {
         const double a = x(c.slot);
         const double b = y(c.slot);
         const double d = z(c.slot);

@@ -1,4 +1,4 @@
-// The array types of all kernels, and the few maths functions that differ between Kokkos versions.
+// The array types of all kernels.
 #pragma once
 
 #include <sys/mman.h>
@@ -9,6 +9,8 @@
 #include <string>
 #include <vector>
 
+#include "kernels/real.hpp"
+
 namespace skewflow {
 
 template <class T>
@@ -18,22 +20,14 @@ using Array = Kokkos::View<T*, Kokkos::LayoutLeft>;
 template <class T>
 using Components = Kokkos::View<T**, Kokkos::LayoutLeft>;
 
-using Scalars = Array<double>;
-using Vectors = Components<double>;
+using Scalars = Array<Real>;
+using Vectors = Components<Real>;
 
 struct Triple {
-  double value[3] = {0, 0, 0};
-  KOKKOS_FORCEINLINE_FUNCTION double operator[](int a) const { return value[a]; }
-  KOKKOS_FORCEINLINE_FUNCTION double& operator[](int a) { return value[a]; }
+  Real value[3] = {0, 0, 0};
+  KOKKOS_FORCEINLINE_FUNCTION Real operator[](int a) const { return value[a]; }
+  KOKKOS_FORCEINLINE_FUNCTION Real& operator[](int a) { return value[a]; }
 };
-
-template <class T>
-KOKKOS_FORCEINLINE_FUNCTION T larger(T a, T b) {
-  return a > b ? a : b;
-}
-KOKKOS_FORCEINLINE_FUNCTION double magnitude(double a) { return ::fabs(a); }
-KOKKOS_FORCEINLINE_FUNCTION float magnitude(float a) { return ::fabsf(a); }
-KOKKOS_FORCEINLINE_FUNCTION double root(double a) { return ::sqrt(a); }
 
 // Kernels read dozens of arrays side by side, which with 4 kB pages overflows a CPU's address cache.
 inline void prefer_huge_pages([[maybe_unused]] void* data, [[maybe_unused]] std::size_t bytes) {

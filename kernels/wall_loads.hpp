@@ -16,19 +16,19 @@ inline Totals<2> boundary_pressure(const BoundaryFaces& boundary, const Scalars&
 
 // Stores each face's diffusivity S . grad q - S (p - level), where p may be empty. Returns the sums of the magnitudes
 // of those and of their changes.
-inline Totals<2> update_loads(const BoundaryFaces& boundary, const Vectors& q, double diffusivity, const Scalars& p,
-                              double level, const Vectors& loads) {
+inline Totals<2> update_loads(const BoundaryFaces& boundary, const Vectors& q, Real diffusivity, const Scalars& p,
+                              Real level, const Vectors& loads) {
   const int components = static_cast<int>(q.extent(1));
   const bool has_pressure = p.size() > 0;
   return reduce_items<Totals<2>>(
       {"wall loads", kBoundaryBytes}, boundary.count(), KOKKOS_LAMBDA(int n) {
         const BoundaryStencil& f = boundary.stencils(n);
-        const double push = has_pressure ? f.size * (0.5 * (p(f.cell) + p(f.ghost)) - level) : 0;
+        const Real push = has_pressure ? f.size * (0.5 * (p(f.cell) + p(f.ghost)) - level) : 0;
         Totals<2> totals;
         for (int a = 0; a < components; ++a) {
-          const double load = diffusivity * boundary_flux(f, q, a) - push * f.normal[a];
-          totals[0] += magnitude(load);
-          totals[1] += magnitude(load - loads(n, a));
+          const Real load = diffusivity * boundary_flux(f, q, a) - push * f.normal[a];
+          totals[0] += math::abs(load);
+          totals[1] += math::abs(load - loads(n, a));
           loads(n, a) = load;
         }
         return totals;

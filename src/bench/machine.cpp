@@ -18,9 +18,9 @@ constexpr int kTriadRows = 8192;  // 268 MB an array: far beyond any cache
 
 double triad_bytes_per_second(const Communicator& ranks) {
   constexpr int kCount = kTriadRow * kTriadRows;
-  const Scalars a = new_array<double>("triad a", kCount);
-  const Scalars b = new_array<double>("triad b", kCount);
-  const Scalars c = new_array<double>("triad c", kCount);
+  const Scalars a = new_array<Real>("triad a", kCount);
+  const Scalars b = new_array<Real>("triad b", kCount);
+  const Scalars c = new_array<Real>("triad c", kCount);
   Kokkos::deep_copy(b, 1.0);
   Kokkos::deep_copy(c, 2.0);
   const Extents range{{0, {kTriadRow, kTriadRows, 1}, {1, kTriadRow, kCount}, {0, 0, 0}}};

@@ -56,7 +56,7 @@ Matrix assemble(const Mesh& mesh, CompactOperator<double>& poisson, const Scalar
       }
     });
   });
-  return Matrix("poisson matrix", rows, rows, rows * width, to_device<double>("values", values),
+  return Matrix("poisson matrix", rows, rows, rows * width, to_device<Real>("values", values),
                 to_device<int>("row starts", starts), to_device<int>("columns", columns));
 }
 
@@ -75,8 +75,8 @@ MatvecCost measure_matvec(const Case& setup) {
   std::vector<double> packed;
   mesh.layout.for_each_cell([&](int, const Index3&, int slot) { packed.push_back(padded[slot] = std::sin(slot)); });
   upload(padded, in);
-  const Scalars x = to_device<double>("x", packed);
-  const Scalars y = new_array<double>("y", packed.size());
+  const Scalars x = to_device<Real>("x", packed);
+  const Scalars y = new_array<Real>("y", packed.size());
 
   MatvecCost cost;
   cost.matrix_free_seconds = best_seconds(5, [&] { poisson.apply(in, out); });

@@ -10,7 +10,7 @@
 #include "bench/measurements.hpp"
 #include "cli/commands.hpp"
 #include "flow/solver.hpp"
-#include "output/files.hpp"
+#include "output/files/files.hpp"
 #include "run/memory.hpp"
 
 namespace skewflow {

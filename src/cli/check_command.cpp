@@ -9,12 +9,12 @@
 #include "case/spelling.hpp"
 #include "cli/commands.hpp"
 #include "flow/solver.hpp"
-#include "grid/boundary_flow.hpp"
+#include "grid/checks/boundary_flow.hpp"
+#include "grid/checks/quality.hpp"
 #include "grid/faces.hpp"
-#include "grid/quality.hpp"
-#include "output/block_file.hpp"
-#include "output/files.hpp"
-#include "output/xdmf.hpp"
+#include "output/files/block_file.hpp"
+#include "output/files/files.hpp"
+#include "output/files/xdmf.hpp"
 #include "run/memory.hpp"
 #include "sampling/curved_cell.hpp"
 #include "sampling/locate.hpp"
@@ -151,8 +151,9 @@ void evaluate_formulas(const Case& setup, const Grid& grid) {
     const Boundary& boundary = setup.boundaries[face.boundary];
     const Vec3 centre = face_centre(geometry, face.cell, face.side);
     for (const Formula& component : boundary.velocity) component(centre);
-    if (boundary.temperature) (*boundary.temperature)(centre);
-    if (boundary.heat_flux) (*boundary.heat_flux)(centre);
+    for (const std::optional<Formula>* formula : {&boundary.temperature, &boundary.heat_flux, &boundary.pressure}) {
+      if (*formula) (**formula)(centre);
+    }
   });
   std::vector<Formula> in_cells;
   for (const VectorFormula& formulas :

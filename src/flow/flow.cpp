@@ -14,8 +14,8 @@ constexpr double kSinglePrecisionAnisotropy = 1e3;
 
 TimeLevels time_levels(const Flow& flow, const std::string& label, int components) {
   const int slots = flow.mesh.layout.slots;
-  const Vectors next = new_components<double>(label, slots, components);
-  return {next, flow.setup.time.steady ? next : new_components<double>(label, slots, components)};
+  const Vectors next = new_components<Real>(label, slots, components);
+  return {next, flow.setup.time.steady ? next : new_components<Real>(label, slots, components)};
 }
 
 std::vector<const Hydrostatics*> hydrostatics_of(const State& state) {

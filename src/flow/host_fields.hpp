@@ -30,12 +30,12 @@ HostField to_patches(const Layout& layout, const ValueAt& value_at, std::optiona
   return result;
 }
 
-template <class Real>
-void from_patches(const Layout& layout, const HostField& field, const Array<Real>& result) {
+template <class Value>
+void from_patches(const Layout& layout, const HostField& field, const Array<Value>& result) {
   const auto values = to_host(result);
   for (int p = 0; p < layout.patch_count(); ++p) {
     for_each_index(field[p].box,
-                   [&](const Index3& index) { values(layout.slot(p, index)) = static_cast<Real>(field[p](index)); });
+                   [&](const Index3& index) { values(layout.slot(p, index)) = static_cast<Value>(field[p](index)); });
   }
   Kokkos::deep_copy(result, values);
 }

@@ -13,8 +13,8 @@ Rectilinear<D> rectilinear_metrics(const RectilinearLines& lines) {
   std::vector<double> inverse_widths;
   inverse_widths.reserve(lines.width.size());
   for (const double width : lines.width) inverse_widths.push_back(1 / width);
-  return {to_device<double>("widths", lines.width), to_device<double>("inverse widths", inverse_widths),
-          to_device<double>("inverse gaps", lines.inverse_gap)};
+  return {to_device<Real>("widths", lines.width), to_device<Real>("inverse widths", inverse_widths),
+          to_device<Real>("inverse gaps", lines.inverse_gap)};
 }
 
 void measure_cells(Mesh& mesh, const Centres& centres, const MetricArrays& arrays) {
@@ -39,9 +39,9 @@ void measure_cells(Mesh& mesh, const Centres& centres, const MetricArrays& array
 template <int D>
 void build_metrics(Mesh& mesh, const Case& setup) {
   const int slots = mesh.layout.slots;
-  const Curvilinear<D> device{new_components<double>("areas", slots, D * D), mesh.scalars("inverse volumes"),
+  const Curvilinear<D> device{new_components<Real>("areas", slots, D * D), mesh.scalars("inverse volumes"),
                               mesh.vectors("weights"), mesh.vectors("conductances"),
-                              new_components<double>("cross terms", slots, D * (D - 1))};
+                              new_components<Real>("cross terms", slots, D * (D - 1))};
   const auto areas = Kokkos::create_mirror_view(device.areas);
   const auto inverse_volumes = Kokkos::create_mirror_view(device.inverse_volumes);
   const auto weights = Kokkos::create_mirror_view(device.weights);
@@ -111,12 +111,12 @@ double Mesh::largest_on_boundary(const std::function<double(int)>& value) const 
   return ranks.max(largest);
 }
 
-std::vector<double> Mesh::anchors(const std::function<double(int)>& given_share) const {
-  if (largest_on_boundary(given_share) == 0) return {};
+std::vector<double> Mesh::dirichlet_conductances(const std::function<double(int)>& dirichlet_share) const {
+  if (largest_on_boundary(dirichlet_share) == 0) return {};
   std::vector<double> result(layout.at(0, dimensions));
   for (int n = 0; n < static_cast<int>(boundary.stencils.size()); ++n) {
     const BoundaryStencil& face = boundary.stencils[n];
-    result[layout.at(face.cell, face.axis)] += given_share(n) * face.conductance;
+    result[layout.at(face.cell, face.axis)] += dirichlet_share(n) * face.conductance;
   }
   return result;
 }

@@ -34,8 +34,8 @@ struct Mesh {
     return std::visit(kernel, metrics);
   }
 
-  Scalars scalars(const std::string& label) const { return new_array<double>(label, layout.slots); }
-  Vectors vectors(const std::string& label) const { return new_components<double>(label, layout.slots, dimensions); }
+  Scalars scalars(const std::string& label) const { return new_array<Real>(label, layout.slots); }
+  Vectors vectors(const std::string& label) const { return new_components<Real>(label, layout.slots, dimensions); }
   double cell_count() const { return static_cast<double>(layout.topology.cell_count()); }
 
   // Collective, over the boundary faces of all ranks. An int counts this rank's.
@@ -49,7 +49,7 @@ struct Mesh {
   std::vector<double> pressure_conductances() const;
   std::vector<double> cell_weights() const;
   // The conductances to boundary faces, each times the share of its value that is given; empty if all are zero.
-  std::vector<double> anchors(const std::function<double(int)>& given_share) const;
+  std::vector<double> dirichlet_conductances(const std::function<double(int)>& dirichlet_share) const;
 };
 
 }  // namespace skewflow

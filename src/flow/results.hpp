@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "base/types.hpp"
+#include "grid/host_field.hpp"
 
 namespace skewflow {
 
@@ -49,23 +49,6 @@ struct Diagnostics {
 struct Warning {
   std::string topic;
   std::string text;
-};
-
-// One value per index of `box`, i fastest.
-struct PatchValues {
-  Box box;
-  std::vector<double> values;
-
-  double operator()(const Index3& index) const { return values[box.offset(index)]; }
-};
-
-// One scalar on this rank's patches, in the order of Grid::patches().
-using HostField = std::vector<PatchValues>;
-
-// A cell of one of this rank's patches, or a ghost beyond one of its faces.
-struct PatchCell {
-  int patch = 0;
-  Index3 cell{};
 };
 
 // A boundary face of this rank. Forces are the fluid's on the boundary.

@@ -8,7 +8,7 @@
 #include "flow/monitor.hpp"
 #include "flow/solver_parts.hpp"
 #include "flow/start/start.hpp"
-#include "grid/boundary_flow.hpp"
+#include "grid/checks/boundary_flow.hpp"
 
 namespace skewflow {
 namespace {

@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "case/case.hpp"
-#include "grid/shell.hpp"
+#include "grid/joins/shell.hpp"
 
 namespace skewflow {
 

@@ -6,8 +6,8 @@
 
 #include "base/errors.hpp"
 #include "grid/boundaries.hpp"
-#include "grid/folds.hpp"
-#include "grid/joins.hpp"
+#include "grid/checks/folds.hpp"
+#include "grid/joins/joins.hpp"
 
 namespace skewflow {
 

@@ -8,7 +8,7 @@
 
 #include "base/errors.hpp"
 #include "grid/blocks.hpp"
-#include "grid/node_file.hpp"
+#include "grid/files/node_file.hpp"
 
 namespace skewflow {
 namespace {

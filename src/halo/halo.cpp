@@ -1,7 +1,7 @@
 #include "halo/halo.hpp"
 
 #include "kernels/copy.hpp"
-#include "layout/echoes.hpp"
+#include "layout/ghost_copies.hpp"
 
 namespace skewflow {
 
@@ -9,10 +9,10 @@ namespace {
 
 int count(const Array<int>& list) { return static_cast<int>(list.size()); }
 
-int echoed_ghosts(const Extents& cells) {
+int copied_ghosts(const Extents& cells) {
   int ghosts = 0;
   for (const Extent& e : cells) {
-    for (int side = 0; side < 6; ++side) ghosts += e.echo[side] != 0 ? e.count() / e.size[side / 2] : 0;
+    for (int side = 0; side < 6; ++side) ghosts += e.ghost_copy[side] != 0 ? e.count() / e.size[side / 2] : 0;
   }
   return ghosts;
 }
@@ -23,7 +23,7 @@ Halo::Halo(const Layout& layout, unsigned ghosts, bool direct, int most_componen
     : plan_(layout, ghosts),
       ranks_(layout.ranks),
       slots_(layout.slots),
-      cells_((ghosts & kLessEchoes) != 0 ? take_echoes(layout, plan_) : layout.cells),
+      cells_((ghosts & kLessGhostCopies) != 0 ? take_ghost_copies(layout, plan_) : layout.cells),
       along_normal_((ghosts & kAlongNormal) != 0),
       direct_(direct),
       local_from_(to_device<int>("halo sources", plan_.local_from)),
@@ -40,27 +40,27 @@ Halo::Halo(const Layout& layout, unsigned ghosts, bool direct, int most_componen
   receives_.reserve(plan_.peers.size());
 }
 
-template <class Real>
-void Halo::exchange(Real* data, int components) {
+template <class Value>
+void Halo::exchange(Value* data, int components) {
   halo_traffic.exchanges += 1;
-  halo_traffic.values += static_cast<double>(components) * (count(local_to_) + count(receive_) + echoed_ghosts(cells_));
+  halo_traffic.values += static_cast<double>(components) * (count(local_to_) + count(receive_) + copied_ghosts(cells_));
   kernels::copy_indexed("halo copy", count(local_to_), components, data, {local_from_, slots_}, data,
                         {local_to_, slots_});
   if (!plan_.peers.empty()) exchange_with_peers(data, components);
   kernels::set_means(means_, components, slots_, data);
 }
 
-template <class Real>
-void Halo::exchange_with_peers(Real* data, int components) {
-  const Array<Real> outgoing(reinterpret_cast<Real*>(outgoing_.data()), send_.size() * components);
-  const Array<Real> incoming(reinterpret_cast<Real*>(incoming_.data()), receive_.size() * components);
-  Real* sent = direct_ ? outgoing.data() : reinterpret_cast<Real*>(staged_outgoing_.data());
-  Real* received = direct_ ? incoming.data() : reinterpret_cast<Real*>(staged_incoming_.data());
+template <class Value>
+void Halo::exchange_with_peers(Value* data, int components) {
+  const Array<Value> outgoing(reinterpret_cast<Value*>(outgoing_.data()), send_.size() * components);
+  const Array<Value> incoming(reinterpret_cast<Value*>(incoming_.data()), receive_.size() * components);
+  Value* sent = direct_ ? outgoing.data() : reinterpret_cast<Value*>(staged_outgoing_.data());
+  Value* received = direct_ ? incoming.data() : reinterpret_cast<Value*>(staged_incoming_.data());
 
   kernels::copy_indexed("halo pack", count(send_), components, data, {send_, slots_}, outgoing.data(), {});
   if (!direct_) Kokkos::deep_copy(host_view(sent, outgoing.size()), outgoing);
   Kokkos::fence();
-  plan_.address(reinterpret_cast<char*>(sent), reinterpret_cast<char*>(received), components * sizeof(Real), sends_,
+  plan_.address(reinterpret_cast<char*>(sent), reinterpret_cast<char*>(received), components * sizeof(Value), sends_,
                 receives_);
   ranks_.exchange(sends_, receives_);
   if (!direct_) Kokkos::deep_copy(incoming, host_view(received, incoming.size()));
@@ -68,7 +68,7 @@ void Halo::exchange_with_peers(Real* data, int components) {
 
   halo_traffic.fences += 1;
   halo_traffic.messages += static_cast<double>(sends_.size());
-  halo_traffic.message_bytes += static_cast<double>(outgoing.size() * sizeof(Real));
+  halo_traffic.message_bytes += static_cast<double>(outgoing.size() * sizeof(Value));
 }
 
 template void Halo::exchange(float*, int);

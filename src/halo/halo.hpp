@@ -25,20 +25,20 @@ class Halo {
 
   const Extents& cells() const { return cells_; }
 
-  template <class Real>
-  void exchange(const Array<Real>& field) {
+  template <class Value>
+  void exchange(const Array<Value>& field) {
     exchange(field.data(), 1);
   }
-  template <class Real>
-  void exchange(const Components<Real>& field) {
+  template <class Value>
+  void exchange(const Components<Value>& field) {
     exchange(field.data(), along_normal_ ? 1 : static_cast<int>(field.extent(1)));
   }
 
  private:
-  template <class Real>
-  void exchange(Real* data, int components);
-  template <class Real>
-  void exchange_with_peers(Real* data, int components);
+  template <class Value>
+  void exchange(Value* data, int components);
+  template <class Value>
+  void exchange_with_peers(Value* data, int components);
 
   HaloPlan plan_;
   Communicator ranks_;

@@ -46,7 +46,7 @@ Topology coarsened(const Topology& fine, const Parents& parents) {
 Conductances coarsened(const Conductances& conductances, const Layout& fine, const Layout& coarse,
                        const Parents& parents) {
   const std::size_t size = coarse.at(0, coarse.dimensions());
-  Conductances result{std::vector<double>(size), std::vector<double>(conductances.anchor.empty() ? 0 : size)};
+  Conductances result{std::vector<double>(size), std::vector<double>(conductances.dirichlet.empty() ? 0 : size)};
   std::vector<double> inner(size);  // between a coarse cell's children
 
   for (int m = 0; m < fine.dimensions(); ++m) {
@@ -56,8 +56,8 @@ Conductances coarsened(const Conductances& conductances, const Layout& fine, con
       const std::size_t parent = coarse.at(coarse.slot(p, parent_of(parents, patch.block, face)), m);
       const bool dropped = face[m] > 0 && along[face[m] - 1] == along[face[m]];
       (dropped ? inner : result.face)[parent] += conductances.face[fine.at(slot, m)];
-      if (!result.anchor.empty() && face[m] < patch.cells.hi[m]) {
-        result.anchor[parent] += conductances.anchor[fine.at(slot, m)];
+      if (!result.dirichlet.empty() && face[m] < patch.cells.hi[m]) {
+        result.dirichlet[parent] += conductances.dirichlet[fine.at(slot, m)];
       }
     });
   }
@@ -74,7 +74,7 @@ Conductances coarsened(const Conductances& conductances, const Layout& fine, con
       const std::size_t at = coarse.at(slot, m);
       result.face[at] =
           in_series(result.face[at], half_resistance[at] + half_resistance[at - coarse.cells[p].stride[m]]);
-      if (!result.anchor.empty()) result.anchor[at] = in_series(result.anchor[at], half_resistance[at]);
+      if (!result.dirichlet.empty()) result.dirichlet[at] = in_series(result.dirichlet[at], half_resistance[at]);
     });
   }
   cut_self_coupling(coarse, result.face);

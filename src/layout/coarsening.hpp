@@ -11,8 +11,8 @@ namespace skewflow {
 
 // A 7-point diffusion operator. Both arrays have one component per direction.
 struct Conductances {
-  std::vector<double> face;    // of each cell's low face; zero on physical boundaries
-  std::vector<double> anchor;  // from a cell to a boundary held at zero; empty if there is none on any rank
+  std::vector<double> face;       // of each cell's low face; zero on physical boundaries
+  std::vector<double> dirichlet;  // from a cell to a boundary held at zero; empty if there is none on any rank
 };
 
 // [block][axis]: for each cell index, and for the index one past the end, the coarse cell's index.

@@ -1,33 +1,16 @@
 // The coarsest level's operator, assembled and inverted.
 #include <algorithm>
-#include <numeric>
 
+#include "layout/direct_solvers.hpp"
 #include "layout/halo_plan.hpp"
 #include "layout/hierarchy.hpp"
 
 namespace skewflow {
 namespace {
 
-// Gauss-Jordan; a positive definite matrix needs no pivoting.
-void invert_in_place(std::vector<double>& matrix, std::size_t size) {
-  for (std::size_t k = 0; k < size; ++k) {
-    double* pivot_row = &matrix[k * size];
-    const double scale = 1 / pivot_row[k];
-    pivot_row[k] = 1;
-    for (std::size_t j = 0; j < size; ++j) pivot_row[j] *= scale;
-    for (std::size_t i = 0; i < size; ++i) {
-      double* row = &matrix[i * size];
-      const double factor = row[k];
-      if (i == k || factor == 0) continue;
-      row[k] = 0;
-      for (std::size_t j = 0; j < size; ++j) row[j] -= factor * pivot_row[j];
-    }
-  }
-}
-
-// Adds a multiple of 1 1^T for each connected set of cells that has no anchor.
-void shift_null_spaces(std::vector<double>& matrix, const std::vector<bool>& anchored) {
-  const std::size_t size = anchored.size();
+// Adds a multiple of 1 1^T for each connected set of cells that has no Dirichlet boundary.
+void shift_null_spaces(std::vector<double>& matrix, const std::vector<bool>& has_dirichlet) {
+  const std::size_t size = has_dirichlet.size();
   std::vector<bool> seen(size);
   for (std::size_t start = 0; start < size; ++start) {
     if (seen[start]) continue;
@@ -42,7 +25,7 @@ void shift_null_spaces(std::vector<double>& matrix, const std::vector<bool>& anc
         part.push_back(j);
       }
     }
-    if (std::any_of(part.begin(), part.end(), [&](std::size_t i) { return anchored[i]; })) continue;
+    if (std::any_of(part.begin(), part.end(), [&](std::size_t i) { return has_dirichlet[i]; })) continue;
     const double shift = trace > 0 ? trace / static_cast<double>(part.size() * part.size()) : 1;
     for (const std::size_t i : part) {
       for (const std::size_t j : part) matrix[i * size + j] += shift;
@@ -58,13 +41,13 @@ std::vector<double> dense_inverse(const Layout& layout, const Conductances& cond
   layout.for_each_cell([&](int, const Index3&, int slot) { number[slot] = static_cast<double>(size++); });
   HaloPlan(layout, kFaceGhosts | kMirrored).exchange_on_host(number.data(), layout.ranks);
 
-  const std::vector<double> sink = sinks(layout, conductances);
+  const std::vector<double> boundary_coefficient = boundary_coefficients(layout, conductances);
   std::vector<double> matrix(size * size);
-  std::vector<bool> anchored(size);
+  std::vector<bool> has_dirichlet(size);
   layout.for_each_cell([&](int p, const Index3&, int slot) {
     const auto row = static_cast<std::size_t>(number[slot]);
-    anchored[row] = sink[slot] > 0;
-    matrix[row * size + row] += sink[slot];
+    has_dirichlet[row] = boundary_coefficient[slot] > 0;
+    matrix[row * size + row] += boundary_coefficient[slot];
     for (int m = 0; m < layout.dimensions(); ++m) {
       for (const int step : {-layout.cells[p].stride[m], layout.cells[p].stride[m]}) {
         const double conductance = conductances.face[layout.at(slot + std::max(step, 0), m)];
@@ -73,9 +56,10 @@ std::vector<double> dense_inverse(const Layout& layout, const Conductances& cond
       }
     }
   });
-  shift_null_spaces(matrix, anchored);
-  invert_in_place(matrix, size);
-  return matrix;
+  shift_null_spaces(matrix, has_dirichlet);
+  std::vector<double> identity(size * size);
+  for (std::size_t n = 0; n < size; ++n) identity[n * size + n] = 1;
+  return solve_positive_definite(matrix, identity);
 }
 
 }  // namespace skewflow

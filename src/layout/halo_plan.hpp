@@ -20,7 +20,7 @@ enum Ghosts : unsigned {
   // neighbour's component along that same line.
   kAlongNormal = 32U,
   // For a Halo: leaves out the ghosts that kernels fill themselves when they run over its cells().
-  kLessEchoes = 64U,
+  kLessGhostCopies = 64U,
 };
 
 struct HaloPlan {

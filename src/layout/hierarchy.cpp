@@ -89,30 +89,30 @@ Hierarchy::Hierarchy(const Layout& finest, const Conductances& conductances) : l
     const std::int64_t cells = restricted.topology.cell_count();
     if (!split && level > 0 && cells == fine_cells) break;
 
-    Descent descent{parents, restricted, plan_transfer(fine, restricted, parents), std::nullopt};
+    Coarsening coarsening{parents, restricted, plan_transfer(fine, restricted, parents), std::nullopt};
     const bool stalls = 10 * cells > 9 * fine_cells;
     if (split && (stalls || cells <= std::max(kGatherBelow, std::int64_t{64} * fine.ranks.size()))) {
       levels.push_back(replicated(restricted.topology));
-      descent.gather = plan_gather(restricted, levels.back());
+      coarsening.gather = plan_gather(restricted, levels.back());
     } else {
       levels.push_back(std::move(restricted));
     }
-    descents.push_back(std::move(descent));
-    coarse_conductances = descend(level, current);
+    coarsenings.push_back(std::move(coarsening));
+    coarse_conductances = coarse_operator(level, current);
   }
 }
 
-Conductances Hierarchy::descend(int level, const Conductances& conductances) const {
-  const Descent& descent = descents[level];
-  Conductances result = coarsened(conductances, levels[level], descent.restricted, descent.parents);
-  if (!descent.gather) return result;
-  return {gathered(result.face, descent.restricted, levels[level + 1]),
-          gathered(result.anchor, descent.restricted, levels[level + 1])};
+Conductances Hierarchy::coarse_operator(int level, const Conductances& conductances) const {
+  const Coarsening& coarsening = coarsenings[level];
+  Conductances result = coarsened(conductances, levels[level], coarsening.restricted, coarsening.parents);
+  if (!coarsening.gather) return result;
+  return {gathered(result.face, coarsening.restricted, levels[level + 1]),
+          gathered(result.dirichlet, coarsening.restricted, levels[level + 1])};
 }
 
-std::vector<double> sinks(const Layout& layout, const Conductances& conductances) {
+std::vector<double> boundary_coefficients(const Layout& layout, const Conductances& conductances) {
   std::vector<double> result(layout.slots);
-  for (std::size_t n = 0; n < conductances.anchor.size(); ++n) result[n % layout.slots] += conductances.anchor[n];
+  for (std::size_t n = 0; n < conductances.dirichlet.size(); ++n) result[n % layout.slots] += conductances.dirichlet[n];
   return result;
 }
 

@@ -24,7 +24,7 @@ struct GatherPlan {
   std::vector<int> ghost_copy;
 };
 
-struct Descent {
+struct Coarsening {
   Parents parents;
   Layout restricted;  // the coarse cells of this rank's patches
   TransferPlan transfer;
@@ -33,20 +33,20 @@ struct Descent {
 
 struct Hierarchy {
   std::vector<Layout> levels;
-  std::vector<Descent> descents;  // from each level to the next
+  std::vector<Coarsening> coarsenings;  // from each level to the next
 
   // Collective. The last level is held by every rank.
   Hierarchy(const Layout& finest, const Conductances& conductances);
 
   // Collective. The operator on level + 1.
-  Conductances descend(int level, const Conductances& conductances) const;
+  Conductances coarse_operator(int level, const Conductances& conductances) const;
 };
 
-// The sum of each cell's anchors.
-std::vector<double> sinks(const Layout& layout, const Conductances& conductances);
+// The sum of each cell's Dirichlet conductances.
+std::vector<double> boundary_coefficients(const Layout& layout, const Conductances& conductances);
 
 // The inverse of the operator over the cells of a layout, in their order, column after column. Parts of the domain
-// without an anchor get their constant null space shifted away.
+// without a Dirichlet boundary get their constant null space shifted away.
 std::vector<double> dense_inverse(const Layout& layout, const Conductances& conductances);
 
 }  // namespace skewflow

@@ -71,7 +71,7 @@ Topology lattice_topology(const Topology& grid) {
 }  // namespace
 
 std::optional<Lattices> split_into_lattices(const Layout& grid, const double* weight,
-                                            const std::vector<double>& anchor) {
+                                            const std::vector<double>& dirichlet) {
   const int dimensions = grid.dimensions();
   for (const Patch& patch : grid.topology.patches) {
     for (int d = 0; d < dimensions; ++d) {
@@ -81,7 +81,7 @@ std::optional<Lattices> split_into_lattices(const Layout& grid, const double* we
 
   Layout layout(lattice_topology(grid.topology), grid.ranks, 1);
   const std::size_t size = layout.at(0, dimensions);
-  Conductances conductances{std::vector<double>(size), std::vector<double>(anchor.empty() ? 0 : size)};
+  Conductances conductances{std::vector<double>(size), std::vector<double>(dirichlet.empty() ? 0 : size)};
   std::vector<int> slot_of(grid.slots);
   grid.for_each_cell([&](int p, Index3 cell, int slot) {
     int patch = p << dimensions;
@@ -94,7 +94,7 @@ std::optional<Lattices> split_into_lattices(const Layout& grid, const double* we
       const int stride = grid.cells[p].stride[m];
       conductances.face[layout.at(own, m)] = 0.25 * weight[grid.at(slot - stride, m)];
       conductances.face[layout.at(own + layout.cells[patch].stride[m], m)] = 0.25 * weight[grid.at(slot + stride, m)];
-      if (!anchor.empty()) conductances.anchor[layout.at(own, m)] = 0.5 * anchor[grid.at(slot, m)];
+      if (!dirichlet.empty()) conductances.dirichlet[layout.at(own, m)] = 0.5 * dirichlet[grid.at(slot, m)];
     }
   });
   return Lattices{std::move(layout), std::move(conductances), std::move(slot_of)};

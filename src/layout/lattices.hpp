@@ -15,9 +15,9 @@ struct Lattices {
   std::vector<int> slot_of;  // for each slot of the grid's layout
 };
 
-// Collective. `weight` is each cell's J g_mm with face ghosts; `anchor` is as in Conductances.
+// Collective. `weight` is each cell's J g_mm with face ghosts; `dirichlet` is as in Conductances.
 // Nothing if a patch is one cell thick, and so lacks a lattice.
 std::optional<Lattices> split_into_lattices(const Layout& grid, const double* weight,
-                                            const std::vector<double>& anchor);
+                                            const std::vector<double>& dirichlet);
 
 }  // namespace skewflow

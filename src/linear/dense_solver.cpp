@@ -7,8 +7,8 @@
 
 namespace skewflow {
 
-template <class Real>
-DenseSolver<Real>::DenseSolver(const Layout& layout, const Conductances& conductances) {
+template <class Value>
+DenseSolver<Value>::DenseSolver(const Layout& layout, const Conductances& conductances) {
   std::vector<int> unknown_at(layout.slots);
   std::vector<int> slots;
   layout.for_each_cell([&](int, const Index3&, int slot) {
@@ -16,10 +16,10 @@ DenseSolver<Real>::DenseSolver(const Layout& layout, const Conductances& conduct
     slots.push_back(slot);
   });
   cells_ = to_device<int>("coarsest cells", slots);
-  inverse_ = new_components<Real>("coarsest inverse", slots.size(), slots.size());
+  inverse_ = new_components<Value>("coarsest inverse", slots.size(), slots.size());
   upload(dense_inverse(layout, conductances), flattened(inverse_));
-  rhs_ = new_array<Real>("coarsest rhs", slots.size());
-  solution_ = new_array<Real>("coarsest solution", slots.size());
+  rhs_ = new_array<Value>("coarsest rhs", slots.size());
+  solution_ = new_array<Value>("coarsest solution", slots.size());
 
   const HaloPlan halo(layout, kFaceGhosts | kMirrored);
   std::vector<int> sources = slots;
@@ -30,11 +30,11 @@ DenseSolver<Real>::DenseSolver(const Layout& layout, const Conductances& conduct
   slots_ = to_device<int>("coarsest slots", slots);
 }
 
-template <class Real>
-void DenseSolver<Real>::solve(const Array<Real>& b, const Array<Real>& x) const {
+template <class Value>
+void DenseSolver<Value>::solve(const Array<Value>& b, const Array<Value>& x) const {
   kernels::copy_indexed("to dense", static_cast<int>(cells_.size()), 1, b.data(), {cells_}, rhs_.data(), {});
-  bytes_moved += static_cast<double>(inverse_.size() * sizeof(Real));
-  KokkosBlas::gemv("N", Real(1), inverse_, rhs_, Real(0), solution_);
+  bytes_moved += static_cast<double>(inverse_.size() * sizeof(Value));
+  KokkosBlas::gemv("N", Value(1), inverse_, rhs_, Value(0), solution_);
   kernels::copy_indexed("from dense", static_cast<int>(slots_.size()), 1, solution_.data(), {sources_}, x.data(),
                         {slots_});
 }

@@ -6,17 +6,17 @@
 
 namespace skewflow {
 
-template <class Real>
+template <class Value>
 class DenseSolver {
  public:
   DenseSolver(const Layout& layout, const Conductances& conductances);
 
   // x = A^-1 b, with its face ghosts.
-  void solve(const Array<Real>& b, const Array<Real>& x) const;
+  void solve(const Array<Value>& b, const Array<Value>& x) const;
 
  private:
-  Components<Real> inverse_;
-  Array<Real> rhs_, solution_;
+  Components<Value> inverse_;
+  Array<Value> rhs_, solution_;
   Array<int> cells_;            // the slot of each unknown
   Array<int> sources_, slots_;  // for the cells and their ghosts: the unknown, and where it goes
 };

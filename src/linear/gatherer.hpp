@@ -9,7 +9,7 @@
 
 namespace skewflow {
 
-template <class Real>
+template <class Value>
 class Gatherer {
  public:
   Gatherer(const GatherPlan& plan, const Layout& split, const Layout& whole)
@@ -22,7 +22,7 @@ class Gatherer {
         buffer_("gather buffer", whole.slots),
         staged_(whole.slots) {}
 
-  void collect(const Array<Real>& whole) {
+  void collect(const Array<Value>& whole) {
     Kokkos::deep_copy(buffer_, 0.0);
     kernels::copy_indexed("gather", static_cast<int>(own_.size()), 1, part.data(), {own_}, buffer_.data(), {own_copy_});
     Kokkos::deep_copy(host_view(staged_.data(), staged_.size()), buffer_);
@@ -31,13 +31,13 @@ class Gatherer {
     kernels::convert(buffer_, whole);
   }
 
-  void hand_back(const Array<Real>& whole) {
+  void hand_back(const Array<Value>& whole) {
     kernels::copy_indexed("scatter", static_cast<int>(own_.size()), 1, whole.data(), {own_copy_}, part.data(), {own_});
     kernels::copy_indexed("scatter", static_cast<int>(ghost_.size()), 1, whole.data(), {ghost_copy_}, part.data(),
                           {ghost_});
   }
 
-  Array<Real> part;  // this rank's share
+  Array<Value> part;  // this rank's share
 
  private:
   Communicator ranks_;

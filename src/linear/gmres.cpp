@@ -47,13 +47,13 @@ void Gmres::add_columns(const Basis& basis, const std::vector<double>& weights, 
   }
 }
 
-Outcome Gmres::solve(const LinearSystem<float>& system, const Vector& b, const Vector& x, const Goal& goal) {
+Outcome Gmres::solve(const LinearSystem<float>& system, const Vector& b, const Vector& x, const StoppingRule& rule) {
   std::vector<std::vector<double>> triangle;         // the Hessenberg matrix after the rotations, by columns
   std::vector<std::pair<double, double>> rotations;  // cosine and sine
-  std::vector<double> rhs{goal.norm};
+  std::vector<double> rhs{rule.norm};
   kernels::assign_scaled(1.0, b, work_);
-  double length = goal.norm;
-  for (int n = 0; n < goal.most_iterations && std::abs(rhs[n]) > goal.target; ++n) {
+  double length = rule.norm;
+  for (int n = 0; n < rule.most_iterations && std::abs(rhs[n]) > rule.target; ++n) {
     kernels::assign_scaled(1 / length, work_, column(orthonormal_, n));
     system.precondition(column(orthonormal_, n), column(preconditioned_, n));
     system.apply(column(preconditioned_, n), work_);

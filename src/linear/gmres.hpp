@@ -19,7 +19,7 @@ class Gmres {
   double norm(const Vector& x) const;
 
   // From x = 0, without a restart. The basis grows as it is needed.
-  Outcome solve(const LinearSystem<float>& system, const Vector& b, const Vector& x, const Goal& goal);
+  Outcome solve(const LinearSystem<float>& system, const Vector& b, const Vector& x, const StoppingRule& rule);
 
  private:
   using Basis = std::vector<Components<float>>;  // in groups of columns, which kernels take together

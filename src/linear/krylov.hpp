@@ -9,16 +9,16 @@
 namespace skewflow {
 
 // out = map(in). An operator may fill the ghosts of `in`; a solution's ghosts are then valid too.
-template <class Real>
-using LinearMap = std::function<void(const Array<Real>& in, const Array<Real>& out)>;
+template <class Value>
+using LinearMap = std::function<void(const Array<Value>& in, const Array<Value>& out)>;
 
-template <class Real>
+template <class Value>
 struct LinearSystem {
-  LinearMap<Real> apply;
-  LinearMap<Real> precondition;
+  LinearMap<Value> apply;
+  LinearMap<Value> precondition;
 };
 
-struct Goal {
+struct StoppingRule {
   double norm = 0;    // of the right-hand side
   double target = 0;  // for the residual's norm
   int most_iterations = 0;
@@ -30,29 +30,31 @@ struct Outcome {
 };
 
 // All solvers start from x = 0.
-template <class Real>
+template <class Value>
 class Krylov {
  public:
   explicit Krylov(const Layout& layout);
 
   // Two reductions an iteration. b serves as the shadow residual, and is overwritten after a breakdown.
-  Outcome bicgstab(const LinearSystem<Real>& system, const Array<Real>& b, const Array<Real>& x, const Goal& goal);
+  Outcome bicgstab(const LinearSystem<Value>& system, const Array<Value>& b, const Array<Value>& x,
+                   const StoppingRule& rule);
 
   // Flexible conjugate gradients, for a symmetric operator and a nearly symmetric preconditioner.
-  Outcome conjugate_gradients(const LinearSystem<Real>& system, const Array<Real>& b, const Array<Real>& x,
-                              const Goal& goal);
+  Outcome conjugate_gradients(const LinearSystem<Value>& system, const Array<Value>& b, const Array<Value>& x,
+                              const StoppingRule& rule);
 
   // x += omega M (b - A x). omega is 1 unless that would barely shrink the residual, or grow it.
-  Outcome relax(const LinearSystem<Real>& system, const Array<Real>& b, const Array<Real>& x, const Goal& goal);
+  Outcome relax(const LinearSystem<Value>& system, const Array<Value>& b, const Array<Value>& x,
+                const StoppingRule& rule);
 
-  double norm(const Array<Real>& x) const;
+  double norm(const Array<Value>& x) const;
 
  private:
-  Totals<5> dots(const Array<Real>& x, const Array<Real>& y, const Array<Real>& z) const;
+  Totals<5> dots(const Array<Value>& x, const Array<Value>& y, const Array<Value>& z) const;
 
   Extents cells_;
   Communicator ranks_;
-  Array<Real> r_, p_, v_, y_, t_;
+  Array<Value> r_, p_, v_, y_, t_;
 };
 
 }  // namespace skewflow

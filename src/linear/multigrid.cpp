@@ -12,13 +12,13 @@ constexpr std::int64_t kLargestDenseLevel = 2048;
 constexpr int kCoarsestSweeps = 8;  // where there is no dense inverse
 
 template <class Stencil>
-constexpr bool kIsTransport = std::is_same_v<Stencil, kernels::TransportStencil>;
+constexpr bool kIsUnsymmetric = std::is_same_v<Stencil, kernels::UnsymmetricStencil>;
 
 // The weights of a run of Jacobi sweeps. For diffusion they make the Chebyshev polynomial on the rough part of the
-// spectrum, [1/3, 2]; convection's spectrum is complex and gets plain damping.
+// spectrum, [1/3, 2]; an unsymmetric operator's spectrum is complex and gets plain damping.
 template <class Stencil>
 double sweep_weight(int sweep, int sweeps) {
-  if (kIsTransport<Stencil>) return 0.8;
+  if (kIsUnsymmetric<Stencil>) return 0.8;
   return 6 / (7 + 5 * std::cos(M_PI * (sweep + 0.5) / sweeps));
 }
 
@@ -32,7 +32,7 @@ bool repeats_along(int axis, const Layout& layout, const Conductances& conductan
       const auto same = [&](const std::vector<double>& v) {
         return std::abs(v[layout.at(slot, m)] - v[layout.at(first, m)]) <= 1e-12 * v[layout.at(first, m)];
       };
-      repeats = repeats && same(conductances.face) && (conductances.anchor.empty() || same(conductances.anchor));
+      repeats = repeats && same(conductances.face) && (conductances.dirichlet.empty() || same(conductances.dirichlet));
     });
   }
   return repeats;
@@ -47,45 +47,45 @@ kernels::Folding find_folding(const Layout& layout, const Conductances& conducta
 
 template <class Stencil>
 Stencil make_stencil(const Layout& layout, const Conductances& conductances) {
-  using Real = typename Stencil::Real;
-  kernels::DiffusionStencil<Real> diffusion{
-      new_components<Real>("conductances", layout.slots, layout.dimensions()),
-      to_device<Real>("sinks", sinks(layout, conductances)),
-      kIsTransport<Stencil> ? kernels::Folding{} : find_folding(layout, conductances)};
+  using Value = typename Stencil::Value;
+  kernels::DiffusionStencil<Value> diffusion{
+      new_components<Value>("conductances", layout.slots, layout.dimensions()),
+      to_device<Value>("boundary_coefficients", boundary_coefficients(layout, conductances)),
+      kIsUnsymmetric<Stencil> ? kernels::Folding{} : find_folding(layout, conductances)};
   upload(conductances.face, flattened(diffusion.conductances));
-  if constexpr (kIsTransport<Stencil>) {
-    return {diffusion, 0, new_components<double>("convective coupling", layout.slots, 2 * layout.dimensions() + 1)};
+  if constexpr (kIsUnsymmetric<Stencil>) {
+    return {diffusion, 0, new_components<Real>("coupling", layout.slots, 2 * layout.dimensions() + 1)};
   } else {
     return diffusion;
   }
 }
 
-template <class Real>
-kernels::DiffusionStencil<Real>& diffusion_of(kernels::DiffusionStencil<Real>& stencil) {
+template <class Value>
+kernels::DiffusionStencil<Value>& diffusion_of(kernels::DiffusionStencil<Value>& stencil) {
   return stencil;
 }
-kernels::DiffusionStencil<double>& diffusion_of(kernels::TransportStencil& stencil) { return stencil.diffusion; }
+kernels::DiffusionStencil<double>& diffusion_of(kernels::UnsymmetricStencil& stencil) { return stencil.diffusion; }
 
 }  // namespace
 
 template <class Stencil>
 struct Multigrid<Stencil>::Level {
   Level(const Layout& layout, const Conductances& conductances, bool direct_mpi, bool is_finest)
-      : halo(layout, kFaceGhosts | kMirrored | kLessEchoes, direct_mpi),
+      : halo(layout, kFaceGhosts | kMirrored | kLessGhostCopies, direct_mpi),
         cells(halo.cells()),
         stencil(make_stencil<Stencil>(layout, conductances)),
-        scratch(new_array<Real>("multigrid scratch", layout.slots)),
-        rhs(new_array<Real>("multigrid rhs", is_finest ? 0 : layout.slots)),
-        solution(new_array<Real>("multigrid solution", is_finest ? 0 : layout.slots)) {}
+        scratch(new_array<Value>("multigrid scratch", layout.slots)),
+        rhs(new_array<Value>("multigrid rhs", is_finest ? 0 : layout.slots)),
+        solution(new_array<Value>("multigrid solution", is_finest ? 0 : layout.slots)) {}
 
   // Jacobi sweeps, back and forth between two arrays, from `start` (or from zero). An even number ends in `start`.
-  void smooth(int dimensions, int sweeps, bool from_zero, const Array<Real>& b, const Array<Real>& start,
-              const Array<Real>& other) {
+  void smooth(int dimensions, int sweeps, bool from_zero, const Array<Value>& b, const Array<Value>& start,
+              const Array<Value>& other) {
     with_dimensions(dimensions, [&](auto d) {
       for (int n = 0; n < sweeps; ++n) {
-        const auto weight = static_cast<Real>(sweep_weight<Stencil>(n, sweeps));
-        const Array<Real>& from = n % 2 == 0 ? start : other;
-        const Array<Real>& to = n % 2 == 0 ? other : start;
+        const auto weight = static_cast<Value>(sweep_weight<Stencil>(n, sweeps));
+        const Array<Value>& from = n % 2 == 0 ? start : other;
+        const Array<Value>& to = n % 2 == 0 ? other : start;
         if (n == 0 && from_zero) {
           kernels::smooth_from_zero<d.value>(stencil, cells, weight, b, to);
         } else {
@@ -96,27 +96,27 @@ struct Multigrid<Stencil>::Level {
     });
   }
 
-  Halo halo;  // what the echoes of smoothing and prolongation leave
+  Halo halo;  // what the ghost copies of smoothing and prolongation leave
   Extents cells;
   Stencil stencil;
-  Array<Real> scratch, rhs, solution;
-  std::vector<Array<Real>> sink_choices{diffusion_of(stencil).sinks};
+  Array<Value> scratch, rhs, solution;
+  std::vector<Array<Value>> boundary_choices{diffusion_of(stencil).boundary_coefficients};
   // The way to the next level.
   Extents restricted_cells;
   Extents pairs;  // of cells along i; empty unless all pair up
   kernels::Transfer transfer;
-  std::optional<Gatherer<Real>> gatherer;
+  std::optional<Gatherer<Value>> gatherer;
 };
 
 template <class Stencil>
 Multigrid<Stencil>::Multigrid(const Hierarchy& hierarchy, const Conductances& conductances, bool direct_mpi)
     : dimensions_(hierarchy.levels[0].dimensions()) {
   Conductances coarse;
-  for (int n = 0; n < static_cast<int>(hierarchy.descents.size()); ++n) {
+  for (int n = 0; n < static_cast<int>(hierarchy.coarsenings.size()); ++n) {
     const Conductances& current = n == 0 ? conductances : coarse;
-    const Descent& descent = hierarchy.descents[n];
+    const Coarsening& coarsening = hierarchy.coarsenings[n];
     Level& level = *levels_.emplace_back(std::make_unique<Level>(hierarchy.levels[n], current, direct_mpi, n == 0));
-    level.restricted_cells = descent.restricted.cells;
+    level.restricted_cells = coarsening.restricted.cells;
     level.pairs = level.cells;
     bool paired = true;
     for (std::size_t p = 0; p < level.pairs.size(); ++p) {
@@ -125,14 +125,15 @@ Multigrid<Stencil>::Multigrid(const Hierarchy& hierarchy, const Conductances& co
     }
     if (!paired) level.pairs.clear();
     level.transfer = {
-        to_device<int>("parent", descent.transfer.parent), to_device<int>("toward", descent.transfer.toward),
-        to_device<int>("child", descent.transfer.child), to_device<int>("sibling", descent.transfer.to_sibling)};
-    if (descent.gather) level.gatherer.emplace(*descent.gather, descent.restricted, hierarchy.levels[n + 1]);
-    coarse = hierarchy.descend(n, current);
+        to_device<int>("parent", coarsening.transfer.parent), to_device<int>("toward", coarsening.transfer.toward),
+        to_device<int>("child", coarsening.transfer.child), to_device<int>("sibling", coarsening.transfer.to_sibling)};
+    if (coarsening.gather) level.gatherer.emplace(*coarsening.gather, coarsening.restricted, hierarchy.levels[n + 1]);
+    coarse = hierarchy.coarse_operator(n, current);
   }
   const Layout& coarsest = hierarchy.levels.back();
   levels_.push_back(std::make_unique<Level>(coarsest, coarse, direct_mpi, false));
-  if (!kIsTransport<Stencil> && coarsest.topology.cell_count() <= kLargestDenseLevel) dense_.emplace(coarsest, coarse);
+  if (!kIsUnsymmetric<Stencil> && coarsest.topology.cell_count() <= kLargestDenseLevel)
+    dense_.emplace(coarsest, coarse);
 }
 
 template <class Stencil>
@@ -144,42 +145,44 @@ const Stencil& Multigrid<Stencil>::finest() const {
 }
 
 template <class Stencil>
-void Multigrid<Stencil>::add_anchors(const Hierarchy& hierarchy, Conductances conductances) {
+void Multigrid<Stencil>::add_boundary_choice(const Hierarchy& hierarchy, Conductances conductances) {
   for (int n = 0; n < static_cast<int>(levels_.size()); ++n) {
-    if (n > 0) conductances = hierarchy.descend(n - 1, conductances);
-    levels_[n]->sink_choices.push_back(to_device<Real>("sinks", sinks(hierarchy.levels[n], conductances)));
+    if (n > 0) conductances = hierarchy.coarse_operator(n - 1, conductances);
+    levels_[n]->boundary_choices.push_back(
+        to_device<Value>("boundary_coefficients", boundary_coefficients(hierarchy.levels[n], conductances)));
   }
 }
 
 template <class Stencil>
-void Multigrid<Stencil>::use_anchors(int number) {
-  for (const auto& level : levels_) diffusion_of(level->stencil).sinks = level->sink_choices[number];
+void Multigrid<Stencil>::use_boundary_choice(int number) {
+  for (const auto& level : levels_)
+    diffusion_of(level->stencil).boundary_coefficients = level->boundary_choices[number];
 }
 
 template <class Stencil>
-void Multigrid<Stencil>::cycle(int level, const Array<Real>& b, const Array<Real>& x) {
+void Multigrid<Stencil>::cycle(int level, const Array<Value>& b, const Array<Value>& x) {
   if (level + 1 == static_cast<int>(levels_.size())) return solve_coarsest(b, x);
   Level& fine = *levels_[level];
   Level& coarse = *levels_[level + 1];
 
-  // Smoothing only after the coarse correction costs a Poisson solve the fewest passes; convection needs both.
-  constexpr int kSweeps = kIsTransport<Stencil> ? 2 : 3;
-  const Array<Real>& guess = kSweeps % 2 == 0 ? x : fine.scratch;
-  const Array<Real>& other = kSweeps % 2 == 0 ? fine.scratch : x;
-  if constexpr (kIsTransport<Stencil>) {
+  // Smoothing only after the coarse correction costs a Poisson solve the fewest passes; an unsymmetric one needs both.
+  constexpr int kSweeps = kIsUnsymmetric<Stencil> ? 2 : 3;
+  const Array<Value>& guess = kSweeps % 2 == 0 ? x : fine.scratch;
+  const Array<Value>& other = kSweeps % 2 == 0 ? fine.scratch : x;
+  if constexpr (kIsUnsymmetric<Stencil>) {
     fine.smooth(dimensions_, kSweeps, true, b, guess, other);
     fine.halo.exchange(guess);
     with_dimensions(dimensions_,
                     [&](auto d) { kernels::residual<d.value>(fine.stencil, fine.cells, b, guess, other); });
   }
-  restrict_to(level, kIsTransport<Stencil> ? other : b, coarse.rhs);
+  restrict_to(level, kIsUnsymmetric<Stencil> ? other : b, coarse.rhs);
 
   cycle(level + 1, coarse.rhs, coarse.solution);
 
   if (fine.gatherer) fine.gatherer->hand_back(coarse.solution);
-  const Array<Real>& correction = fine.gatherer ? fine.gatherer->part : coarse.solution;
+  const Array<Value>& correction = fine.gatherer ? fine.gatherer->part : coarse.solution;
   with_dimensions(dimensions_, [&](auto d) {
-    const Real kept = kIsTransport<Stencil> ? 1 : 0;
+    const Value kept = kIsUnsymmetric<Stencil> ? 1 : 0;
     if (fine.pairs.empty()) return kernels::prolong<d.value, false>(fine.transfer, fine.cells, correction, kept, guess);
     kernels::prolong<d.value, true>(fine.transfer, fine.pairs, correction, kept, guess);
   });
@@ -188,19 +191,19 @@ void Multigrid<Stencil>::cycle(int level, const Array<Real>& b, const Array<Real
 }
 
 template <class Stencil>
-void Multigrid<Stencil>::restrict_to(int level, const Array<Real>& fine, const Array<Real>& coarse, int side) {
+void Multigrid<Stencil>::restrict_to(int level, const Array<Value>& fine, const Array<Value>& coarse, int side) {
   Level& from = *levels_[level];
-  const Array<Real>& target = from.gatherer ? from.gatherer->part : coarse;
+  const Array<Value>& target = from.gatherer ? from.gatherer->part : coarse;
   with_dimensions(dimensions_, [&](auto d) {
     const bool paired = !from.pairs.empty() && side != 0 && side != 1;
-    (paired ? kernels::restrict_sum<d.value, true, Real>
-            : kernels::restrict_sum<d.value, false, Real>)(from.transfer, from.restricted_cells, fine, target, side);
+    (paired ? kernels::restrict_sum<d.value, true, Value>
+            : kernels::restrict_sum<d.value, false, Value>)(from.transfer, from.restricted_cells, fine, target, side);
   });
   if (from.gatherer) from.gatherer->collect(coarse);
 }
 
 template <class Stencil>
-void Multigrid<Stencil>::solve_coarsest(const Array<Real>& b, const Array<Real>& x) {
+void Multigrid<Stencil>::solve_coarsest(const Array<Value>& b, const Array<Value>& x) {
   if (dense_) return dense_->solve(b, x);
   Level& coarsest = *levels_.back();
   coarsest.smooth(dimensions_, kCoarsestSweeps, true, b, x, coarsest.scratch);
@@ -208,13 +211,13 @@ void Multigrid<Stencil>::solve_coarsest(const Array<Real>& b, const Array<Real>&
 }
 
 template <class Stencil>
-void Multigrid<Stencil>::update_convection([[maybe_unused]] double diffusivity) {
-  if constexpr (kIsTransport<Stencil>) {
+void Multigrid<Stencil>::update_coupling([[maybe_unused]] double scale) {
+  if constexpr (kIsUnsymmetric<Stencil>) {
     for (int level = 0; level < static_cast<int>(levels_.size()); ++level) {
       Stencil& stencil = levels_[level]->stencil;
-      stencil.diffusivity = diffusivity;
+      stencil.scale = scale;
       for (int n = 0; level > 0 && n <= 2 * dimensions_; ++n) {
-        restrict_to(level - 1, component(levels_[level - 1]->stencil.convection, n), component(stencil.convection, n),
+        restrict_to(level - 1, component(levels_[level - 1]->stencil.coupling, n), component(stencil.coupling, n),
                     n < 2 * dimensions_ ? n : -1);
       }
     }
@@ -223,6 +226,6 @@ void Multigrid<Stencil>::update_convection([[maybe_unused]] double diffusivity) 
 
 template class Multigrid<kernels::DiffusionStencil<float>>;
 template class Multigrid<kernels::DiffusionStencil<double>>;
-template class Multigrid<kernels::TransportStencil>;
+template class Multigrid<kernels::UnsymmetricStencil>;
 
 }  // namespace skewflow

@@ -15,37 +15,38 @@ namespace skewflow {
 template <class Stencil>
 class Multigrid {
  public:
-  using Real = typename Stencil::Real;
+  using Value = typename Stencil::Value;
 
   // Collective. `conductances` are those of the finest level.
   Multigrid(const Hierarchy& hierarchy, const Conductances& conductances, bool direct_mpi);
   ~Multigrid();
 
   // x ~ A^-1 b. The ghosts of x are left stale.
-  void cycle(const Array<Real>& b, const Array<Real>& x) { cycle(0, b, x); }
+  void cycle(const Array<Value>& b, const Array<Value>& x) { cycle(0, b, x); }
 
   const Stencil& finest() const;
 
-  // Transport only: the same operator with other anchors, to switch to by number. The constructor's are number 0.
-  void add_anchors(const Hierarchy& hierarchy, Conductances conductances);
-  void use_anchors(int number);
+  // Unsymmetric only: the same operator with other Dirichlet boundaries, to switch to by number. The constructor's are
+  // number 0.
+  void add_boundary_choice(const Hierarchy& hierarchy, Conductances conductances);
+  void use_boundary_choice(int number);
 
-  // Transport only: after finest().convection has changed, passes it down to the coarser levels.
-  void update_convection(double diffusivity);
+  // Unsymmetric only: after finest().coupling has changed, passes it down to the coarser levels.
+  void update_coupling(double scale);
 
  private:
   struct Level;
-  void cycle(int level, const Array<Real>& b, const Array<Real>& x);
-  void solve_coarsest(const Array<Real>& b, const Array<Real>& x);
-  void restrict_to(int level, const Array<Real>& fine, const Array<Real>& coarse, int side = -1);
+  void cycle(int level, const Array<Value>& b, const Array<Value>& x);
+  void solve_coarsest(const Array<Value>& b, const Array<Value>& x);
+  void restrict_to(int level, const Array<Value>& fine, const Array<Value>& coarse, int side = -1);
 
   int dimensions_;
   std::vector<std::unique_ptr<Level>> levels_;
-  std::optional<DenseSolver<Real>> dense_;  // of the coarsest level, if the operator is fixed
+  std::optional<DenseSolver<Value>> dense_;  // of the coarsest level, if the operator is fixed
 };
 
-template <class Real>
-using DiffusionMultigrid = Multigrid<kernels::DiffusionStencil<Real>>;
-using TransportMultigrid = Multigrid<kernels::TransportStencil>;
+template <class Value>
+using DiffusionMultigrid = Multigrid<kernels::DiffusionStencil<Value>>;
+using UnsymmetricMultigrid = Multigrid<kernels::UnsymmetricStencil>;
 
 }  // namespace skewflow

@@ -8,7 +8,7 @@
 #include <vector>
 
 #include "case/case.hpp"
-#include "output/files.hpp"
+#include "output/files/files.hpp"
 
 namespace skewflow {
 

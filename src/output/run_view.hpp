@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "case/case.hpp"
+#include "case/fields.hpp"
 #include "flow/solver.hpp"
 #include "grid/grid.hpp"
 #include "parallel/communicator.hpp"
@@ -17,15 +17,12 @@ struct RunView {
   const Solver& solver;
   Communicator ranks;
 
-  bool has_heat() const { return setup.physics.prandtl.has_value(); }
+  std::vector<FieldSpec> fields() const { return transported_fields(setup, grid.dimensions()); }
+  std::vector<FieldSpec> scalars() const {
+    std::vector<FieldSpec> all = fields();
+    all.erase(all.begin());
+    return all;
+  }
 };
-
-// The fields that a run can start from.
-inline std::vector<std::string> transported_fields(int dimensions, bool heat) {
-  std::vector<std::string> names{"u", "v"};
-  if (dimensions == 3) names.emplace_back("w");
-  if (heat) names.emplace_back("T");
-  return names;
-}
 
 }  // namespace skewflow

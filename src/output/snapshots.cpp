@@ -6,9 +6,9 @@
 #include <vector>
 
 #include "base/errors.hpp"
-#include "output/block_file.hpp"
+#include "output/files/block_file.hpp"
+#include "output/files/xdmf.hpp"
 #include "output/result_folder.hpp"
-#include "output/xdmf.hpp"
 
 namespace skewflow {
 namespace {
@@ -23,7 +23,7 @@ std::vector<CellArray> snapshot_arrays(const RunView& run) {
   };
   add("velocity", {"u", "v", "w"});
   add("pressure", {"p"});
-  if (run.has_heat()) add("temperature", {"T"});
+  for (const FieldSpec& scalar : run.scalars()) add(scalar.name, scalar.components);
   for (const std::string& name : run.setup.output.extra_fields) {
     name == "vorticity" ? add(name, {"vorticity_x", "vorticity_y", "vorticity_z"}) : add(name, {name});
   }

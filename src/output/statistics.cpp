@@ -4,14 +4,16 @@
 #include <string>
 #include <vector>
 
-#include "output/block_file.hpp"
-#include "output/csv.hpp"
 #include "output/direction_average.hpp"
+#include "output/files/block_file.hpp"
+#include "output/files/csv.hpp"
+#include "output/files/xdmf.hpp"
 #include "output/result_folder.hpp"
-#include "output/xdmf.hpp"
 
 namespace skewflow {
 namespace {
+
+using Pair = std::pair<std::string, std::string>;
 
 // Averages over time and the chosen directions. Each is made when asked for, to keep few fields in memory.
 class Moments {
@@ -23,12 +25,17 @@ class Moments {
 
   const DirectionAverage& average() const { return average_; }
 
-  // One letter gives a mean, two a covariance: "uv" is <uv> - <u><v>.
-  HostField operator()(const std::string& name) const {
-    HostField result = mean(name);
-    if (name.size() == 1) return result;
-    const HostField a = mean(name.substr(0, 1));
-    const HostField b = mean(name.substr(1, 1));
+  // Only a 2D flow, with w = 0, lacks any.
+  HostField mean(const std::string& name) const {
+    const bool stored = std::find(stored_.begin(), stored_.end(), "mean_" + name) != stored_.end();
+    return stored ? average_(solver_.field("mean_" + name)) : solver_.field("w");
+  }
+
+  // <ab> - <a><b>
+  HostField covariance(const Pair& pair) const {
+    HostField result = mean(pair.first + pair.second);
+    const HostField a = mean(pair.first);
+    const HostField b = mean(pair.second);
     for (std::size_t patch = 0; patch < result.size(); ++patch) {
       std::vector<double>& values = result[patch].values;
       for (std::size_t n = 0; n < values.size(); ++n) values[n] -= a[patch].values[n] * b[patch].values[n];
@@ -37,21 +44,18 @@ class Moments {
   }
 
  private:
-  HostField mean(const std::string& name) const {
-    const bool stored = std::find(stored_.begin(), stored_.end(), "mean_" + name) != stored_.end();
-    return stored ? average_(solver_.field("mean_" + name))
-                  : solver_.field("w");  // Only a 2D flow, with w = 0, lacks any.
-  }
-
   const Solver& solver_;
   std::vector<std::string> stored_;
   DirectionAverage average_;
 };
 
-std::vector<std::string> covariances(bool heat) {
-  std::vector<std::string> names{"uu", "vv", "ww", "uv", "uw", "vw"};
-  if (heat) names.insert(names.end(), {"uT", "vT", "wT", "TT"});
-  return names;
+std::vector<Pair> covariances(const RunView& run) {
+  std::vector<Pair> pairs{{"u", "u"}, {"v", "v"}, {"w", "w"}, {"u", "v"}, {"u", "w"}, {"v", "w"}};
+  for (const FieldSpec& scalar : run.scalars()) {
+    const std::string& name = scalar.components[0];
+    pairs.insert(pairs.end(), {{"u", name}, {"v", name}, {"w", name}, {name, name}});
+  }
+  return pairs;
 }
 
 void write_fields(const std::filesystem::path& folder, const RunView& run, const Moments& moments) {
@@ -60,13 +64,16 @@ void write_fields(const std::filesystem::path& folder, const RunView& run, const
   file.set_time(run.solver.diagnostics().step, run.solver.diagnostics().time);
   const auto add = [&](const std::string& name, const std::vector<std::string>& sources) {
     const int components = static_cast<int>(sources.size());
-    file.write_cells({name, components, [&](int component) { return moments(sources[component]); }});
+    file.write_cells({name, components, [&](int component) { return moments.mean(sources[component]); }});
     dataset.arrays.push_back({name, components});
   };
   add("mean_velocity", {"u", "v", "w"});
   add("mean_pressure", {"p"});
-  if (run.has_heat()) add("mean_temperature", {"T"});
-  for (const std::string& name : covariances(run.has_heat())) add(name, {name});
+  for (const FieldSpec& scalar : run.scalars()) add("mean_" + scalar.name, scalar.components);
+  for (const Pair& pair : covariances(run)) {
+    file.write_cells({pair.first + pair.second, 1, [&](int) { return moments.covariance(pair); }});
+    dataset.arrays.push_back({pair.first + pair.second, 1});
+  }
   file.finish();
   run.ranks.on_root(
       [&] { write_text(folder / kStatisticsIndexFile, xdmf_document(xdmf_grid(run.grid.topology(), dataset))); });
@@ -94,9 +101,9 @@ void write_profiles(const std::filesystem::path& folder, const RunView& run, con
         [&](std::size_t row, std::size_t patch, const Index3& cell) { rows[row].push_back(field[patch](cell)); });
   };
   for (const char* name : {"x", "y", "z"}) add(name, moments.average()(run.solver.field(name)));
-  for (const char* name : {"u", "v", "w", "p"}) add(name, moments(name));
-  if (run.has_heat()) add("T", moments("T"));
-  for (const std::string& name : covariances(run.has_heat())) add(name, moments(name));
+  for (const char* name : {"u", "v", "w", "p"}) add(name, moments.mean(name));
+  for (const FieldSpec& scalar : run.scalars()) add(scalar.components[0], moments.mean(scalar.components[0]));
+  for (const Pair& pair : covariances(run)) add(pair.first + pair.second, moments.covariance(pair));
 
   rows = gather_rows(rows, width, run.ranks);
   run.ranks.on_root([&] { write_table(folder / kProfilesFile, header, rows); });

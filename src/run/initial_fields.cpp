@@ -7,9 +7,9 @@
 #include <vector>
 
 #include "base/errors.hpp"
-#include "output/checkpoint_reader.hpp"
+#include "case/fields.hpp"
+#include "output/checkpoints/checkpoint_reader.hpp"
 #include "output/result_folder.hpp"
-#include "output/run_view.hpp"
 
 namespace skewflow {
 namespace {
@@ -82,10 +82,12 @@ std::map<std::string, HostField> transfer_all(const Case& setup, const Grid& gri
   }
   std::map<std::string, HostField> fields;
   ranks.together([&] {
-    for (const std::string& name : transported_fields(grid.dimensions(), setup.physics.prandtl.has_value())) {
-      if (!source.has(name)) continue;
-      HostField& field = fields[name];
-      for (const Patch& patch : grid.patches()) field.push_back(transfer(source, name, target, patch));
+    for (const FieldSpec& spec : transported_fields(setup, grid.dimensions())) {
+      for (const std::string& name : spec.components) {
+        if (!source.has(name)) continue;
+        HostField& field = fields[name];
+        for (const Patch& patch : grid.patches()) field.push_back(transfer(source, name, target, patch));
+      }
     }
   });
   return fields;

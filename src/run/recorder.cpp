@@ -1,6 +1,6 @@
 #include "run/recorder.hpp"
 
-#include "output/checkpoint.hpp"
+#include "output/checkpoints/checkpoint.hpp"
 #include "output/statistics.hpp"
 #include "run/step_size.hpp"
 #include "run/stop_request.hpp"

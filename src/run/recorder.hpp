@@ -4,11 +4,11 @@
 #include <cstdint>
 #include <filesystem>
 
-#include "output/grid_signature.hpp"
-#include "output/monitors.hpp"
-#include "output/point_tables.hpp"
+#include "output/checkpoints/grid_signature.hpp"
 #include "output/snapshots.hpp"
-#include "output/summary.hpp"
+#include "output/tables/monitors.hpp"
+#include "output/tables/point_tables.hpp"
+#include "output/tables/summary.hpp"
 
 namespace skewflow {
 

@@ -6,7 +6,7 @@
 #include <optional>
 
 #include "base/errors.hpp"
-#include "output/checkpoint.hpp"
+#include "output/checkpoints/checkpoint.hpp"
 #include "run/initial_fields.hpp"
 #include "run/memory.hpp"
 #include "run/progress.hpp"

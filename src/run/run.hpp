@@ -5,7 +5,7 @@
 
 #include "case/case.hpp"
 #include "output/result_folder.hpp"
-#include "output/summary.hpp"
+#include "output/tables/summary.hpp"
 #include "parallel/communicator.hpp"
 
 namespace skewflow {

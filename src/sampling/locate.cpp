@@ -5,7 +5,7 @@
 #include <optional>
 
 #include "grid/faces.hpp"
-#include "grid/gather_values.hpp"
+#include "parallel/gather_values.hpp"
 #include "sampling/curved_cell.hpp"
 
 namespace skewflow {

@@ -6,7 +6,7 @@
 
 #include "base/errors.hpp"
 #include "grid/faces.hpp"
-#include "grid/gather_values.hpp"
+#include "parallel/gather_values.hpp"
 #include "sampling/locate.hpp"
 #include "sampling/stencil.hpp"
 

@@ -6,8 +6,8 @@
 #include <vector>
 
 #include "case/case.hpp"
-#include "flow/results.hpp"
 #include "grid/grid.hpp"
+#include "grid/host_field.hpp"
 #include "parallel/communicator.hpp"
 
 namespace skewflow {

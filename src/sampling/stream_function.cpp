@@ -7,7 +7,7 @@
 #include <tuple>
 
 #include "grid/faces.hpp"
-#include "grid/gather_values.hpp"
+#include "parallel/gather_values.hpp"
 
 namespace skewflow {
 namespace {

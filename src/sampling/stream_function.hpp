@@ -2,8 +2,8 @@
 #pragma once
 
 #include "case/case.hpp"
-#include "flow/results.hpp"
 #include "grid/grid.hpp"
+#include "grid/host_field.hpp"
 #include "parallel/communicator.hpp"
 
 namespace skewflow {

@@ -4,9 +4,9 @@
 #include <sstream>
 
 #include "base/errors.hpp"
-#include "grid/folds.hpp"
-#include "grid/joins.hpp"
-#include "grid/node_file.hpp"
+#include "grid/checks/folds.hpp"
+#include "grid/files/node_file.hpp"
+#include "grid/joins/joins.hpp"
 
 // NOLINTNEXTLINE(readability-identifier-naming)
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {

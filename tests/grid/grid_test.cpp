@@ -1,4 +1,4 @@
-#include "grid/boundary_flow.hpp"
+#include "grid/checks/boundary_flow.hpp"
 #include "support.hpp"
 
 namespace skewflow {

@@ -1,7 +1,7 @@
 #include <cstdlib>
 #include <sstream>
 
-#include "grid/node_file.hpp"
+#include "grid/files/node_file.hpp"
 #include "support.hpp"
 
 namespace skewflow {

@@ -1,4 +1,4 @@
-#include "grid/quality.hpp"
+#include "grid/checks/quality.hpp"
 
 #include "support.hpp"
 

@@ -1,9 +1,9 @@
-#include "output/files.hpp"
+#include "output/files/files.hpp"
 
 #include <gtest/gtest.h>
 
 #include "base/errors.hpp"
-#include "output/csv.hpp"
+#include "output/files/csv.hpp"
 #include "output/result_folder.hpp"
 #include "scratch_folder.hpp"
 

@@ -1,4 +1,4 @@
-#include "output/hdf5_file.hpp"
+#include "output/files/hdf5_file.hpp"
 
 #include <gtest/gtest.h>
 
@@ -6,7 +6,7 @@
 #include <numeric>
 
 #include "base/errors.hpp"
-#include "output/checksum.hpp"
+#include "output/files/checksum.hpp"
 #include "scratch_folder.hpp"
 
 namespace skewflow {

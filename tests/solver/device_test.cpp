@@ -59,19 +59,19 @@ TEST(Operators, ConvectionIsSkewSymmetric) {
   const Trial trial(random_grid(4) + kInviscidWaves, {"grid.cells=[5, 7, 3]", "initial.noise.amplitude=1"});
   Flow& flow = trial.solver.parts().flow;
   const Layout& layout = flow.mesh.layout;
-  const Vectors unit = new_components<double>("unit", layout.slots, 1);
+  const Vectors unit = new_components<Real>("unit", layout.slots, 1);
   const Components<float> column = new_components<float>("column", layout.slots, 1);
   const Array<float> ones = to_device<float>("ones", std::vector<double>(layout.slots, 1));
   Curvilinear<3> unit_volumes = std::get<Curvilinear<3>>(flow.mesh.metrics);
-  unit_volumes.inverse_volumes = to_device<double>("ones", std::vector<double>(layout.slots, 1));
+  unit_volumes.inverse_volumes = to_device<Real>("ones", std::vector<double>(layout.slots, 1));
   std::map<std::pair<int, int>, double> matrix;
   layout.for_each_cell([&](int, const Index3&, int j) {
     std::vector<double> values(layout.slots);
     values[j] = 1;
     upload(values, flattened(unit));
     flow.boundaries.fill(unit, Joins::kStale, [] {});
-    kernels::transport_residual<1, true, false>(unit_volumes, layout.cells, {unit, unit}, flow.state.flux,
-                                                {0, 0, 0, {}, {}, unit, 0, {}}, ones, column);
+    kernels::transport_residual<Transported::kScalar, true, false>(
+        unit_volumes, layout.cells, {unit, unit}, flow.state.flux, {0, 0, 0, {}, {}, unit, 0, {}}, ones, column);
     const auto entries = to_host(flattened(column));
     layout.for_each_cell([&](int, const Index3&, int i) { matrix[{i, j}] = entries(i); });
   });
@@ -119,18 +119,18 @@ TEST(Multigrid, SurvivesWallCellsOfAspectRatio1000) {
 TEST(Bicgstab, RecoversFromBreakdown) {
   const Layout layout({2, {{2, 1, 1}}, {}, {{0, {{}, {2, 1, 1}}, 0}}}, Communicator::self(), 1);
   const int first = layout.slot(0, {0, 0, 0});
-  const Vectors rotation = new_components<double>("rotation", layout.slots, layout.slots);
+  const Vectors rotation = new_components<Real>("rotation", layout.slots, layout.slots);
   std::vector<double> entries(rotation.size());
   entries[layout.at(first, first + 1)] = 1;
   entries[layout.at(first + 1, first)] = -1;
   upload(entries, flattened(rotation));
   std::vector<double> rhs(layout.slots);
   rhs[first] = 1;
-  const Scalars x = new_array<double>("x", layout.slots);
+  const Scalars x = new_array<Real>("x", layout.slots);
   Krylov<double>(layout).bicgstab(
       {[&](const Scalars& in, const Scalars& out) { KokkosBlas::gemv("N", 1.0, rotation, in, 0.0, out); },
        [](const Scalars& in, const Scalars& out) { Kokkos::deep_copy(out, in); }},
-      to_device<double>("b", rhs), x, {1, 1e-12, 20});
+      to_device<Real>("b", rhs), x, {1, 1e-12, 20});
   EXPECT_NEAR(to_host(x)(first), 0, 1e-11);
   EXPECT_NEAR(to_host(x)(first + 1), 1, 1e-11);
 }

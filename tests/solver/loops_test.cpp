@@ -1,8 +1,6 @@
 // The loop wrappers' shortcuts give what the plain loops give.
 #include "flow/flow.hpp"
 #include "kernels/balance_loop.hpp"
-#include "kernels/echo_loop.hpp"
-#include "kernels/face_loop.hpp"
 #include "trial.hpp"
 
 namespace skewflow::test {
@@ -10,8 +8,8 @@ namespace {
 
 const std::string kAnyFlow = "physics: {reynolds: 1}\ntime: {end: 1}\n";
 
-template <class Real>
-std::vector<Real> on_host(const Array<Real>& values) {
+template <class Value>
+std::vector<Value> on_host(const Array<Value>& values) {
   const auto mirror = to_host(values);
   return {mirror.data(), mirror.data() + mirror.size()};
 }
@@ -44,8 +42,8 @@ struct DiagonalDifferences {
 template <int D>
 void expect_the_same_balance(const Index3& cells) {
   const Layout layout({D, {cells}, {}, {{0, {{}, cells}, 0}}}, Communicator::self(), 1);
-  const DiagonalDifferences<D> staged{new_array<double>("staged", layout.slots)};
-  const DiagonalDifferences<D> plain{new_array<double>("plain", layout.slots)};
+  const DiagonalDifferences<D> staged{new_array<Real>("staged", layout.slots)};
+  const DiagonalDifferences<D> plain{new_array<Real>("plain", layout.slots)};
   const auto totals = reduce_balance({"staged", 0}, layout.cells, staged);
   const auto expected =
       reduce_cells<Totals<1, 1>>({"plain", 0}, layout.cells, loop_detail::CellByCell<DiagonalDifferences<D>>{plain});
@@ -70,7 +68,7 @@ void count_visits(const Extents& cells, const Vectors& visits) {
 TEST(Loops, EachFaceIsVisitedOnce) {
   for (const Index3& cells : {Index3{1, 1, 1}, {5, 16, 3}, {19, 35, 2}}) {
     const Layout layout({3, {cells}, {}, {{0, {{}, cells}, 0}}}, Communicator::self(), 1);
-    const Vectors visits = new_components<double>("visits", layout.slots, 3);
+    const Vectors visits = new_components<Real>("visits", layout.slots, 3);
     count_visits(layout.cells, visits);
     std::vector<double> expected(visits.size());
     for (int m = 0; m < 3; ++m) {
@@ -82,14 +80,14 @@ TEST(Loops, EachFaceIsVisitedOnce) {
 
 std::vector<double> numbered_cells_and_ghosts(const Layout& layout, unsigned ghosts) {
   Halo halo(layout, ghosts, false);
-  const Scalars field = new_array<double>("numbers", layout.slots);
+  const Scalars field = new_array<Real>("numbers", layout.slots);
   for_each_cell(
-      {"number", 0}, halo.cells(), Echo<double>{field}, KOKKOS_LAMBDA(const Cell& c) { field(c.slot) = c.slot; });
+      {"number", 0}, halo.cells(), GhostCopy<double>{field}, KOKKOS_LAMBDA(const Cell& c) { field(c.slot) = c.slot; });
   halo.exchange(field);
   return on_host(field);
 }
 
-TEST(Loops, EchoesFillTheGhostsThatTheHaloLeaves) {
+TEST(Loops, GhostCopiesFillTheGhostsThatTheHaloLeaves) {
   const std::string walls = "boundaries: {all: {faces: [imin, imax, jmin, jmax], type: wall}}\n";
   const std::string step = "grid: {blocks: [{cells: [4, 6]}, {cells: [3, 5], x: 1 + eta, y: (1 - xi)/2}]}\n";
   for (const std::string& yaml : {random_grid(1), "grid: {cells: [5, 37, 1], periodic: [k]}\n" + walls, step + walls}) {
@@ -99,7 +97,7 @@ TEST(Loops, EchoesFillTheGhostsThatTheHaloLeaves) {
     const std::vector<double> expected = numbered_cells_and_ghosts(layout, kFaceGhosts | kMirrored);
     const double all_ghosts = std::exchange(halo_traffic, {}).values;
     bytes_moved = 0;
-    EXPECT_EQ(numbered_cells_and_ghosts(layout, kFaceGhosts | kMirrored | kLessEchoes), expected);
+    EXPECT_EQ(numbered_cells_and_ghosts(layout, kFaceGhosts | kMirrored | kLessGhostCopies), expected);
     EXPECT_EQ(halo_traffic.values, all_ghosts);
     EXPECT_EQ(bytes_moved == 0, layout.patch_count() == 1) << "only joins between blocks need the halo";
   }

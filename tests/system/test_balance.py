@@ -163,11 +163,13 @@ time: {time}
 
 
 def test_a_chimney_draws_against_its_surroundings(skewflow):
-    """Fluid at T = 1 between openings to surroundings at 0 feels a uniform force: a Poiseuille flow, but for its inlet."""
+    """Fluid at T = 1 between openings to surroundings at 0 feels a uniform force, and so has Poiseuille's profile."""
     case = """
 grid: {cells: [16, 64], y: 40*eta}
 physics: {reynolds: 1, prandtl: 1, rayleigh: 1.2}
-boundaries: {openings: {faces: [jmin, jmax], type: outflow, temperature: 0}, walls: {faces: [imin, imax], temperature: 1}}
+boundaries:
+  openings: {faces: [jmin, jmax], type: outflow, temperature: 0}
+  walls: {faces: [imin, imax], temperature: 1}
 time: {steady: true}
 """
     assert skewflow.run(case).field("velocity")[32, :, 1].mean() == pytest.approx(0.1, rel=0.02)

@@ -91,6 +91,24 @@ def test_a_restart_of_a_stiff_run_is_exact(skewflow):
         assert (parts.folder / name).read_text() == (whole.folder / name).read_text()
 
 
+def test_a_restart_of_a_driven_open_flow_is_exact(skewflow):
+    case = """
+grid: {cells: [12, 10], stretch: [0, 3]}
+physics: {reynolds: 300, force: [0, -50*(1 + y*sin(t))]}
+boundaries:
+  high: {faces: imin, type: outflow, pressure: 2 + sin(t)}
+  low: {faces: imax, type: outflow}
+  walls: {faces: [jmin, jmax]}
+time: {end: 1}
+output: {fields_every: 0.5}
+"""
+    whole = skewflow.run(case, output="whole")
+    skewflow.run(case, settings={"time.max_steps": whole.summary["steps"] // 2})
+    assert (skewflow.run(case, "--restart").folder / "history.csv").read_text() == (
+        whole.folder / "history.csv"
+    ).read_text()
+
+
 CYLINDER = """
 grid:
   cells: [32, 40]

@@ -23,7 +23,7 @@ class FieldBoundaries {
   virtual void fill_ghosts(const Vectors& field, Joins joins, const Vectors& values) const = 0;
   void fill_ghosts(const Vectors& field, Joins joins = Joins::kStale) const { fill_ghosts(field, joins, given); }
 
-  Vectors zero_values() const { return new_components<double>("boundary values", given.extent(0), given.extent(1)); }
+  Vectors zero_values() const { return new_components<Real>("boundary values", given.extent(0), given.extent(1)); }
 
   // What diffusion and backflow bring through the boundaries.
   virtual void add_fluxes(const State& state, const TransportedField& field, RightHandSide& rhs) const = 0;

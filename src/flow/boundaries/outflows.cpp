@@ -4,7 +4,7 @@
 #include <map>
 #include <set>
 
-#include "grid/gather_values.hpp"
+#include "parallel/gather_values.hpp"
 
 namespace skewflow {
 namespace {
@@ -60,7 +60,7 @@ Outflows::Outflows(const Case& setup, const Mesh& mesh) : mesh_(mesh) {
 
 void Outflows::reserve() {
   has_pressure_ = true;
-  pressure = new_array<double>("outflow pressure", mesh_.boundary.stencils.size());
+  pressure = new_array<Real>("outflow pressure", mesh_.boundary.stencils.size());
   on_host_ = Kokkos::create_mirror_view(pressure);
 }
 

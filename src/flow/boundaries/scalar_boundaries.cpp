@@ -11,7 +11,7 @@ class ScalarBoundaries final : public FieldBoundaries {
  public:
   ScalarBoundaries(const FieldSpec& spec, const Mesh& mesh, Boundaries& boundaries)
       : mesh_(mesh), boundaries_(boundaries), conditions_(spec.conditions) {
-    given = new_components<double>("boundary values", boundaries.faces.count(), 1);
+    given = new_components<Real>("boundary values", boundaries.faces.count(), 1);
     on_host_ = Kokkos::create_mirror_view(given);
     std::vector<int> has_value;
     for (const BoundarySite& site : mesh.boundary.sites) has_value.push_back(condition_at(site).value ? 1 : 0);

@@ -16,7 +16,7 @@ class VelocityBoundaries final : public FieldBoundaries {
  public:
   VelocityBoundaries(const Case& setup, const Mesh& mesh, Boundaries& boundaries)
       : mesh_(mesh), boundaries_(boundaries), conditions_(setup.boundaries) {
-    given = new_components<double>("boundary velocities", boundaries.faces.count(), mesh.dimensions);
+    given = new_components<Real>("boundary velocities", boundaries.faces.count(), mesh.dimensions);
     on_host_ = Kokkos::create_mirror_view(given);
     lowest = highest = 0;
     for (const Boundary& condition : conditions_) {

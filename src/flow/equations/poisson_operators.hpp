@@ -12,75 +12,77 @@
 
 namespace skewflow {
 
-inline std::vector<double> pressure_anchors(const Mesh& mesh) {
-  return mesh.anchors([&](int n) { return mesh.boundary.stencils[n].kind == FaceKind::kOutflow ? 1 : 0; });
+inline std::vector<double> outflow_conductances(const Mesh& mesh) {
+  return mesh.dirichlet_conductances(
+      [&](int n) { return mesh.boundary.stencils[n].kind == FaceKind::kOutflow ? 1 : 0; });
 }
 
 // -div(S . grad phi) on 19 points, preconditioned on its 7-point part.
-template <class Real>
+template <class Value>
 class CompactOperator {
  public:
   explicit CompactOperator(const Mesh& mesh)
       : mesh_(mesh),
-        multigrid_(*mesh.hierarchy, {mesh.pressure_conductances(), pressure_anchors(mesh)}, mesh.direct_mpi),
+        multigrid_(*mesh.hierarchy, {mesh.pressure_conductances(), outflow_conductances(mesh)}, mesh.direct_mpi),
         halo_(mesh.layout, kFaceGhosts | kMirrored | (mesh.skewed ? kEdgeGhosts : 0U), mesh.direct_mpi) {
     if (!mesh.skewed) return;
     const Vectors crosses = mesh.dimensions == 2 ? std::get<Curvilinear<2>>(mesh.metrics).crosses
                                                  : std::get<Curvilinear<3>>(mesh.metrics).crosses;
-    if constexpr (std::is_same_v<Real, double>) {
+    if constexpr (std::is_same_v<Value, Real>) {
       crosses_ = crosses;
     } else {
-      crosses_ = new_components<Real>("poisson cross terms", crosses.extent(0), crosses.extent(1));
+      crosses_ = new_components<Value>("poisson cross terms", crosses.extent(0), crosses.extent(1));
       kernels::convert(flattened(crosses), flattened(crosses_));
     }
   }
 
-  void apply(const Array<Real>& phi, const Array<Real>& result, bool cross_terms = true) {
+  void apply(const Array<Value>& phi, const Array<Value>& result, bool cross_terms = true) {
     halo_.exchange(phi);
     with_coefficients(cross_terms, [&](const auto& k) { kernels::poisson_matvec(k, mesh_.layout.cells, phi, result); });
   }
 
-  void precondition(const Array<Real>& rhs, const Array<Real>& phi) { multigrid_.cycle(rhs, phi); }
+  void precondition(const Array<Value>& rhs, const Array<Value>& phi) { multigrid_.cycle(rhs, phi); }
 
   // phi must have the ghosts that apply() gives.
-  void correct_flux(const Array<Real>& phi, const Vectors& flux, bool cross_terms) const {
+  void correct_flux(const Array<Value>& phi, const Vectors& flux, bool cross_terms) const {
     with_coefficients(cross_terms, [&](const auto& k) { kernels::correct_flux(k, mesh_.layout.cells, phi, flux); });
   }
 
  private:
   template <class Launch>
   void with_coefficients(bool cross_terms, const Launch& launch) const {
-    const kernels::DiffusionStencil<Real>& seven_point = multigrid_.finest();
+    const kernels::DiffusionStencil<Value>& seven_point = multigrid_.finest();
     with_dimensions(mesh_.dimensions, [&](auto d) {
       if (cross_terms && mesh_.skewed)
-        return launch(kernels::PoissonCoefficients<Real, d.value, true>{seven_point, crosses_});
-      return launch(kernels::PoissonCoefficients<Real, d.value, false>{seven_point, {}});
+        return launch(kernels::PoissonCoefficients<Value, d.value, true>{seven_point, crosses_});
+      return launch(kernels::PoissonCoefficients<Value, d.value, false>{seven_point, {}});
     });
   }
 
   const Mesh& mesh_;
-  DiffusionMultigrid<Real> multigrid_;
+  DiffusionMultigrid<Value> multigrid_;
   Halo halo_;
-  Components<Real> crosses_;
+  Components<Value> crosses_;
 };
 
 // -D A G phi with a mirrored wall pressure, which is symmetric. Preconditioned on the lattices of cells two apart,
 // which treats the checkerboard modes like the smooth ones.
-template <class Real>
+template <class Value>
 class WideOperator {
  public:
   WideOperator(const Mesh& mesh, const Boundaries& boundaries)
       : mesh_(mesh), boundaries_(boundaries), halo_(mesh.layout, kFaceGhosts, mesh.direct_mpi, mesh.dimensions) {
-    if (const auto lattices = split_into_lattices(mesh.layout, mesh.cell_weights().data(), pressure_anchors(mesh))) {
+    if (const auto lattices =
+            split_into_lattices(mesh.layout, mesh.cell_weights().data(), outflow_conductances(mesh))) {
       multigrid_.emplace(Hierarchy(lattices->layout, lattices->conductances), lattices->conductances, mesh.direct_mpi);
       slot_of_ = to_device<int>("lattice slots", lattices->slot_of);
-      rhs_ = new_array<Real>("lattice rhs", lattices->layout.slots);
-      solution_ = new_array<Real>("lattice solution", lattices->layout.slots);
+      rhs_ = new_array<Value>("lattice rhs", lattices->layout.slots);
+      solution_ = new_array<Value>("lattice solution", lattices->layout.slots);
     }
-    gradient_ = new_components<Real>("gradient", mesh.layout.slots, mesh.dimensions);
+    gradient_ = new_components<Value>("gradient", mesh.layout.slots, mesh.dimensions);
   }
 
-  void apply(const Array<Real>& phi, const Array<Real>& result) {
+  void apply(const Array<Value>& phi, const Array<Value>& result) {
     halo_.exchange(phi);
     kernels::reflect_ghosts(boundaries_.faces, 1, -1, as_components(phi));
     mesh_.with_metrics([&](const auto& g) { kernels::cell_gradient(g, mesh_.layout.cells, phi, gradient_); });
@@ -92,7 +94,7 @@ class WideOperator {
 
   bool has_preconditioner() const { return multigrid_.has_value(); }
 
-  void precondition(const Array<Real>& rhs, const Array<Real>& phi) {
+  void precondition(const Array<Value>& rhs, const Array<Value>& phi) {
     kernels::scatter_cells(mesh_.layout.cells, slot_of_, rhs, rhs_);
     if (multigrid_) multigrid_->cycle(rhs_, solution_);
     kernels::gather_cells(mesh_.layout.cells, slot_of_, solution_, phi);
@@ -102,10 +104,10 @@ class WideOperator {
   const Mesh& mesh_;
   const Boundaries& boundaries_;
   Halo halo_;
-  std::optional<DiffusionMultigrid<Real>> multigrid_;
+  std::optional<DiffusionMultigrid<Value>> multigrid_;
   Array<int> slot_of_;
-  Array<Real> rhs_, solution_;
-  Components<Real> gradient_;
+  Array<Value> rhs_, solution_;
+  Components<Value> gradient_;
 };
 
 }  // namespace skewflow

@@ -18,7 +18,7 @@ struct Corrected {
 
 // A solve ends when the divergence has shrunk by `reduction`, or after any progress once its root mean square is
 // below `negligible_flux`.
-struct Demand {
+struct Tolerance {
   double reduction = 0;
   double negligible_flux = 0;
   bool cross_terms = true;  // without them, the 7-point equation is solved
@@ -40,10 +40,10 @@ class Projection {
   virtual ~Projection() = default;
 
   // Shrinks D F, with the compact 19-point operator. Corrects the flux too.
-  virtual Result project_faces(const Corrected& fields, const Demand& demand) = 0;
+  virtual Result project_faces(const Corrected& fields, const Tolerance& tolerance) = 0;
 
   // The same for D A u, with the wide operator D A G. The flux must be A u, and is left as it is.
-  virtual Result project_cells(const Corrected& fields, const Demand& demand) = 0;
+  virtual Result project_cells(const Corrected& fields, const Tolerance& tolerance) = 0;
   virtual void free_wide_operator() = 0;
 
   // After a projection: see the kernels of these names.

@@ -9,19 +9,19 @@ namespace skewflow {
 class Stabiliser {
  public:
   Stabiliser(const Mesh& mesh, const Boundaries& boundaries)  // collective
-      : bends(mesh.vectors("stabiliser bends")),
+      : second_differences(mesh.vectors("second differences")),
         mesh_(mesh),
         boundaries_(boundaries),
         halo_(mesh.layout, kFaceGhosts | kAlongNormal, mesh.direct_mpi) {}
 
   void add_to(const Vectors& flux) {
-    halo_.exchange(bends);
-    kernels::reflect_ghosts(boundaries_.faces, 1, -1, bends);
+    halo_.exchange(second_differences);
+    kernels::reflect_ghosts(boundaries_.faces, 1, -1, second_differences);
     with_dimensions(mesh_.dimensions,
-                    [&](auto d) { kernels::add_stabiliser<d.value>(mesh_.layout.cells, bends, flux); });
+                    [&](auto d) { kernels::add_stabiliser<d.value>(mesh_.layout.cells, second_differences, flux); });
   }
 
-  const Vectors bends;  // the first pass fills them
+  const Vectors second_differences;  // the first pass fills them
 
  private:
   const Mesh& mesh_;

@@ -24,7 +24,7 @@ class StiffSolver {
   int components_;
   bool has_oblique_slip_;
   double diffusivity_ = 0;
-  std::optional<TransportMultigrid> multigrid_;
+  std::optional<UnsymmetricMultigrid> multigrid_;
   Scalars rhs_;
   Vectors delta_;  // one component, or all where has_oblique_slip_
   Vectors release_;

@@ -20,10 +20,13 @@ constexpr double kMostSlipDiffusion = 0.5;  // sweeps treat a slip wall as if it
 // than that, the outer iteration would overshoot.
 constexpr double kEddyStiffening = 2;
 
-template <int N, bool Stiff, class Metrics>
-auto residual_kernel(bool cross_terms) {
-  return cross_terms ? kernels::transport_residual<N, Metrics::kSkewed, Stiff, Metrics>
-                     : kernels::transport_residual<N, false, Stiff, Metrics>;
+template <Transported What, class Metrics>
+auto residual_kernel(bool cross_terms, bool stiff) {
+  using kernels::transport_residual;
+  if (cross_terms)
+    return stiff ? transport_residual<What, Metrics::kSkewed, true, Metrics>
+                 : transport_residual<What, Metrics::kSkewed, false, Metrics>;
+  return stiff ? transport_residual<What, false, true, Metrics> : transport_residual<What, false, false, Metrics>;
 }
 
 }  // namespace
@@ -34,10 +37,10 @@ Transport::Transport(const Mesh& mesh, const Boundaries& boundaries, const State
       boundaries_(boundaries),
       state_(state),
       field_(field),
-      system_{to_device<float>("wall conductance", sinks(mesh.layout, {{}, mesh.anchors([&](int face) {
-                                                                         return field.boundaries->dirichlet_share(face,
-                                                                                                                  {});
-                                                                       })})),
+      system_{to_device<float>("wall conductance",
+                               boundary_coefficients(mesh.layout, {{}, mesh.dirichlet_conductances([&](int face) {
+                                                                     return field.boundaries->dirichlet_share(face, {});
+                                                                   })})),
               new_array<float>("inverse diagonal", mesh.layout.slots),
               new_components<float>("jacobi weights", mesh.layout.slots, 2 * mesh.dimensions),
               new_components<float>("first iterate", mesh.layout.slots, field.components())},
@@ -102,12 +105,8 @@ double Transport::form_residual(bool keep_uniform_force) {
   const bool cross_terms = mesh_.skewed && field_.spec.diffusivity > 0;
   const Totals<1, 1> totals = mesh_.with_metrics([&](const auto& g) {
     using Metrics = std::decay_t<decltype(g)>;
-    const auto kernel_for = [&](auto n) {
-      return stiff ? residual_kernel<n.value, true, Metrics>(cross_terms)
-                   : residual_kernel<n.value, false, Metrics>(cross_terms);
-    };
-    const auto kernel = field_.is_velocity() ? kernel_for(std::integral_constant<int, Metrics::kDim>())
-                                             : kernel_for(std::integral_constant<int, 1>());
+    const auto kernel = field_.is_velocity() ? residual_kernel<Transported::kMomentum, Metrics>(cross_terms, stiff)
+                                             : residual_kernel<Transported::kScalar, Metrics>(cross_terms, stiff);
     return kernel(g, mesh_.layout.cells, field_.values, state_.flux, terms, system_.inverse_diagonal, system_.first);
   });
   rhs_.work.viscous_dissipation += totals[0];

@@ -7,6 +7,7 @@
 
 #include "halo/halo.hpp"
 #include "kernels/vector_algebra.hpp"
+#include "layout/direct_solvers.hpp"
 
 namespace skewflow {
 
@@ -22,7 +23,7 @@ Anderson::Anderson(const Flow& flow) : flow_(flow), layout_(flow.mesh.layout) {
     const int slots = layout_.slots;
     variables_.push_back({name,
                           {{},
-                           new_array<double>("mix start", slots),
+                           new_array<Real>("mix start", slots),
                            new_components<float>("mix images", slots, kWindow),
                            new_components<float>("mix residuals", face_axis ? 0 : slots, kWindow)},
                           face_axis});
@@ -103,24 +104,15 @@ void Anderson::mix(const std::vector<double>& sizes) {
   iterations_ = count + 1;
 }
 
-// The normal equations, slightly regularised, by elimination.
+// The normal equations, slightly regularised.
 kernels::MixWeights Anderson::least_squares(const double* rhs, int columns) const {
-  auto matrix = products_;
-  std::array<double, kWindow> x{};
-  for (int n = 0; n < columns; ++n) {
-    matrix[n][n] = matrix[n][n] * (1 + kRegularisation) + 1e-300;
-    x[n] = rhs[n];
+  std::vector<double> matrix;
+  for (int i = 0; i < columns; ++i) {
+    for (int j = 0; j < columns; ++j) matrix.push_back(products_[i][j] * (i == j ? 1 + kRegularisation : 1));
   }
-  for (int k = 0; k < columns; ++k) {
-    for (int i = 0; i < columns; ++i) {
-      if (i == k) continue;
-      const double factor = matrix[i][k] / matrix[k][k];
-      for (int j = k; j < columns; ++j) matrix[i][j] -= factor * matrix[k][j];
-      x[i] -= factor * x[k];
-    }
-  }
+  const std::vector<double> solution = solve_positive_definite(matrix, {rhs, rhs + columns});
   kernels::MixWeights weights;
-  for (int n = 0; n < columns; ++n) weights.value[n] = static_cast<float>(x[n] / matrix[n][n]);
+  std::copy(solution.begin(), solution.end(), weights.value);
   return weights;
 }
 

@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "grid/gather_values.hpp"
+#include "parallel/gather_values.hpp"
 
 namespace skewflow {
 namespace {

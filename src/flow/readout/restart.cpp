@@ -103,6 +103,8 @@ void Solver::restore(const std::map<std::string, double>& numbers,
     flow.update_hydrostatics({time, true}, flow.state.pressure);
     update_scales(flow, true);
   } else {
+    flow.update_hydrostatics({std::max(time - 0.5 * flow.diagnostics.dt, 0.0)},
+                             flow.state.pressure);  // as the step left them
     list_state(*parts_, &numbers);  // measure() has overwritten the numbers that depend on the step before
   }
   parts_->integrator->resume(has_changed);

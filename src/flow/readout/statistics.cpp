@@ -19,7 +19,7 @@ RunningMeans::RunningMeans(const Flow& flow) : flow_(flow), start_(flow.setup.st
         names.push_back(velocity[a] + field.spec.components[b]);
     }
     names.push_back(field.is_velocity() ? "p" : names[0] + names[0]);
-    means_.push_back(new_components<double>("running means", flow.mesh.layout.slots, names.size()));
+    means_.push_back(new_components<Real>("running means", flow.mesh.layout.slots, names.size()));
     for (int n = 0; n < static_cast<int>(names.size()); ++n)
       columns_.emplace_back("mean_" + names[n], component(means_.back(), n));
   }

@@ -9,13 +9,13 @@ namespace {
 
 constexpr int kProjectionRounds = 6;
 
-void in_rounds(Demand demand, const std::function<Projection::Result(const Demand&)>& project) {
+void in_rounds(Tolerance tolerance, const std::function<Projection::Result(const Tolerance&)>& project) {
   double target = 0;
   for (int round = 0; round < kProjectionRounds; ++round) {
-    const Projection::Result result = project(demand);
-    if (round == 0) target = demand.reduction * result.divergence;
+    const Projection::Result result = project(tolerance);
+    if (round == 0) target = tolerance.reduction * result.divergence;
     if (result.iterations == 0 || result.remainder <= target || result.remainder > 0.5 * result.divergence) break;
-    demand.reduction = target / result.remainder;
+    tolerance.reduction = target / result.remainder;
   }
 }
 
@@ -38,8 +38,9 @@ void evaluate_initial_fields(Flow& flow, const std::map<std::string, HostField>&
 
 double start_reduction(const Scheme& scheme) { return std::clamp(scheme.outer_tolerance.value_or(1), 1e-14, 1e-6); }
 
-void project_in_rounds(Flow& flow, const Corrected& fields, Demand demand, const std::function<void()>& form_flux) {
-  in_rounds(demand, [&](const Demand& now) {
+void project_in_rounds(Flow& flow, const Corrected& fields, Tolerance tolerance,
+                       const std::function<void()>& form_flux) {
+  in_rounds(tolerance, [&](const Tolerance& now) {
     if (form_flux) form_flux();
     return flow.projection->project_faces(fields, now);
   });
@@ -51,9 +52,9 @@ void make_solenoidal(Flow& flow, const Corrected& fields, double reduction, cons
     boundaries.fill_ghosts(fields.velocity, Joins::kStale, given.size() > 0 ? given : boundaries.given);
     flow.interpolate_directly(fields.velocity, fields.flux);
   };
-  in_rounds({reduction}, [&](const Demand& demand) {
+  in_rounds({reduction}, [&](const Tolerance& tolerance) {
     interpolate();
-    return flow.projection->project_cells(fields, demand);
+    return flow.projection->project_cells(fields, tolerance);
   });
   interpolate();
 }

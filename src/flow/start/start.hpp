@@ -20,8 +20,9 @@ void shift_to_bulk_velocity(Flow& flow, const Vec3& bulk);
 void add_noise(Flow& flow);
 Vectors white_noise(const Mesh& mesh, std::uint64_t seed);  // uniform in [-1, 1], the same on any number of ranks
 
-// Shrinks D F by demand.reduction, in rounds that each form their residual anew; before each, form_flux() is called.
-void project_in_rounds(Flow& flow, const Corrected& fields, Demand demand, const std::function<void()>& form_flux = {});
+// Shrinks D F by tolerance.reduction, in rounds that each form their residual anew; before each, form_flux() is called.
+void project_in_rounds(Flow& flow, const Corrected& fields, Tolerance tolerance,
+                       const std::function<void()>& form_flux = {});
 
 // The same for D A u. The flux ends as A u. The velocity has the boundary values `given`, or else the case's.
 void make_solenoidal(Flow& flow, const Corrected& fields, double reduction, const Vectors& given = {});

@@ -3,7 +3,7 @@
 
 #include "base/errors.hpp"
 #include "flow/terms/hydrostatic_term.hpp"
-#include "grid/boundary_flow.hpp"
+#include "grid/checks/boundary_flow.hpp"
 #include "layout/walk.hpp"
 
 namespace skewflow {
@@ -63,10 +63,6 @@ class BodyForce final : public HydrostaticTerm {
 
   void add_limits(Limits& limits) const override {
     limits.acceleration += largest_ + norm(context_.setup.physics.pressure_gradient);
-  }
-
-  void save_or_load(Archive& archive) override {
-    if (varies_in_time_) archive.number("largest_force", largest_);
   }
 
  private:

@@ -2,7 +2,7 @@
 #include <algorithm>
 
 #include "flow/terms/hydrostatic_term.hpp"
-#include "grid/gather_values.hpp"
+#include "parallel/gather_values.hpp"
 
 namespace skewflow {
 namespace {
@@ -90,7 +90,7 @@ class Buoyancy final : public HydrostaticTerm {
       layer_of_.push_back(static_cast<int>(std::upper_bound(layers_.begin(), layers_.end(), layer) - layers_.begin()) -
                           1);
     outflow_cells_ = to_device<int>("outflow cells", slots);
-    outflow_values_ = new_array<double>("outflow temperatures", slots.size());
+    outflow_values_ = new_array<Real>("outflow temperatures", slots.size());
     values_on_host_ = Kokkos::create_mirror_view(outflow_values_);
   }
 

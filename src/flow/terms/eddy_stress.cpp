@@ -12,8 +12,8 @@ class EddyStress final : public Term {
   EddyStress(const TermContext& context, double constant)
       : context_(context),
         length_squared_(cell_volumes(context.mesh)),
-        gradients_(new_components<double>("velocity gradients", context.mesh.layout.slots,
-                                          context.mesh.dimensions * context.mesh.dimensions)),
+        gradients_(new_components<Real>("velocity gradients", context.mesh.layout.slots,
+                                        context.mesh.dimensions * context.mesh.dimensions)),
         halo_(context.mesh.layout, kFaceGhosts, context.mesh.direct_mpi, static_cast<int>(gradients_.extent(1))) {
     // The filter width is the D-th root of the cell's volume.
     const auto lengths = to_host(length_squared_);
@@ -34,8 +34,8 @@ class EddyStress final : public Term {
     if (!std::exchange(is_fresh_, false)) update(u.diffused);
     rhs.work.viscous_dissipation += context_.mesh.with_metrics([&](const auto& g) {
       constexpr int kDim = std::decay_t<decltype(g)>::kDim;
-      return kernels::add_eddy_fluxes<kDim>(g, context_.mesh.layout.cells, u.values, u.diffused, viscosity, gradients_,
-                                            1, rhs.source) +
+      return kernels::add_eddy_fluxes<Transported::kMomentum>(g, context_.mesh.layout.cells, u.values, u.diffused,
+                                                              viscosity, gradients_, 1, rhs.source) +
              kernels::add_eddy_slip_stress<kDim>(context_.boundaries.faces, u.values, u.diffused, viscosity, gradients_,
                                                  rhs.source);
     });
@@ -85,8 +85,9 @@ class EddyFlux final : public Term {
 
   void add(RightHandSide& rhs) override {
     context_.mesh.with_metrics([&](const auto& g) {
-      kernels::add_eddy_fluxes<1>(g, context_.mesh.layout.cells, scalar_.values, scalar_.diffused,
-                                  context_.state.eddy_viscosity, {}, scalar_.spec.eddy_share, rhs.source);
+      kernels::add_eddy_fluxes<Transported::kScalar>(g, context_.mesh.layout.cells, scalar_.values, scalar_.diffused,
+                                                     context_.state.eddy_viscosity, {}, scalar_.spec.eddy_share,
+                                                     rhs.source);
     });
   }
 

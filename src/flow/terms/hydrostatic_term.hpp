@@ -16,7 +16,7 @@ class HydrostaticTerm : public Term {
 
   void reserve_jumps() {
     context_.boundaries.outflows.find_openings();
-    own_ = {context_.mesh.vectors("hydrostatic jumps"), new_array<double>("wall jumps", faces().count()),
+    own_ = {context_.mesh.vectors("hydrostatic jumps"), new_array<Real>("wall jumps", faces().count()),
             std::vector<double>(context_.boundaries.outflows.faces.size())};
   }
 

@@ -26,7 +26,7 @@ double DiffusionHistory::stiffness(double dt) const {
 void DiffusionHistory::reserve() {
   for (Past& past : past_) {
     if (past.values.size() == 0)
-      past.values = new_components<double>("diffused state", flow_.mesh.layout.slots, past.given.extent(1));
+      past.values = new_components<Real>("diffused state", flow_.mesh.layout.slots, past.given.extent(1));
   }
 }
 

@@ -1,6 +1,6 @@
 #include "flow/integrators/steady/factored_jacobian.hpp"
 
-#include "grid/gather_values.hpp"
+#include "parallel/gather_values.hpp"
 
 namespace skewflow {
 namespace {
@@ -26,8 +26,8 @@ FactoredJacobian::FactoredJacobian(const Mesh& mesh, int unknowns, bool has_outf
 bool FactoredJacobian::factorise(const Residual& residual, const std::vector<double>& steps) {
   const Layout& layout = mesh_.layout;
   const Array<float> shift = new_array<float>("jacobian shift", layout.at(0, unknowns_));
-  const Scalars ahead = new_array<double>("jacobian residual", shift.size());
-  const Scalars behind = new_array<double>("jacobian residual", shift.size());
+  const Scalars ahead = new_array<Real>("jacobian residual", shift.size());
+  const Scalars behind = new_array<Real>("jacobian residual", shift.size());
   lu_.reset();
   std::vector<MatrixEntry> entries;
   for (int turn = 0; turn < graph_.colour_count * unknowns_; ++turn) {

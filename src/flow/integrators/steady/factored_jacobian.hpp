@@ -7,7 +7,7 @@
 
 #include "flow/mesh.hpp"
 #include "layout/cell_graph.hpp"
-#include "layout/sparse_lu.hpp"
+#include "layout/direct_solvers.hpp"
 
 namespace skewflow {
 

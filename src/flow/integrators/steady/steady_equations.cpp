@@ -39,9 +39,11 @@ void SteadyEquations::interpolate_flux() {
   const State& state = flow_.state;
   flow_.mesh.with_metrics([&](const auto& g) {
     using Metrics = std::decay_t<decltype(g)>;
-    const auto bends = state.hydrostatic_jumps.size() > 0 ? kernels::steady_bends<true, Metrics>
-                                                          : kernels::steady_bends<false, Metrics>;
-    bends(g, flow_.mesh.layout.cells, {state.pressure, state.hydrostatic_jumps}, stabiliser_time, stabiliser_.bends);
+    const auto second_differences = state.hydrostatic_jumps.size() > 0
+                                        ? kernels::weigh_steady_second_differences<true, Metrics>
+                                        : kernels::weigh_steady_second_differences<false, Metrics>;
+    second_differences(g, flow_.mesh.layout.cells, {state.pressure, state.hydrostatic_jumps}, stabiliser_time,
+                       stabiliser_.second_differences);
   });
   flow_.interpolate_directly(state.velocity().values.next, state.flux.next);
   stabiliser_.add_to(state.flux.next);
@@ -108,7 +110,7 @@ void SteadyEquations::save(Snapshot& snapshot) const {
   const State& state = flow_.state;
   if (snapshot.fields.empty()) {
     for (const TransportedField& field : state.fields)
-      snapshot.fields.push_back(new_components<double>("saved field", flow_.mesh.layout.slots, field.components()));
+      snapshot.fields.push_back(new_components<Real>("saved field", flow_.mesh.layout.slots, field.components()));
     snapshot.flux = flow_.mesh.vectors("saved flux");
     snapshot.pressure = flow_.mesh.scalars("saved pressure");
   }

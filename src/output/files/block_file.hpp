@@ -1,0 +1,76 @@
+// An HDF5 file with one group per block, written by all ranks together.
+#pragma once
+
+#include <cstdint>
+#include <filesystem>
+#include <functional>
+#include <memory>
+#include <string>
+
+#include "flow/results.hpp"
+#include "grid/grid.hpp"
+#include "output/files/checksum.hpp"
+#include "output/files/hdf5_file.hpp"
+#include "parallel/communicator.hpp"
+
+namespace skewflow {
+
+inline constexpr int kFileFormat = 1;
+
+// "/block_1" for block 0.
+std::string block_group(int block);
+
+// A cell array with one or three components. `fetch` is collective, and is called for one component at a time.
+struct CellArray {
+  std::string name;
+  int components = 1;
+  std::function<HostField(int component)> fetch;
+};
+
+// Of the faces or nodes over `held`, those that this patch writes: a layer shared with the next patch is left to it.
+Box owned_part(const Box& held, const Box& cells, const Index3& block_cells);
+
+// Every call is collective, and a failure is a WriteError on all ranks. Disk space is reserved before HDF5 needs it,
+// as the library does not recover from a full disk. The file gets its name only in finish().
+class BlockFile {
+ public:
+  BlockFile(std::filesystem::path path, const std::string& content, const Grid& grid, const Communicator& ranks);
+
+  void set_time(std::int64_t step, double time);
+  void write_nodes();
+  void write_cells(const CellArray& array);
+  // These two store checksums too.
+  void write_state(const StateField& field, const HostField& values);
+  void write_numbers(const std::string& group, const NamedReals& numbers);
+
+  // Keeps the file that had the name as `previous`, if that is given.
+  void finish(const std::filesystem::path& previous = {});
+
+ private:
+  // Removes the unfinished file.
+  struct Draft {
+    std::filesystem::path path;
+    bool owned = false;
+    ~Draft();
+  };
+
+  // A patch's values, with all components of an index side by side.
+  struct Held {
+    Box box;
+    const double* values;
+  };
+
+  void reserve(std::int64_t more_bytes);
+  // The array has `extra` layers beyond the cells.
+  void write(const std::string& name, const Index3& extra, int components, bool with_checksum,
+             const std::function<Held(int patch)>& values);
+
+  std::filesystem::path path_;
+  const Grid& grid_;
+  Communicator ranks_;
+  std::int64_t reserved_ = 0;
+  Draft draft_;
+  std::unique_ptr<Hdf5File> file_;
+};
+
+}  // namespace skewflow

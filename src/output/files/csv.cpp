@@ -1,0 +1,73 @@
+#include "output/files/csv.hpp"
+
+#include <fcntl.h>
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <charconv>
+#include <cstring>
+#include <fstream>
+#include <iterator>
+
+#include "base/errors.hpp"
+
+namespace skewflow {
+namespace {
+
+std::string csv_lines(const std::vector<Row>& rows) {
+  std::string text;
+  for (const Row& row : rows) {
+    for (const double value : row) fmt::format_to(std::back_inserter(text), "{:.17g},", value);
+    text.back() = '\n';
+  }
+  return text;
+}
+
+}  // namespace
+
+std::vector<Row> gather_rows(const std::vector<Row>& rows, std::size_t width, const Communicator& ranks) {
+  const std::size_t row_bytes = width * sizeof(double);
+  std::vector<Bytes> outgoing(ranks.size());
+  outgoing[0].resize(rows.size() * row_bytes);
+  for (std::size_t n = 0; n < rows.size(); ++n) std::memcpy(&outgoing[0][n * row_bytes], rows[n].data(), row_bytes);
+  std::vector<Row> all;
+  for (const Bytes& theirs : ranks.all_to_all(outgoing)) {
+    for (std::size_t at = 0; at < theirs.size(); at += row_bytes) {
+      std::memcpy(all.emplace_back(width).data(), &theirs[at], row_bytes);
+    }
+  }
+  std::sort(all.begin(), all.end());
+  return all;
+}
+
+void write_table(const std::filesystem::path& file, const std::string& header, const std::vector<Row>& rows) {
+  write_text(file, header + "\n" + csv_lines(rows));
+}
+
+Series::Series(const std::filesystem::path& file, const std::string& header, std::int64_t step)
+    : file_(file, O_WRONLY | O_CREAT) {
+  std::int64_t kept = 0;
+  std::ifstream stream(file, std::ios::binary);
+  for (std::string line; std::getline(stream, line) && !stream.eof();
+       kept += static_cast<std::int64_t>(line.size()) + 1) {
+    if (kept == 0) {
+      if (line == header || line == header + "\r") continue;
+      throw InputError(file.string() + " has other columns than this run writes; move it away and restart again");
+    }
+    std::int64_t line_step = 0;
+    if (std::from_chars(line.data(), line.data() + line.size(), line_step).ec != std::errc() || line_step > step) break;
+    last_step_ = line_step;
+  }
+  file_.truncate(kept);
+  if (kept == 0) file_.append(header + "\n");
+}
+
+void Series::append(const std::vector<Row>& rows_of_one_step) {
+  if (rows_of_one_step.empty()) return;
+  const auto step = static_cast<std::int64_t>(rows_of_one_step[0][0]);
+  if (step <= last_step_) return;
+  file_.append(csv_lines(rows_of_one_step));
+  last_step_ = step;
+}
+
+}  // namespace skewflow
