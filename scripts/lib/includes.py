@@ -8,7 +8,24 @@ import sys
 from collections.abc import Iterator
 from pathlib import Path
 
-ORDER = ["kernels", "base", "parallel", "case", "grid", "sampling", "layout", "halo", "linear", "flow", "output", "run", "bench", "skewflow", "library", "cli"]
+ORDER = [
+    "kernels",
+    "base",
+    "parallel",
+    "case",
+    "grid",
+    "sampling",
+    "layout",
+    "halo",
+    "linear",
+    "flow",
+    "output",
+    "run",
+    "bench",
+    "skewflow",
+    "library",
+    "cli",
+]
 
 
 def folder_of(path: Path) -> str:
