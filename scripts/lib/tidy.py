@@ -20,13 +20,15 @@ PARSE_ONLY = "--checks=-*,misc-unused-alias-decls"  # clang-tidy wants at least 
 
 
 def compiler_flags(build: Path) -> list[str]:
-    """The flags of the solver's tests, which see every header of the project."""
+    """The flags of the solver's tests, which see every header of the project, and the headers of every library."""
     commands = json.loads((build / "compile_commands.json").read_text())
     command = next(
         entry["command"] for part in ("solver_tests", "skewflow_flow") for entry in commands if part in entry["command"]
     )
     words = shlex.split(command)
-    return [word for word in words[1 : words.index("-o")] if not word.startswith(GCC_ONLY)] + ["-w"]
+    flags = [word for word in words[1 : words.index("-o")] if not word.startswith(GCC_ONLY)]
+    libraries = {folder for entry in commands for folder in re.findall(r'-isystem ("[^"]+"|\S+)', entry["command"])}
+    return [*flags, *("-isystem" + folder.strip('"') for folder in sorted(libraries)), "-w"]
 
 
 def tidy(files: list[Path], flags: list[str], *options: str) -> "subprocess.CompletedProcess[str]":

@@ -1,6 +1,7 @@
 // One term of a transported field's right-hand side, beside convection, molecular diffusion and the pressure.
 #pragma once
 
+#include <functional>
 #include <memory>
 #include <string>
 #include <vector>
@@ -75,8 +76,8 @@ struct TermContext {
 
 // Each file of this folder defines one of these, and terms.cpp lists them.
 struct TermKind {
-  double (*bytes_per_cell)(const Case& setup, int dimensions);
-  void (*add_to)(const TermContext& context);  // appends a term to each field that it acts on, if the case has it
+  std::function<double(const Case& setup, int dimensions)> bytes_per_cell;
+  std::function<void(const TermContext&)> add_to;  // appends a term to each field that it acts on, if the case has it
 };
 
 void add_terms(const TermContext& context);

@@ -67,7 +67,7 @@ void DiffusionHistory::save_or_load_given(Archive& archive, const std::string& n
   const Scalars values = skewflow::component(given, component);
   for (int m = 0; m < mesh->dimensions; ++m) {
     const auto copy = [=](const Scalars& faces, bool to_faces) {
-      const auto on_faces = to_host(faces);
+      auto on_faces = to_host(faces);
       const auto on_boundary = to_host(values);
       for (std::size_t n = 0; n < values.size(); ++n) {
         const BoundaryStencil& face = mesh->boundary.stencils[n];
