@@ -37,6 +37,13 @@ def test_the_step_finds_a_short_pulse(skewflow, pulse):
     assert outlet["time"][outlet["flow_rate"].argmax()] == pytest.approx(7.7, abs=0.05)
 
 
+@pytest.mark.parametrize(("start", "width"), [(0.83, 0.02), (2.1, 0.3), (4.4, 0.05)])
+def test_a_square_pulse_of_force_gives_its_impulse(skewflow, start, width):
+    physics = {"reynolds": 1e9, "force": [f"0.01*(t > {start} and t < {start + width})", 0]}
+    case = {**BOX, "physics": physics, "exact": {"velocity": [0.01 * width, 0]}, "time": {"end": 5}}
+    assert skewflow.run(case).summary["errors"]["velocity_max"] < 0.02 * 0.01 * width
+
+
 def test_a_fixed_step_that_is_too_long_for_a_force_is_reported(skewflow):
     case = {**BOX, "physics": {"reynolds": 100, "force": ["sin(30*t)", 0]}, "time": {"end": 1, "dt": 0.1}}
     assert "physics.force" in skewflow.run(case).summary["warnings"][0]

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "base/errors.hpp"
 #include "base/scramble.hpp"
@@ -17,6 +18,7 @@ constexpr int kTimesInStep = 4;
 constexpr double kLargestChange = 0.15;
 constexpr double kLargestCurvature = 0.005;
 constexpr double kNegligible = 1e-3;  // of the flow's own scale
+constexpr double kStepsInPulse = 64;  // sets how well its two ends are timed
 constexpr int kBisections = 24;
 
 // Uniform in [0, 1), from the place alone, so that any number of ranks picks the same points.
@@ -89,18 +91,22 @@ std::vector<Drivers::Variation> Drivers::scan(double time, double dt) const {
     for (const Sample& sample : signals_[n].samples) {
       const std::optional<double> start = value_of(formula, sample.point, time);
       const std::optional<double> end = value_of(formula, sample.point, time + dt);
+      double last = start.value_or(0);
+      double travelled = 0;
       for (int k = 0; start && k <= kTimesInStep; ++k) {
         const double at = std::min((k + sample.phase) / kTimesInStep, 1.0);
         const std::optional<double> value = k < kTimesInStep ? value_of(formula, sample.point, time + at * dt) : end;
         if (!value) break;
         most.change = std::max(most.change, std::abs(*value - *start));
         most.excursion = std::max(most.excursion, std::abs(*value - sample.first_value));
+        travelled += std::abs(*value - std::exchange(last, *value));
+        most.reversal = std::max(most.reversal, travelled - std::abs(*value - *start));
         if (end) most.curvature = std::max(most.curvature, std::abs(*value - *start - at * (*end - *start)));
       }
     }
   }
-  static_assert(sizeof(Variation) == 3 * sizeof(double));
-  if (!all.empty()) flow_.mesh.ranks.max(&all[0].change, 3 * all.size());
+  static_assert(sizeof(Variation) == 4 * sizeof(double));
+  if (!all.empty()) flow_.mesh.ranks.max(&all[0].change, 4 * all.size());
   return all;
 }
 
@@ -148,6 +154,17 @@ bool Drivers::is_discontinuous(const Roughness& roughness, double time, double d
     if (!(std::max(early, late) > 0.05 * largest)) return false;
   }
   return true;
+}
+
+// It does, if the formula turns back. A narrow pulse slips between the samples of a wide scan, so that widens in
+// stages.
+bool Drivers::bounds_short_pulse(const Roughness& roughness, double time, double dt) const {
+  for (const double steps : {1.0, std::sqrt(kStepsInPulse), kStepsInPulse}) {
+    const double from = std::max(time - steps * dt, 0.0);
+    const Variation v = scan(from, time + steps * dt - from)[roughness.formula];
+    if (v.reversal > kLargestChange * std::max(signals_[roughness.formula].excursion, v.excursion)) return true;
+  }
+  return false;
 }
 
 void Drivers::save_or_load(Archive& archive) {

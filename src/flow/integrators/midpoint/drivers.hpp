@@ -20,11 +20,12 @@ class Drivers {
   bool empty() const { return signals_.empty(); }
   const std::string& place(const Roughness& roughness) const { return signals_[roughness.formula].formula.place(); }
 
-  // Collective, all three.
+  // Collective, all four.
   // Learns how far each formula strays from its first value by then. Roughness is measured against that.
   void look_ahead(double time, double span);
   Roughness roughness(double time, double dt) const;
   bool is_discontinuous(const Roughness& roughness, double time, double dt) const;
+  bool bounds_short_pulse(const Roughness& roughness, double time, double dt) const;  // of a jump in this step
 
   void save_or_load(Archive& archive);
   void forget();
@@ -44,6 +45,7 @@ class Drivers {
   struct Variation {
     double change = 0;     // from the start of the step
     double curvature = 0;  // the distance from the straight line between its ends
+    double reversal = 0;   // total variation less the net change
     double excursion = 0;
   };
 

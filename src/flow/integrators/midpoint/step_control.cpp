@@ -60,7 +60,7 @@ void StepControl::plan() {
   if (!time.dt) preferred_ = follow_drivers(preferred_);
 }
 
-// No step is short enough for a jump, so that is crossed with one of a fixed length.
+// No step is short enough for a jump, so that is crossed with a share of the natural step, or of the pulse it bounds.
 double StepControl::follow_drivers(double dt) {
   if (drivers_.empty()) return dt;
   const double time = flow_.diagnostics.time;
@@ -68,7 +68,10 @@ double StepControl::follow_drivers(double dt) {
   const double across_jump = kStepAcrossJump * (std::isfinite(natural) ? natural : flow_.scales.cell);
   for (const double shortest = std::max(1e-9 * dt, 1e-10 * time); dt > shortest;) {
     const Drivers::Roughness roughness = drivers_.roughness(time, dt);
-    if (roughness.ratio <= 1 || (dt <= across_jump && drivers_.is_discontinuous(roughness, time, dt))) break;
+    if (roughness.ratio <= 1) break;
+    if (dt <= across_jump && drivers_.is_discontinuous(roughness, time, dt) &&
+        !drivers_.bounds_short_pulse(roughness, time, dt))
+      break;
     dt *= std::clamp(0.95 / roughness.ratio, 0.5, 0.95);
   }
   return dt;
