@@ -23,3 +23,9 @@ def test_a_default_run_is_right_or_in_doubt(skewflow, seed):
 def test_most_default_runs_are_not_in_doubt(skewflow):
     doubts = [bool(skewflow.run(draw_case(seed)[0], output=str(seed)).summary["warnings"]) for seed in range(12)]
     assert sum(doubts) <= 4
+
+
+def test_a_step_that_failures_hold_far_back_is_reported(skewflow):
+    noise_and_les_in_thin_cells, _ = draw_case(127)
+    warnings = skewflow.run(noise_and_les_in_thin_cells).summary["warnings"]
+    assert any("failed steps hold dt" in warning for warning in warnings)

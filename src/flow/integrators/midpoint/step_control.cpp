@@ -19,6 +19,7 @@ constexpr double kLargestVarianceChange = 0.12;  // relative, in a step
 constexpr double kStepAcrossJump = 1.0 / 16;     // of the natural step
 constexpr double kStepsAhead = 16;
 constexpr double kDoubtfulRoughness = 4;
+constexpr double kDoubtfulHoldingBack = 100;
 
 }  // namespace
 
@@ -56,6 +57,7 @@ void StepControl::plan() {
   const Time& time = flow_.setup.time;
   preferred_ = time.dt ? std::min(*time.dt, time.max_dt.value_or(HUGE_VAL))
                        : std::min({natural_dt(), limit_, ceiling_ > 0 ? ceiling_ : HUGE_VAL});
+  held_back_ = !time.dt && ceiling_ > 0 ? natural_dt() / ceiling_ : 0;
   drivers_.look_ahead(flow_.diagnostics.time, kStepsAhead * preferred_);
   if (!time.dt) preferred_ = follow_drivers(preferred_);
 }
@@ -122,6 +124,12 @@ void StepControl::save_or_load(Archive& archive) {
 }
 
 void StepControl::add_warnings(std::vector<Warning>& warnings) const {
+  if (held_back_ > kDoubtfulHoldingBack) {
+    warnings.push_back(
+        {"held_back", fmt::format("failed steps hold dt at {:.1g} of its usual length, and the loads may swing; "
+                                  "start from a smoother field, or stretch the grid less",
+                                  1 / held_back_)});
+  }
   if (worst_.ratio < kDoubtfulRoughness) return;
   warnings.push_back({"drivers", fmt::format("{} changes too fast for time.dt to follow; make the step at least {:.0f} "
                                              "times shorter, or leave it to the solver",
