@@ -28,4 +28,4 @@ def test_most_default_runs_are_not_in_doubt(skewflow):
 def test_a_step_that_failures_hold_far_back_is_reported(skewflow):
     noise_and_les_in_thin_cells, _ = draw_case(127)
     warnings = skewflow.run(noise_and_les_in_thin_cells).summary["warnings"]
-    assert any("failed steps hold dt" in warning for warning in warnings)
+    assert any("failed steps have held dt" in warning for warning in warnings)

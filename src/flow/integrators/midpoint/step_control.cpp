@@ -45,7 +45,7 @@ void StepControl::start() {
       kStepsPerDiffusionTime / kFirstDiffusiveStep * flow_.limits().diffusivity / (scales.length * scales.length);
   limit_ = flow_.setup.time.cfl / std::max(moving > 0 ? moving : std::max(u.scale, 1.0) / scales.cell, diffusing);
   if (!flow_.boundaries.only_symmetry_planes) limit_ = kFirstStepAtWalls * std::min(limit_, natural_dt());
-  ceiling_ = 0;
+  ceiling_ = held_back_ = 0;
   for (std::size_t n = 0; n < variances_.size(); ++n)
     recent_variances_[n] = variances_[n] = flow_.state.fields[n].variance;
   drivers_.forget();
@@ -57,7 +57,7 @@ void StepControl::plan() {
   const Time& time = flow_.setup.time;
   preferred_ = time.dt ? std::min(*time.dt, time.max_dt.value_or(HUGE_VAL))
                        : std::min({natural_dt(), limit_, ceiling_ > 0 ? ceiling_ : HUGE_VAL});
-  held_back_ = !time.dt && ceiling_ > 0 ? natural_dt() / ceiling_ : 0;
+  if (!time.dt && ceiling_ > 0) held_back_ = std::max(held_back_, natural_dt() / ceiling_);
   drivers_.look_ahead(flow_.diagnostics.time, kStepsAhead * preferred_);
   if (!time.dt) preferred_ = follow_drivers(preferred_);
 }
@@ -114,6 +114,7 @@ std::optional<double> StepControl::shorter_than(double dt, bool blew_up) {
 void StepControl::save_or_load(Archive& archive) {
   archive.number("dt_limit", limit_);
   archive.number("dt_ceiling", ceiling_);
+  archive.number("held_back", held_back_);
   for (std::size_t n = 0; n < variances_.size(); ++n) {
     archive.number("last_variance_" + flow_.state.fields[n].spec.name, variances_[n]);
     archive.number("recent_variance_" + flow_.state.fields[n].spec.name, recent_variances_[n]);
@@ -126,7 +127,7 @@ void StepControl::save_or_load(Archive& archive) {
 void StepControl::add_warnings(std::vector<Warning>& warnings) const {
   if (held_back_ > kDoubtfulHoldingBack) {
     warnings.push_back(
-        {"held_back", fmt::format("failed steps hold dt at {:.1g} of its usual length, and the loads may swing; "
+        {"held_back", fmt::format("failed steps have held dt at {:.1g} of its usual length, and the loads may swing; "
                                   "start from a smoother field, or stretch the grid less",
                                   1 / held_back_)});
   }

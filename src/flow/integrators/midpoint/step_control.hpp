@@ -36,7 +36,7 @@ class StepControl {
   double preferred_ = 0;
   double limit_ = 0;                                  // lets dt change only gradually
   double ceiling_ = 0;                                // below the last step that failed; 0 if none has
-  double held_back_ = 0;                              // the natural step over that
+  double held_back_ = 0;                              // the natural step over that, at most
   std::vector<double> variances_, recent_variances_;  // of each field: after the last step, and a fading maximum
   Drivers::Roughness worst_;                          // of all steps so far, but for jumps
 };
