@@ -99,10 +99,8 @@ template <int N, class Step>
 void jacobi_sweep(const Extents& cells, const Step& step, const Components<float>& result) {
   for_each_cell(
       {"jacobi sweep", step.bytes(N) + 4 * N}, cells, KOKKOS_LAMBDA(const Cell& c) {
-        SKEWFLOW_EACH(a, N) { result(c.slot, a) = step(c, a);
-}
-}  // namespace skewflow::kernels
-);
+        SKEWFLOW_EACH(a, N) result(c.slot, a) = step(c, a);
+      });
 }
 
 // The last sweep adds scale * delta to the field. Returns the largest change.

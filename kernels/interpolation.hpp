@@ -69,11 +69,9 @@ void weigh_steady_second_differences(const Metrics& g, const Extents& cells, con
   for_each_cell(
       {"steady second differences", 8 * ((Hydrostatic ? 2 : 1) * Metrics::kDim + 2) + Metrics::kLineBytes}, cells,
       KOKKOS_LAMBDA(const Cell& c) {
-        SKEWFLOW_EACH(m, Metrics::kDim) {
+        SKEWFLOW_EACH(m, Metrics::kDim)
           weighted(c.slot, m) = time(c.slot) * g.weight(c, m) * pressure.second_difference<Hydrostatic>(c, m);
-}
-}  // namespace skewflow::kernels
-);
+      });
 }
 
 // F += share (F^n - A u^n)
