@@ -3,13 +3,14 @@
 if(NOT DEFINED SKEWFLOW_MPI OR SKEWFLOW_MPI)
   find_package(MPI COMPONENTS C)
 endif()
-option(SKEWFLOW_MPI "Run across ranks; needs MPI and parallel HDF5" ${MPI_C_FOUND})
+option(SKEWFLOW_MPI "Run across ranks; needs MPI" ${MPI_C_FOUND})
 
-# Debian's CGNS brings in serial HDF5 beside the parallel one. Their symbols carry different versions and do not mix.
+# Only one rank writes through HDF5, so a serial one serves too. Debian's CGNS brings that in beside the parallel one;
+# their symbols carry different versions and do not mix.
 set(HDF5_PREFER_PARALLEL ${SKEWFLOW_MPI})
 find_package(HDF5 REQUIRED COMPONENTS C)
-if(SKEWFLOW_MPI AND NOT (MPI_C_FOUND AND HDF5_IS_PARALLEL))
-  message(FATAL_ERROR "SKEWFLOW_MPI needs MPI and a parallel HDF5: name one in HDF5_ROOT, or set -DSKEWFLOW_MPI=OFF")
+if(SKEWFLOW_MPI AND NOT MPI_C_FOUND)
+  message(FATAL_ERROR "SKEWFLOW_MPI needs an MPI library: load one, or set -DSKEWFLOW_MPI=OFF")
 endif()
 
 find_package(OpenMP COMPONENTS CXX)  # the grid is made by host threads on every backend

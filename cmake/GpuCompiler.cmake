@@ -36,11 +36,28 @@ if(NOT SKEWFLOW_BACKEND STREQUAL openmp AND Kokkos_CXX_COMPILER)
   endif()
 endif()
 
+# A compiler wrapper, such as Cray's CC, links MPI and HDF5 unasked, so CMake has found no flags for them. hipcc does the
+# linking in its place and has to be told.
+function(skewflow_link_as_the_host_compiler target)
+  foreach(folder IN LISTS CMAKE_CXX_IMPLICIT_LINK_DIRECTORIES)
+    if(NOT folder MATCHES "^(/usr)?/lib(64|/[^/]*-linux-gnu)?$|/gcc/")
+      target_link_options(${target} PRIVATE "-L${folder}" "LINKER:-rpath,${folder}")
+    endif()
+  endforeach()
+  set(libraries ${CMAKE_CXX_IMPLICIT_LINK_LIBRARIES})
+  list(FILTER libraries EXCLUDE REGEX "^(c|m|gcc|gcc_s|stdc\\+\\+)$")
+  target_link_libraries(${target} PRIVATE ${libraries})
+endfunction()
+
 function(skewflow_use_kokkos_compiler target)
   if(skewflow_gpu_compiler)
     set(swap "${CMAKE_CURRENT_FUNCTION_LIST_DIR}/swap-compiler" ${skewflow_gpu_environment})
     set_property(TARGET ${target} PROPERTY CXX_COMPILER_LAUNCHER
                  ${swap} ${CMAKE_CXX_COMPILER_LAUNCHER} "${skewflow_gpu_compiler}" --)
     set_property(TARGET ${target} PROPERTY CXX_LINKER_LAUNCHER ${swap} "${skewflow_gpu_compiler}" --)
+    get_target_property(type ${target} TYPE)
+    if(type STREQUAL EXECUTABLE AND SKEWFLOW_BACKEND STREQUAL hip)
+      skewflow_link_as_the_host_compiler(${target})
+    endif()
   endif()
 endfunction()

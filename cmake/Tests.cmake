@@ -54,8 +54,12 @@ if(SKEWFLOW_PYTHON STREQUAL /usr/bin/python3)
   list(APPEND skewflow_python_path "PYTHONPATH=path_list_prepend:${skewflow_cache}/vtk")  # from scripts/setup test
 endif()
 
-foreach(area system python builds install)
+set(skewflow_python_areas system python builds install)
+if(SKEWFLOW_BACKEND STREQUAL cuda)
+  list(APPEND skewflow_python_areas cuda_on_cpu)
+endif()
+foreach(area IN LISTS skewflow_python_areas)
   add_test(NAME ${area} COMMAND ${SKEWFLOW_PYTHON} -m pytest -q tests/${area} WORKING_DIRECTORY ${PROJECT_SOURCE_DIR})
   set_tests_properties(${area} PROPERTIES ENVIRONMENT "${skewflow_test_environment}"
-                                          ENVIRONMENT_MODIFICATION "${skewflow_python_path}")
+                                          ENVIRONMENT_MODIFICATION "${skewflow_python_path}" TIMEOUT 3600)
 endforeach()

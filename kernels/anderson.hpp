@@ -20,7 +20,7 @@ struct MixWeights {
 
 // Completes column `newest`, which holds minus the last iteration's part.
 // Returns each column's dot products with f, then those with the newest column, then f . f.
-inline Totals<2 * kMixWindow + 1> mix_products(const MixHistory& h, const Extents& cells, int newest) {
+inline Pending<Totals<2 * kMixWindow + 1>> mix_products(const MixHistory& h, const Extents& cells, int newest) {
   return reduce_cells<Totals<2 * kMixWindow + 1>>(
       {"mix products", 20 + 4 * kMixWindow}, cells, KOKKOS_LAMBDA(const Cell& c) {
         const double f = h.field(c.slot) - h.before(c.slot);

@@ -51,9 +51,15 @@ struct CellByCell {
     const Samples q{balance};
     SumsOf<Balance> faces;
     SKEWFLOW_EACH(m, Balance::kDim) {
-      const auto lower = balance.face(c, m, q);
-      const auto upper = balance.face(c.moved(m, 1), m, q);
-      SKEWFLOW_EACH(n, Balance::kFluxes) faces.add(n, lower[n], upper[n]);
+      // Unrolled, this loop lets a GPU's compiler load for all faces at once, which takes every register there is.
+      SKEWFLOW_KEEP_ROLLED_ON_GPU
+      for (int upper = 0; upper < 2; ++upper) {
+        const auto values = balance.face(c.moved(m, upper), m, q);
+        SKEWFLOW_EACH(n, Balance::kFluxes) {
+          faces.outflow[n] += upper == 1 ? values[n] : -values[n];
+          faces.sum[n] += values[n];
+        }
+      }
     }
     return balance.cell(c, faces);
   }
@@ -220,15 +226,13 @@ struct MarchSweep {
 
 // The totals of this rank's cells.
 template <class Balance>
-typename Balance::Result reduce_balance(Kernel kernel, const Extents& extents, const Balance& balance) {
+Pending<typename Balance::Result> reduce_balance(Kernel kernel, const Extents& extents, const Balance& balance) {
   using namespace loop_detail;
-  typename Balance::Result total;
   if constexpr (kFlat || !Balance::kStaged) {
-    total = reduce_cells<typename Balance::Result>(kernel, extents, CellByCell<Balance>{balance});
+    return reduce_cells<typename Balance::Result>(kernel, extents, CellByCell<Balance>{balance});
   } else {
-    sweep_patches(kernel, extents, MarchSweep<Balance>{balance}, &total);
+    return sweep_boxes<typename Balance::Result>(kernel, extents, MarchSweep<Balance>{balance});
   }
-  return total;
 }
 
 }  // namespace skewflow

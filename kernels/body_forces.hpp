@@ -45,11 +45,6 @@ inline void close_jumps(const BoundaryFaces& boundary, const Vectors& jumps, con
       });
 }
 
-inline void pick_midpoints(const Array<int>& slots, const TimeLevels& field, const Scalars& result) {
-  for_each_item(
-      {"pick midpoints", 28}, static_cast<int>(slots.size()), KOKKOS_LAMBDA(int n) { result(n) = field(slots(n), 0); });
-}
-
 // The flux that the pressure's jumps leave of the hydrostatic ones, without cross terms.
 template <class Metrics>
 void hydrostatic_flux(const Metrics& g, const Extents& cells, const BoundaryFaces& boundary, const Vectors& jumps,
@@ -71,8 +66,8 @@ void hydrostatic_flux(const Metrics& g, const Extents& cells, const BoundaryFace
 // source += sum S jumps / 2: V G applied to the jumps, so that a hydrostatic pressure cancels it exactly. Returns the
 // work, and the force along `direction`.
 template <class Metrics>
-Totals<2> add_jump_force(const Metrics& g, const Extents& cells, const Vectors& jumps, const TimeLevels& velocity,
-                         Triple direction, const Vectors& source) {
+Pending<Totals<2>> add_jump_force(const Metrics& g, const Extents& cells, const Vectors& jumps,
+                                  const TimeLevels& velocity, Triple direction, const Source& source) {
   return reduce_cells<Totals<2>>(
       {"jump force", 40 * Metrics::kDim + Metrics::kAreaBytes}, cells, KOKKOS_LAMBDA(const Cell& c) {
         Totals<2> totals;
@@ -82,7 +77,7 @@ Totals<2> add_jump_force(const Metrics& g, const Extents& cells, const Vectors& 
             if (!g.has_area(m, a)) continue;
             force += 0.5 * (g.area(c, m, a) * jumps(c.slot, m) + g.area(c.moved(m, 1), m, a) * jumps(c.above(m), m));
           }
-          source(c.slot, a) += force;
+          source.add(c, a, force);
           totals[0] += force * velocity(c.slot, a);
           totals[1] += force * direction[a];
         }

@@ -1,4 +1,4 @@
-// What crosses physical boundaries: diffusion, backflow, the outflow's correction, and the loads on surfaces.
+// What crosses physical boundaries: diffusion, backflow, and the outflow's correction.
 #pragma once
 
 #include "kernels/boundary_ghosts.hpp"
@@ -14,15 +14,23 @@ KOKKOS_FORCEINLINE_FUNCTION Real neutral_backflow(const BoundaryStencil& f, cons
   return 0.5 * (q(f.inner, a) - q(f.cell, a));
 }
 
+// Where only boundaries add to the source, the cells along them are all that need clearing.
+inline void clear_boundary_cells(const BoundaryFaces& boundary, int components, const Vectors& source) {
+  for_each_item(
+      {"clear boundary cells", 64}, boundary.cell_count(), KOKKOS_LAMBDA(int cell) {
+        for (int a = 0; a < components; ++a) source(boundary.stencils(boundary.first_of_cell(cell)).cell, a) = 0;
+      });
+}
+
 // source += nu S . grad u, and two terms that keep or remove energy:
 // - Fluid that comes back through an outflow carries half the cell's velocity, and so no energy. Where outflows drive
 //   the flow (`feeding`), it keeps its normal velocity.
 // - A curved slip wall with a mirrored pressure turns the flow along itself.
 // Returns the work, the dissipation in the half cells, and the force along `direction`.
 template <int D>
-Totals<3> add_boundary_stresses(const BoundaryFaces& boundary, const TimeLevels& u, const DiffusedState& diffused,
-                                const TimeLevels& flux, const Scalars& pressure, Real viscosity, bool feeding,
-                                Triple direction, const Vectors& source) {
+Pending<Totals<3>> add_boundary_stresses(const BoundaryFaces& boundary, const TimeLevels& u,
+                                         const DiffusedState& diffused, const TimeLevels& flux, const Scalars& pressure,
+                                         Real viscosity, bool feeding, Triple direction, const Vectors& source) {
   return reduce_items<Totals<3>>(
       {"boundary stresses", kBoundaryBytes}, boundary.cell_count(), KOKKOS_LAMBDA(int cell) {
         Totals<3> totals;
@@ -148,39 +156,6 @@ inline void add_outflow_speed(const BoundaryFaces& boundary, Real speed, const V
       {"balance outflow", kBoundaryBytes}, boundary.count(), KOKKOS_LAMBDA(int n) {
         const BoundaryStencil& f = boundary.stencils(n);
         if (f.kind == FaceKind::kOutflow) flux(f.face, f.axis) += f.outward * f.size * speed;
-      });
-}
-
-enum SurfaceColumn { kShearX, kSurfacePressure = 3, kSurfaceHeatFlux, kSurfaceOutflow, kSurfaceColumns };
-
-// The fluid's stress on each face, with (grad u)^T n = grad_s (u . n) - (grad n) u - n div_s u from the velocity along
-// the boundary. `temperature` may be empty.
-template <int D>
-void surface_values(const BoundaryFaces& boundary, const Array<SurfaceStencil>& surface, const Vectors& u,
-                    const Vectors& flux, const Scalars& pressure, const Vectors& temperature, Real viscosity,
-                    const Vectors& result) {
-  const bool heated = temperature.size() > 0;
-  for_each_item(
-      {"surface values", kBoundaryBytes}, boundary.count(), KOKKOS_LAMBDA(int n) {
-        const BoundaryStencil& f = boundary.stencils(n);
-        const SurfaceStencil& s = surface(n);
-        const bool wall = f.kind == FaceKind::kWall || f.kind == FaceKind::kSlip;
-        const auto on_face = [&](int cell, int a) { return 0.5 * (u(cell, a) + u(cell + f.ghost - f.cell, a)); };
-        Triple strain;
-        SKEWFLOW_EACH(a, D) {
-          strain[a] = boundary_flux(f, u, a) / f.size;
-          SKEWFLOW_EACH(b, D) {
-            if (wall) strain[a] -= f.curvature[a][b] * on_face(f.cell, b);
-            SKEWFLOW_EACH(t, D - 1) {
-              const Real difference = on_face(s.plus[t], b) - on_face(s.minus[t], b);
-              strain[a] += ((wall ? 0 : s.dual[t][a] * f.normal[b]) - f.normal[a] * s.dual[t][b]) * difference;
-            }
-          }
-          result(n, kShearX + a) = -viscosity * strain[a];
-        }
-        result(n, kSurfacePressure) = 0.5 * (pressure(f.cell) + pressure(f.ghost));
-        result(n, kSurfaceHeatFlux) = heated ? boundary_flux(f, temperature, 0) / f.size : 0;
-        result(n, kSurfaceOutflow) = f.outward * flux(f.face, f.axis);
       });
 }
 

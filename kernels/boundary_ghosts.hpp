@@ -9,6 +9,7 @@ namespace skewflow::kernels {
 struct BoundaryFaces {
   Array<BoundaryStencil> stencils;
   Array<int> first_of_cell;
+  Array<BoundaryPlace> places;
 
   int count() const { return static_cast<int>(stencils.size()); }
   int cell_count() const { return static_cast<int>(first_of_cell.size()) - 1; }

@@ -27,6 +27,12 @@ struct BoundaryStencil {
   double curvature[3][3] = {};  // the surface gradient of the normal
 };
 
+// Where a boundary face lies. Few kernels need this.
+struct BoundaryPlace {
+  double centre[3] = {};
+  double index_gradient[3][3] = {};  // a velocity u crosses u . index_gradient[m] cells per time along m
+};
+
 // The gradient along a boundary is sum dual (q_plus - q_minus), over the faces of these cells. They lie on the same
 // smooth piece of the same boundary.
 struct SurfaceStencil {

@@ -15,6 +15,12 @@
 #define SKEWFLOW_SIMD _Pragma("GCC ivdep")
 #endif
 
+#if defined(__CUDA_ARCH__) || defined(__HIP_DEVICE_COMPILE__)
+#define SKEWFLOW_KEEP_ROLLED_ON_GPU _Pragma("unroll 1")
+#else
+#define SKEWFLOW_KEEP_ROLLED_ON_GPU SKEWFLOW_UNROLL
+#endif
+
 // A loop over directions or components. It must be unrolled for the cell loop around it to vectorise.
 // NOLINTNEXTLINE(bugprone-macro-parentheses): `index` is declared here
 #define SKEWFLOW_EACH(index, count) SKEWFLOW_UNROLL for (int index = 0; index < (count); ++index)
@@ -45,7 +51,7 @@ KOKKOS_FORCEINLINE_FUNCTION Cell cell_at(const Extent& e, int i, int j, int k) {
           {1, e.stride[1], e.stride[2]}};
 }
 
-// What a reducing kernel returns for one item: `Sums` terms to add, then `Maxima` non-negative values.
+// What a reducing kernel returns for one item: `Sums` terms to add, then `Maxima` values.
 template <int Sums, int Maxima = 0>
 struct Totals {
   static constexpr int kSums = Sums;
@@ -54,6 +60,11 @@ struct Totals {
 
   KOKKOS_FORCEINLINE_FUNCTION double operator[](int n) const { return value[n]; }
   KOKKOS_FORCEINLINE_FUNCTION double& operator[](int n) { return value[n]; }
+  KOKKOS_FORCEINLINE_FUNCTION static Totals of_nothing() {
+    Totals totals;
+    SKEWFLOW_EACH(n, Maxima) totals[Sums + n] = -HUGE_VAL;
+    return totals;
+  }
   KOKKOS_FORCEINLINE_FUNCTION static void merge(int n, double& total, double term) {
     total = n < Sums ? total + term : math::max(term, total);
   }

@@ -28,6 +28,11 @@ void copy_indexed(const char* name, int count, int components, const From* from,
       });
 }
 
+inline void pick_values(int count, const int* slots, const Scalars& field, double* values) {
+  for_each_item(
+      {"pick values", 20}, count, KOKKOS_LAMBDA(int n) { values[n] = field(slots[n]); });
+}
+
 // `slots` come in fours: the first gets the mean of the other three.
 template <class Value>
 void set_means(const Array<int>& slots, int components, std::ptrdiff_t component_stride, Value* data) {

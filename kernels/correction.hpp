@@ -17,8 +17,8 @@ void correct_flux(const Coefficients& k, const Extents& cells, const Array<Value
 
 // u -= G phi and P += pressure_scale phi. Returns the largest change of velocity.
 template <class Metrics, class Value>
-double correct_velocity(const Metrics& g, const Extents& cells, const Array<Value>& phi, Real pressure_scale,
-                        const Vectors& velocity, const Scalars& pressure) {
+PendingMax correct_velocity(const Metrics& g, const Extents& cells, const Array<Value>& phi, Real pressure_scale,
+                            const Vectors& velocity, const Scalars& pressure) {
   return reduce_cells<Totals<0, 1>>(
       {"correct velocity", sizeof(Value) + 16 * (Metrics::kDim + 1) + Metrics::kAreaBytes + Metrics::kVolumeBytes},
       cells, KOKKOS_LAMBDA(const Cell& c) {
@@ -31,7 +31,7 @@ double correct_velocity(const Metrics& g, const Extents& cells, const Array<Valu
         }
         pressure(c.slot) += pressure_scale * widened(c.slot);
         return largest;
-      })[0];
+      });
 }
 
 // P -= viscosity laplacian(phi), where -V laplacian(phi) is `rhs`: the pressure that holds G phi against stiff

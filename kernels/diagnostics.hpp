@@ -62,7 +62,7 @@ FlowTotals flow_totals(const Metrics& g, const Extents& cells, const Vectors& u,
 
 // The integrals of q - reference and of its square, and the largest |q - reference|.
 template <class Metrics>
-Totals<2, 1> deviation(const Metrics& g, const Extents& cells, const Scalars& q, Real reference) {
+Pending<Totals<2, 1>> deviation(const Metrics& g, const Extents& cells, const Scalars& q, Real reference) {
   return reduce_cells<Totals<2, 1>>(
       {"deviation", 8 + Metrics::kVolumeBytes}, cells, KOKKOS_LAMBDA(const Cell& c) {
         const Real excess = q(c.slot) - reference;

@@ -32,8 +32,9 @@ KOKKOS_FORCEINLINE_FUNCTION Real wale_rate(const VelocityGradient& gradient) {
 // `length_squared` is (C_w Delta)^2. Stores nu_t and, as component a D + b, du_a / dx_b. Returns the largest
 // nu_t and the largest nu_t / h^2.
 template <class Metrics>
-Totals<0, 2> eddy_viscosity(const Metrics& g, const Extents& cells, const DiffusedState& velocity,
-                            const Scalars& length_squared, const Scalars& viscosity, const Vectors& gradients) {
+Pending<Totals<0, 2>> eddy_viscosity(const Metrics& g, const Extents& cells, const DiffusedState& velocity,
+                                     const Scalars& length_squared, const Scalars& viscosity,
+                                     const Vectors& gradients) {
   constexpr int kDim = Metrics::kDim;
   return reduce_cells<Totals<0, 2>>(
       {"eddy viscosity", 8 * (2 * kDim + kDim * kDim + 2) + Metrics::kAreaBytes + Metrics::kVolumeBytes}, cells,
@@ -62,7 +63,7 @@ struct EddyBalance {
   Scalars viscosity;
   Vectors gradients;
   Real share;
-  Vectors source;
+  Source source;
 
   KOKKOS_FORCEINLINE_FUNCTION Real sample(int slot, int a) const { return diffused(slot, a); }
 
@@ -81,27 +82,28 @@ struct EddyBalance {
   }
 
   KOKKOS_FORCEINLINE_FUNCTION Result cell(const Cell& c, const FaceSums<kFluxes>& faces) const {
-    SKEWFLOW_EACH(a, N) source(c.slot, a) += faces.outflow[a];
+    SKEWFLOW_EACH(a, N) source.add(c, a, faces.outflow[a]);
     return {{0.5 * faces.sum[N]}};
   }
 };
 
 // Returns the dissipation.
 template <Transported What, class Metrics>
-double add_eddy_fluxes(const Metrics& g, const Extents& cells, const TimeLevels& field, const DiffusedState& diffused,
-                       const Scalars& viscosity, const Vectors& gradients, Real share, const Vectors& source) {
+PendingSum add_eddy_fluxes(const Metrics& g, const Extents& cells, const TimeLevels& field,
+                           const DiffusedState& diffused, const Scalars& viscosity, const Vectors& gradients,
+                           Real share, const Source& source) {
   constexpr int N = components_of(What, Metrics::kDim);
   const std::size_t bytes = 8 * (4 * N + 1) + (What == Transported::kMomentum ? 8 * N * N + Metrics::kAreaBytes : 0) +
                             Metrics::kDim * Metrics::kLineBytes;
   return reduce_balance({"eddy fluxes", bytes}, cells,
-                        EddyBalance<What, Metrics>{g, field, diffused, viscosity, gradients, share, source})[0];
+                        EddyBalance<What, Metrics>{g, field, diffused, viscosity, gradients, share, source});
 }
 
 // No eddy stress crosses a boundary, but for the normal one at a slip wall, 2 nu_t du_n/dn, as across a plane of
 // symmetry. Returns the dissipation.
 template <int D>
-double add_eddy_slip_stress(const BoundaryFaces& boundary, const TimeLevels& u, const DiffusedState& diffused,
-                            const Scalars& viscosity, const Vectors& gradients, const Vectors& source) {
+PendingSum add_eddy_slip_stress(const BoundaryFaces& boundary, const TimeLevels& u, const DiffusedState& diffused,
+                                const Scalars& viscosity, const Vectors& gradients, const Vectors& source) {
   return reduce_items<Totals<1>>(
       {"eddy slip stress", kBoundaryBytes}, boundary.cell_count(), KOKKOS_LAMBDA(int cell) {
         Totals<1> dissipation;
@@ -120,7 +122,7 @@ double add_eddy_slip_stress(const BoundaryFaces& boundary, const TimeLevels& u, 
           }
         }
         return dissipation;
-      })[0];
+      });
 }
 
 }  // namespace skewflow::kernels

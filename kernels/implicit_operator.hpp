@@ -105,7 +105,7 @@ void jacobi_sweep(const Extents& cells, const Step& step, const Components<float
 
 // The last sweep adds scale * delta to the field. Returns the largest change.
 template <int N, class Step>
-double jacobi_update(const Extents& cells, const Step& step, Real scale, const Vectors& field) {
+PendingMax jacobi_update(const Extents& cells, const Step& step, Real scale, const Vectors& field) {
   return reduce_cells<Totals<0, 1>>(
       {"jacobi update", step.bytes(N) + 16 * N}, cells, KOKKOS_LAMBDA(const Cell& c) {
         Totals<0, 1> largest;
@@ -115,7 +115,7 @@ double jacobi_update(const Extents& cells, const Step& step, Real scale, const V
           largest[0] = math::max(math::abs(change), largest[0]);
         }
         return largest;
-      })[0];
+      });
 }
 
 // For multigrid: the coupling to 2 D neighbours by convection and eddies, then V / tau.
@@ -148,12 +148,12 @@ void unscale_residual(const Metrics& g, const Extents& cells, const Array<float>
 
 // field += scale * delta. Returns the largest change.
 template <class Value>
-double add_increment(const Extents& cells, const Array<Value>& delta, Real scale, const Scalars& field) {
+PendingMax add_increment(const Extents& cells, const Array<Value>& delta, Real scale, const Scalars& field) {
   return reduce_cells<Totals<0, 1>>(
       {"add increment", 16 + sizeof(Value)}, cells, KOKKOS_LAMBDA(const Cell& c) {
         field(c.slot) += scale * delta(c.slot);
         return Totals<0, 1>{{math::abs(scale * delta(c.slot))}};
-      })[0];
+      });
 }
 
 }  // namespace skewflow::kernels

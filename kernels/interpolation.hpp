@@ -84,12 +84,13 @@ void keep_stabiliser(const Metrics& g, const Extents& cells, const Vectors& old_
       });
 }
 
-// Second pass: F += (d_R - d_L) / 4
-template <int D>
-void add_stabiliser(const Extents& cells, const Vectors& weighted, const Vectors& flux) {
-  for_each_face<D>(
-      {"add stabiliser", 24 * D}, cells, KOKKOS_LAMBDA(const Cell& c, int m) {
-        flux(c.slot, m) += 0.25 * (weighted(c.slot, m) - weighted(c.below(m), m));
+// Second pass: F = A u + (d_R - d_L) / 4
+template <class Metrics>
+void interpolate_stabilised(const Metrics& g, const Extents& cells, const Vectors& velocity, const Vectors& weighted,
+                            const Vectors& flux) {
+  for_each_face<Metrics::kDim>(
+      {"interpolate stabilised", 24 * Metrics::kDim + Metrics::kAreaBytes}, cells, KOKKOS_LAMBDA(const Cell& c, int m) {
+        flux(c.slot, m) = interpolated_flux(g, c, m, velocity) + 0.25 * (weighted(c.slot, m) - weighted(c.below(m), m));
       });
 }
 

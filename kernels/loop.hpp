@@ -2,129 +2,44 @@
 #pragma once
 
 #include <algorithm>
-#include <cstddef>
-#include <type_traits>
-#include <utility>
 
-#include "kernels/cell.hpp"
+#include "kernels/launch.hpp"
 
 namespace skewflow {
 
-// A kernel's label for Kokkos Tools, and the bytes per cell or item that it must read and write.
-struct Kernel {
-  const char* name;
-  std::size_t bytes;
-};
-
-// Bytes of all kernels launched so far; `skewflow bench` reads it.
-inline double bytes_moved = 0;
-
 // The array that a kernel writes, `Width` cells along i for each item of its range. The kernel then fills the ghosts
-// that Extent::ghost_copy names too, which spares a launch for the halo. It must not read them.
+// that its Extents name too, which spares a launch for the halo. It must not read them.
 template <class Value, int Width = 1>
 struct GhostCopy {
   Array<Value> field;
 
-  KOKKOS_FORCEINLINE_FUNCTION void operator()(const Cell& c, int side, int offset) const {
+  KOKKOS_FORCEINLINE_FUNCTION void by_offset(const Cell& c, int side, int offset) const {
     SKEWFLOW_EACH(n, Width) {
       const int slot = c.slot + (Width - 1) * c.i + n;
       if (side >= 2 || n == side * (Width - 1)) field(slot + offset) = field(slot);
+    }
+  }
+
+  KOKKOS_FORCEINLINE_FUNCTION void by_list(const Extent& e, const Cell& c, int side, const int* ghost_slots) const {
+    const int j = c.line[1] - e.line[1];
+    const int k = c.line[2] - e.line[2];
+    SKEWFLOW_EACH(n, Width) {
+      if (side < 2 && n != side * (Width - 1)) continue;
+      const int place = side < 2 ? j + e.size[1] * k : Width * (c.i + e.size[0] * (side < 4 ? k : j)) + n;
+      const int ghost = ghost_slots[e.ghost_list[side] + place];
+      if (ghost >= 0) field(ghost) = field(c.slot + (Width - 1) * c.i + n);
     }
   }
 };
 
 namespace loop_detail {
 
-#ifdef SKEWFLOW_FLAT_LOOPS
-constexpr bool kFlat = true;
-#else
-constexpr bool kFlat = !std::is_same_v<Kokkos::DefaultExecutionSpace, Kokkos::DefaultHostExecutionSpace>;
-#endif
 constexpr int kTileRows = 16;  // a stencil's three planes of a tile stay in the level-2 cache
 constexpr int kLanes = 256;
-
-// Without a bound on its blocks, HIP plans for 1024 threads and leaves each too few registers for a wide stencil.
-using Range = Kokkos::RangePolicy<Kokkos::IndexType<int>, Kokkos::LaunchBounds<256, 1>>;
 
 // A device needs its own copy of a kernel's body. A CPU is spared the copying of Views.
 template <class Body>
 using Held = std::conditional_t<kFlat, Body, const Body&>;
-
-template <int>
-using Total = double&;
-
-// Spreads a Totals over Kokkos's built-in reducers, whose interface is the same in all versions.
-template <class Result, class Body, int... N>
-struct Reduction {
-  Body body;
-
-  KOKKOS_FORCEINLINE_FUNCTION void operator()(int item, Total<N>... totals) const {
-    const Result terms = body(item);
-    (Result::merge(N, totals, terms[N]), ...);
-  }
-};
-
-template <class Result, class Body, int... N>
-void reduce_into(Result& total, const char* name, int count, const Body& body, std::integer_sequence<int, N...>) {
-  Result part;
-  Kokkos::parallel_reduce(name, Range(0, count), Reduction<Result, Body, N...>{body},
-                          std::conditional_t<(N < Result::kSums), Kokkos::Sum<double, Kokkos::HostSpace>,
-                                             Kokkos::Max<double, Kokkos::HostSpace>>(part[N])...);
-  (Result::merge(N, total[N], part[N]), ...);
-}
-
-// The one place where kernels start. `total` takes their results, if they have any.
-template <class Result, class Body>
-void launch(const char* name, int count, const Body& body, [[maybe_unused]] Result* total) {
-  if (count == 0) return;
-  if constexpr (std::is_void_v<Result>) {
-    Kokkos::parallel_for(name, Range(0, count), body);
-  } else {
-    reduce_into(*total, name, count, body, std::make_integer_sequence<int, Result::kCount>());
-  }
-}
-
-// A sweep is a way through a patch, in two forms:
-//   range(cells), at(cells, c)     on a GPU: the items, and what one thread does
-//   parts(cells), run(cells, n)    on a CPU: the number of parts, and what a thread does with one
-template <class Result, class Sweep>
-struct FlatSweep {
-  Extent cells;
-  Sweep sweep;
-
-  KOKKOS_FORCEINLINE_FUNCTION Result operator()(int n) const {
-    const Extent range = Sweep::range(cells);
-    const int row = n / range.size[0];
-    return sweep.at(cells, cell_at(cells, n - row * range.size[0], row % range.size[1], row / range.size[1]));
-  }
-};
-
-// Hides the sweep's type from Kokkos, so that its launch code is compiled once.
-template <class Result>
-struct TiledSweep {
-  Result (*run)(const void*, const Extent&, int);
-  const void* sweep;
-  const Extent* cells;
-
-  Result operator()(int part) const { return run(sweep, *cells, part); }
-};
-
-template <class Result, class Sweep>
-Result run_part(const void* sweep, const Extent& cells, int part) {
-  return static_cast<const Sweep*>(sweep)->run(cells, part);
-}
-
-template <class Result, class Sweep>
-void sweep_patches(Kernel kernel, const Extents& extents, const Sweep& sweep, Result* total) {
-  for (const Extent& cells : extents) {
-    bytes_moved += static_cast<double>(kernel.bytes) * cells.count();
-    if constexpr (kFlat) {
-      launch(kernel.name, Sweep::range(cells).count(), FlatSweep<Result, Sweep>{cells, sweep}, total);
-    } else {
-      launch(kernel.name, Sweep::parts(cells), TiledSweep<Result>{run_part<Result, Sweep>, &sweep, &cells}, total);
-    }
-  }
-}
 
 // One partial result for each place in a row, so that a reducing loop has no carried dependence.
 template <class Result>
@@ -167,7 +82,7 @@ template <class Result, class Body>
 struct CellSweep {
   Held<Body> body;
 
-  KOKKOS_FORCEINLINE_FUNCTION static Extent range(const Extent& cells) { return cells; }
+  static constexpr int kGrown = 0;
   KOKKOS_FORCEINLINE_FUNCTION Result at(const Extent& /*cells*/, const Cell& c) const { return body(c); }
 
   static int parts(const Extent& cells) { return RowTile::count(cells); }
@@ -197,14 +112,16 @@ struct CellSweep {
 template <class Body, class Copy>
 struct GhostCopySweep : CellSweep<void, Body> {
   Held<Copy> copy;
+  const int* ghost_slots;
 
   KOKKOS_FORCEINLINE_FUNCTION static int rim(const Extent& e, int side) { return side % 2 * (e.size[side / 2] - 1); }
 
   KOKKOS_FORCEINLINE_FUNCTION void at(const Extent& e, const Cell& c) const {
     this->body(c);
     SKEWFLOW_EACH(side, 6) {
-      const bool on_side = c.line[side / 2] - e.line[side / 2] == rim(e, side);
-      if (on_side && e.ghost_copy[side] != 0) copy(c, side, e.ghost_copy[side]);
+      if (c.line[side / 2] - e.line[side / 2] != rim(e, side)) continue;
+      if (e.ghost_offset[side] != 0) copy.by_offset(c, side, e.ghost_offset[side]);
+      if (e.ghost_list[side] >= 0) copy.by_list(e, c, side, ghost_slots);
     }
   }
 
@@ -212,14 +129,23 @@ struct GhostCopySweep : CellSweep<void, Body> {
     CellSweep<void, Body>::run(e, part);
     const RowTile tile(e, part);
     SKEWFLOW_EACH(side, 6) {
-      if (e.ghost_copy[side] == 0 || (side >= 4 && tile.k != rim(e, side))) continue;
+      if (e.ghost_offset[side] == 0 || (side >= 4 && tile.k != rim(e, side))) continue;
       for (int j = tile.first_row; j < tile.end_row; ++j) {
         if (side < 2) {
-          copy(cell_at(e, rim(e, side), j, tile.k), side, e.ghost_copy[side]);
+          copy.by_offset(cell_at(e, rim(e, side), j, tile.k), side, e.ghost_offset[side]);
         } else if (side >= 4 || j == rim(e, side)) {
           SKEWFLOW_SIMD
-          for (int i = 0; i < e.size[0]; ++i) copy(cell_at(e, i, j, tile.k), side, e.ghost_copy[side]);
+          for (int i = 0; i < e.size[0]; ++i) copy.by_offset(cell_at(e, i, j, tile.k), side, e.ghost_offset[side]);
         }
+      }
+    }
+    for (int side = 0; side < 6; ++side) {
+      if (e.ghost_list[side] < 0 || (side >= 4 && tile.k != rim(e, side))) continue;
+      const int first = side < 2 ? rim(e, side) : 0;
+      const int end = side < 2 ? first + 1 : e.size[0];
+      for (int j = tile.first_row; j < tile.end_row; ++j) {
+        if (side / 2 == 1 && j != rim(e, side)) continue;
+        for (int i = first; i < end; ++i) copy.by_list(e, cell_at(e, i, j, tile.k), side, ghost_slots);
       }
     }
   }
@@ -230,10 +156,7 @@ template <int D, class Body>
 struct FaceSweep {
   Held<Body> body;
 
-  KOKKOS_FORCEINLINE_FUNCTION static Extent range(Extent cells) {
-    SKEWFLOW_EACH(m, D) cells.size[m] += 1;  // to reach the high face of the last cell
-    return cells;
-  }
+  static constexpr int kGrown = D;  // to reach the high face of the last cell
   KOKKOS_FORCEINLINE_FUNCTION void at(const Extent& cells, const Cell& c) const {
     SKEWFLOW_EACH(m, D) {
       bool exists = true;
@@ -242,6 +165,10 @@ struct FaceSweep {
     }
   }
 
+  static Extent range(Extent cells) {
+    SKEWFLOW_EACH(m, D) cells.size[m] += 1;
+    return cells;
+  }
   static int parts(const Extent& cells) { return RowTile::count(range(cells)); }
   __attribute__((flatten)) void run(const Extent e, int part) const {
     const Body& own = body;
@@ -264,39 +191,37 @@ struct FaceSweep {
 template <class Body>
 void for_each_item(Kernel kernel, int count, const Body& body) {
   bytes_moved += static_cast<double>(kernel.bytes) * count;
-  loop_detail::launch<void>(kernel.name, count, body, nullptr);
+  loop_detail::launch<void>(kernel.name, count, body);
 }
 
 template <class Result, class Body>
-Result reduce_items(Kernel kernel, int count, const Body& body) {
+Pending<Result> reduce_items(Kernel kernel, int count, const Body& body) {
   bytes_moved += static_cast<double>(kernel.bytes) * count;
-  Result total;
-  loop_detail::launch(kernel.name, count, body, &total);
-  return total;
+  return loop_detail::launch<Result>(kernel.name, count, body);
 }
 
 // body(cell)
 template <class Body>
 void for_each_cell(Kernel kernel, const Extents& extents, const Body& body) {
-  loop_detail::sweep_patches<void>(kernel, extents, loop_detail::CellSweep<void, Body>{body}, nullptr);
+  loop_detail::sweep_boxes<void>(kernel, extents, loop_detail::CellSweep<void, Body>{body});
 }
 
 template <class Copy, class Body>
 void for_each_cell(Kernel kernel, const Extents& extents, const Copy& copy, const Body& body) {
-  loop_detail::sweep_patches<void>(kernel, extents, loop_detail::GhostCopySweep<Body, Copy>{{body}, copy}, nullptr);
+  using namespace loop_detail;
+  const int* ghost_slots = kFlat ? BoxTable::of(extents).ghost_slots.data() : extents.ghost_slots().data();
+  sweep_boxes<void>(kernel, extents, GhostCopySweep<Body, Copy>{{body}, copy, ghost_slots});
 }
 
 template <class Result, class Body>
-Result reduce_cells(Kernel kernel, const Extents& extents, const Body& body) {
-  Result total;
-  loop_detail::sweep_patches(kernel, extents, loop_detail::CellSweep<Result, Body>{body}, &total);
-  return total;
+Pending<Result> reduce_cells(Kernel kernel, const Extents& extents, const Body& body) {
+  return loop_detail::sweep_boxes<Result>(kernel, extents, loop_detail::CellSweep<Result, Body>{body});
 }
 
 // body(face, direction) for all faces of the cells
 template <int D, class Body>
 void for_each_face(Kernel kernel, const Extents& extents, const Body& body) {
-  loop_detail::sweep_patches<void>(kernel, extents, loop_detail::FaceSweep<D, Body>{body}, nullptr);
+  loop_detail::sweep_boxes<void>(kernel, extents, loop_detail::FaceSweep<D, Body>{body});
 }
 
 // Labels a phase for Kokkos Tools.

@@ -162,6 +162,17 @@ struct DiffusedState {
   }
 };
 
+// The sum of the terms of a right-hand side, integrated over each cell. The first term overwrites what was there.
+struct Source {
+  Vectors values;
+  bool is_first = false;
+
+  KOKKOS_FORCEINLINE_FUNCTION void add(const Cell& c, int a, Real term) const {
+    const Real before = values(c.slot, a);
+    values(c.slot, a) = is_first ? term : before + term;
+  }
+};
+
 // `share` times the molecular and the eddy viscosity together.
 struct StiffViscosity {
   Real share = 0;

@@ -2,6 +2,7 @@
 // x_neighbour).
 #pragma once
 
+#include "kernels/ghost_prolongation.hpp"
 #include "kernels/loop.hpp"
 
 namespace skewflow::kernels {
@@ -150,6 +151,18 @@ void prolong(const Transfer& t, const Extents& range, const Array<Value>& coarse
           fine(slot) = (kept > 0 ? fine(slot) : 0) +
                        Value(0.25) * (shared + coarse(parent + (Paired ? 2 * n - 1 : t.toward(c.line[0]))));
         }
+      });
+}
+
+// Into both of the arrays that the sweeps go back and forth between.
+template <class Value>
+void prolong_to_ghosts(const Array<GhostProlongation>& ghosts, const Array<Value>& coarse, const Array<Value>& fine,
+                       const Array<Value>& other) {
+  for_each_item(
+      {"multigrid ghosts", sizeof(GhostProlongation) + 5 * sizeof(Value)}, static_cast<int>(ghosts.size()),
+      KOKKOS_LAMBDA(int n) {
+        const GhostProlongation& g = ghosts(n);
+        other(g.ghost) = fine(g.ghost) = fine(g.cell) + g.share * (coarse(g.beyond) - coarse(g.parent));
       });
 }
 

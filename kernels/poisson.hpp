@@ -24,8 +24,8 @@ struct PoissonCoefficients {
 
 // rhs = source - D F. Returns the sums of rhs, rhs^2 and F^2; the last gives the level of round-off.
 template <int D, bool HasSource = false, class Value>
-Totals<3> negative_divergence(const Extents& cells, const Vectors& flux, const Array<Value>& rhs,
-                              const Scalars& source = {}) {
+Pending<Totals<3>> negative_divergence(const Extents& cells, const Vectors& flux, const Array<Value>& rhs,
+                                       const Scalars& source = {}) {
   return reduce_cells<Totals<3>>(
       {"divergence", 8 * D + sizeof(Value)}, cells, KOKKOS_LAMBDA(const Cell& c) {
         Real inflow = HasSource ? source(c.slot) : 0;

@@ -78,9 +78,9 @@ struct TransportBalance {
 
 // Returns the viscous dissipation of the interior faces, and the largest |q^{n+1} - q^n|.
 template <Transported What, bool CrossTerms, bool Stiff, class Metrics>
-Totals<1, 1> transport_residual(const Metrics& g, const Extents& cells, const TimeLevels& field, const TimeLevels& flux,
-                                const TransportTerms& terms, const Array<float>& inverse_diagonal,
-                                const Components<float>& increment) {
+Pending<Totals<1, 1>> transport_residual(const Metrics& g, const Extents& cells, const TimeLevels& field,
+                                         const TimeLevels& flux, const TransportTerms& terms,
+                                         const Array<float>& inverse_diagonal, const Components<float>& increment) {
   constexpr int kDim = Metrics::kDim;
   constexpr bool kMomentum = What == Transported::kMomentum;
   constexpr int N = components_of(What, kDim);

@@ -78,11 +78,20 @@ void add_constant(const Extents& cells, double constant, const Array<Value>& x) 
       KOKKOS_LAMBDA(const Cell& c) { x(c.slot) += static_cast<Value>(constant); });
 }
 
+template <class Value>
+Pending<Totals<3>> sum_and_squares(const Extents& cells, const Array<Value>& x) {
+  return reduce_cells<Totals<3>>(
+      {"sum and squares", sizeof(Value)}, cells, KOKKOS_LAMBDA(const Cell& c) {
+        const double value = x(c.slot);
+        return Totals<3>{{value, value * value, 0}};
+      });
+}
+
 // x.x, x.y, y.y, x.z and y.z in one pass and one reduction
 enum Dot { kXX, kXY, kYY, kXZ, kYZ };
 
 template <class Value>
-Totals<5> dots(const Extents& cells, const Array<Value>& x, const Array<Value>& y, const Array<Value>& z) {
+Pending<Totals<5>> dots(const Extents& cells, const Array<Value>& x, const Array<Value>& y, const Array<Value>& z) {
   const bool shared = z.data() == x.data() || z.data() == y.data();
   return reduce_cells<Totals<5>>(
       {"dot products", (shared ? 2 : 3) * sizeof(Value)}, cells, KOKKOS_LAMBDA(const Cell& c) {

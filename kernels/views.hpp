@@ -7,6 +7,7 @@
 #include <cmath>
 #include <memory>
 #include <string>
+#include <type_traits>
 #include <vector>
 
 #include "kernels/real.hpp"
@@ -19,6 +20,32 @@ using Array = Kokkos::View<T*, Kokkos::LayoutLeft>;
 // (slot, component): one contiguous array per component.
 template <class T>
 using Components = Kokkos::View<T**, Kokkos::LayoutLeft>;
+
+constexpr bool kOnDevice = !std::is_same_v<Kokkos::DefaultExecutionSpace, Kokkos::DefaultHostExecutionSpace>;
+
+// Host memory that the device can copy to and from while the host goes on.
+#if defined(KOKKOS_ENABLE_CUDA)
+using PinnedSpace = Kokkos::CudaHostPinnedSpace;
+#elif defined(KOKKOS_ENABLE_HIP) && KOKKOS_VERSION >= 40000
+using PinnedSpace = Kokkos::HIPHostPinnedSpace;
+#elif defined(KOKKOS_ENABLE_HIP)
+using PinnedSpace = Kokkos::Experimental::HIPHostPinnedSpace;
+#else
+using PinnedSpace = Kokkos::HostSpace;
+#endif
+template <class T>
+using PinnedArray = Kokkos::View<T*, Kokkos::LayoutLeft, PinnedSpace>;
+
+// Puts a copy of some bytes in the device's queue. Each side is an Array or a PinnedArray.
+template <class To, class From>
+void queue_copy(const To& to, const From& from, std::size_t bytes, std::size_t first_byte = 0) {
+  const auto bytes_of = [&](const auto& view) {
+    using Space = typename std::decay_t<decltype(view)>::memory_space;
+    return Kokkos::View<char*, Kokkos::LayoutLeft, Space, Kokkos::MemoryUnmanaged>(
+        reinterpret_cast<char*>(view.data()) + first_byte, bytes);
+  };
+  if (bytes > 0) Kokkos::deep_copy(Kokkos::DefaultExecutionSpace(), bytes_of(to), bytes_of(from));
+}
 
 using Scalars = Array<Real>;
 using Vectors = Components<Real>;

@@ -5,12 +5,12 @@
 
 namespace skewflow::kernels {
 
-// The area of the boundaries, and the integral of the pressure over them.
-inline Totals<2> boundary_pressure(const BoundaryFaces& boundary, const Scalars& p) {
-  return reduce_items<Totals<2>>(
+// The integral of the pressure over the boundaries.
+inline PendingSum boundary_pressure(const BoundaryFaces& boundary, const Scalars& p) {
+  return reduce_items<Totals<1>>(
       {"boundary pressure", kBoundaryBytes}, boundary.count(), KOKKOS_LAMBDA(int n) {
         const BoundaryStencil& f = boundary.stencils(n);
-        return Totals<2>{{f.size, 0.5 * f.size * (p(f.cell) + p(f.ghost))}};
+        return Totals<1>{{0.5 * f.size * (p(f.cell) + p(f.ghost))}};
       });
 }
 

@@ -22,7 +22,8 @@ _FORMAT = 1
 @contextmanager
 def _open(path: Path) -> Iterator[Any]:
     try:
-        with h5py.File(path, "r") as file:
+        # Results never change in place, and many cluster file systems have no locks.
+        with h5py.File(path, "r", locking=False) as file:
             if file.attrs["format"] > _FORMAT:
                 raise ResultError(f"{path} has format {file.attrs['format']}: update this package to read it")
             yield file

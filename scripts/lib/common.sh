@@ -13,6 +13,14 @@ fail() {
   exit 2
 }
 
+# The user's choice of openmp, cuda or hip.
+chosen_backend() {
+  case ${SKEWFLOW_BACKEND:=openmp} in
+    openmp | cuda | hip) echo "$SKEWFLOW_BACKEND" ;;
+    *) fail "SKEWFLOW_BACKEND is '$SKEWFLOW_BACKEND'; choose openmp, cuda or hip" ;;
+  esac
+}
+
 have() { command -v "$1" >/dev/null; }
 
 cores() { env -u OMP_NUM_THREADS nproc 2>/dev/null || getconf _NPROCESSORS_ONLN; }

@@ -60,12 +60,18 @@ build_and_install() {
   quietly cmake --build "$build" --target install
 }
 
+# From version 5 on. Its releases keep the number in different files, and the snapshots before it still count as 4.
+needs_cxx_20() {
+  grep -rqiE --include=CMakeLists.txt --include='*.cmake' --exclude-dir=tpls \
+    'set\(Kokkos_VERSION_MAJOR +[5-9]|project\(Kokkos +VERSION +[5-9]|set\(KOKKOS_CXX_STANDARD "20"' "$1"
+}
+
 build_kokkos() {
   local backend=$1 prefix=$2 arch=$3 standard=17
   local kokkos=${KOKKOS_SOURCE:-$debian_source/kokkos} kernels=${KOKKOS_KERNELS_SOURCE:-$debian_source/kokkos-kernels}
   if [ -z "${KOKKOS_SOURCE:-}" ] && [ ! -d "$debian_source" ]; then fetch_debian_source; fi
   kokkos=$(cd "$kokkos" && pwd)
-  if grep -qiE 'set\(Kokkos_VERSION_MAJOR [5-9]' "$kokkos/CMakeLists.txt"; then standard=20; fi
+  if needs_cxx_20 "$kokkos"; then standard=20; fi
 
   local both=(-DCMAKE_INSTALL_PREFIX="$prefix" -DCMAKE_CXX_STANDARD="$standard") core=()
   case $backend in
@@ -92,22 +98,38 @@ build_kokkos() {
   cp "$kernels/LICENSE" "$prefix/LICENSE.kokkos-kernels"
 }
 
+# Prints the architecture to build for: the user's, that of this machine's GPU, that of the pair in the cache, or else
+# a common one.
+choose_arch() {
+  local backend=$1 target cached=()
+  [ "$backend" != openmp ] || return 0
+  [ -z "${KOKKOS_ARCH:-}" ] || { echo "$KOKKOS_ARCH" && return 0; }
+  [ ! -f "$cache/kokkos/$backend/stamp" ] || read -r -a cached <"$cache/kokkos/$backend/stamp"
+  target=$(gpu_target "$backend")
+  if [ -n "${Kokkos_ROOT:-}${Kokkos_DIR:-}" ]; then
+    [ -z "$target" ] || check_installed_kokkos "$backend" "$target"
+  elif [ -z "$target" ]; then
+    [ -n "${cached[1]:-}" ] || say "no $backend GPU was found; to build for one elsewhere, name it in KOKKOS_ARCH"
+    echo "${cached[1]:-$([ "$backend" = cuda ] && echo AMPERE80 || echo VEGA908)}"
+  elif [[ -z ${KOKKOS_SOURCE:-} && ${cached[1]:-} =~ ^$(names_of_target "$backend" "$target")$ ]]; then
+    echo "${cached[1]}"
+  else
+    kokkos_arch_for "$backend" "$target"
+  fi
+}
+
 ensure_kokkos() (
-  local backend=$1 prefix=$cache/kokkos/$1 arch=${KOKKOS_ARCH:-}
+  local backend=$1 prefix=$cache/kokkos/$1 arch=$2
   [ -z "${Kokkos_ROOT:-}${Kokkos_DIR:-}" ] || return 0
   if [ "${KOKKOS_SOURCE:+set}" != "${KOKKOS_KERNELS_SOURCE:+set}" ]; then
     fail "set both KOKKOS_SOURCE and KOKKOS_KERNELS_SOURCE, or neither"
   fi
-  case $backend in
-    openmp) arch= ;;
-    cuda) arch=${arch:-AMPERE80} ;;
-    hip) arch=${arch:-VEGA908} ;;
-  esac
 
   # The stamp is written last and tells how the pair was built. A pair stays until the user asks for another.
   local recipe="$backend${arch:+ $arch} from ${KOKKOS_SOURCE:-Debian source}"
   is_current() {
-    [ -f "$prefix/stamp" ] && { [ -z "${KOKKOS_SOURCE:-}${KOKKOS_ARCH:-}" ] || [ "$(<"$prefix/stamp")" = "$recipe" ]; }
+    [ -f "$prefix/stamp" ] || return 1
+    [[ $(<"$prefix/stamp") == "$recipe" || (-z ${KOKKOS_SOURCE:-} && $(<"$prefix/stamp") == "${recipe%% from *} from "*) ]]
   }
   if is_current; then return 0; fi
   say "Kokkos and Kokkos Kernels to build into $prefix: $recipe (a minute or two)"

@@ -23,7 +23,7 @@ explain_without_apt() {
   cat >&2 <<'TEXT'
 This system has no apt, so install these by its own means (modules, dnf, Spack, Homebrew):
   tools      a C++17 compiler with OpenMP, CMake 3.22 or later, Ninja
-  libraries  HDF5, yaml-cpp, fmt, CLI11, muParser, nlohmann-json, Eigen, CGNS; optionally MPI with parallel HDF5
+  libraries  HDF5, yaml-cpp, fmt, CLI11, muParser, nlohmann-json, Eigen, CGNS; optionally MPI
   Kokkos     Kokkos and Kokkos Kernels 3.4 or later: installed (Kokkos_ROOT, KokkosKernels_ROOT)
              or as source trees (KOKKOS_SOURCE, KOKKOS_KERNELS_SOURCE)
   tests      GoogleTest; Python 3 with pytest, numpy, h5py, matplotlib, PyYAML and VTK

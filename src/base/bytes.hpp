@@ -1,7 +1,7 @@
 // Amounts of memory, as messages give them.
 #pragma once
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <string>
 

@@ -1,11 +1,11 @@
 // The device's name and its memory bandwidth.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <fstream>
-#include <sstream>
 
 #include "bench/measurements.hpp"
 #include "bench/stopwatch.hpp"
+#include "flow/solver.hpp"
 #include "kernels/loop.hpp"
 
 namespace skewflow {
@@ -34,21 +34,12 @@ double triad_bytes_per_second(const Communicator& ranks) {
 }
 
 std::string device_name() {
+  if (const std::optional<Gpu> gpu = own_gpu()) return gpu->name;
   std::string line;
-  if (Kokkos::SpaceAccessibility<Kokkos::HostSpace, Scalars::memory_space>::accessible) {
-    for (std::ifstream cpus("/proc/cpuinfo"); std::getline(cpus, line);) {
-      if (line.rfind("model name", 0) == 0) return line.substr(line.find(':') + 2);
-    }
-    return "CPU";
+  for (std::ifstream cpus("/proc/cpuinfo"); std::getline(cpus, line);) {
+    if (line.rfind("model name", 0) == 0) return line.substr(line.find(':') + 2);
   }
-  // Kokkos lists each GPU as "Kokkos::Cuda[ 0 ] NVIDIA A100 capability 8.0, ...".
-  std::stringstream configuration;
-  Kokkos::print_configuration(configuration);
-  while (std::getline(configuration, line)) {
-    const std::size_t start = line.find(" ] ");
-    if (start != std::string::npos) return line.substr(start + 3, line.find(',') - start - 3);
-  }
-  return "GPU";
+  return "CPU";
 }
 
 std::string kokkos_version() {

@@ -21,7 +21,8 @@ struct StepCost {
   double seconds = 0;
   double bytes = 0;  // over all ranks; the counts below are the largest of any rank
   double launches = 0;
-  double fences = 0;  // waits for the device other than reductions
+  double waits = 0;   // of the host for the device
+  double fences = 0;  // those that are for messages
   double reductions = 0;
   double halo_exchanges = 0;
   double halo_values = 0;
@@ -31,8 +32,29 @@ struct StepCost {
   double pressure_iterations = 0;
 };
 
+// Exchanges between ranks that are alike.
+struct ExchangeCost {
+  double count = 0;
+  int messages = 0;
+  double bytes = 0;
+  double overlapped_bytes = 0;  // of the kernels that run meanwhile
+};
+
+// What the model of a GPU needs to know of a step.
+struct StepCounts {
+  double bytes = 0;
+  double launches = 0;
+  double waits = 0;
+  double global_sums = 0;
+  double gathers = 0;
+  double gathered_bytes = 0;  // in each
+  double pressure_iterations = 0;
+  std::vector<ExchangeCost> exchanges;
+};
+
 struct RunCost {
   StepCost step;
+  StepCounts counts;                // of the profiled steps
   std::vector<KernelCost> kernels;  // costliest first
   double peak_bytes = 0;            // over all ranks
   double initial_energy = 0;
@@ -41,6 +63,9 @@ struct RunCost {
 
 // Times `steps` steps after two to warm up, then profiles a few more kernel by kernel.
 RunCost measure_run(const Case& setup, int steps, const Communicator& ranks);
+
+// The counts of those same steps for a rank among many: one whose periodic sides stand for borders with others.
+StepCounts count_split_steps(const Case& setup, int steps);
 
 // STREAM's a = b + s c on all ranks at once, counting 24 bytes an element.
 double triad_bytes_per_second(const Communicator& ranks);

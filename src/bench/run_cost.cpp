@@ -25,7 +25,6 @@ struct Records {
   double started = 0;
   double bytes_assigned = 0;
   double reductions = 0;
-  double copies = 0;
   double device_bytes = 0;
   double peak_device_bytes = 0;
 } records;
@@ -42,11 +41,6 @@ void end_kernel(std::uint64_t /*id*/) { records.running->seconds += seconds_now(
 void begin_reduction(const char* name, std::uint32_t device, std::uint64_t* id) {
   records.reductions += 1;
   begin_kernel(name, device, id);
-}
-
-void count_copy(Kokkos_Profiling_SpaceHandle, const char*, const void*, Kokkos_Profiling_SpaceHandle, const char*,
-                const void*, std::uint64_t) {
-  records.copies += 1;
 }
 
 template <int Sign>
@@ -69,6 +63,7 @@ void step(Solver& solver) { solver.advance_to(solver.diagnostics().time + solver
 
 void time_steps(Solver& solver, int steps, const Communicator& ranks, StepCost& cost) {
   halo_traffic = {};
+  device_waits = 0;
   bytes_moved = ranks.max(0.0);  // also lets the ranks start together
   const double start = seconds_now();
   for (int n = 0; n < steps; ++n) {
@@ -80,31 +75,44 @@ void time_steps(Solver& solver, int steps, const Communicator& ranks, StepCost& 
   cost.bytes = ranks.sum(bytes_moved) / steps;
   cost.halo_exchanges = ranks.max(halo_traffic.exchanges) / steps;
   cost.halo_values = ranks.max(halo_traffic.values) / steps;
-  cost.messages = ranks.max(halo_traffic.messages) / steps;
-  cost.message_bytes = ranks.max(halo_traffic.message_bytes) / steps;
+  cost.waits = ranks.max(device_waits) / steps;
+  cost.fences = halo_traffic.gathers;
+  for (const auto& [kind, count] : halo_traffic.between_ranks) {
+    cost.fences += count;
+    cost.messages += count * std::get<0>(kind);
+    cost.message_bytes += count * std::get<1>(kind);
+  }
+  for (double* value : {&cost.fences, &cost.messages, &cost.message_bytes}) *value = ranks.max(*value) / steps;
 }
 
-void profile_steps(Solver& solver, const Communicator& ranks, RunCost& cost) {
+// Fills records.kernels too.
+StepCounts profile_steps(Solver& solver) {
+  const tools::EventSet before = tools::get_callbacks();
   halo_traffic = {};
-  records.bytes_assigned = bytes_moved;
+  records.kernels.clear();
+  records.reductions = records.bytes_assigned = bytes_moved = device_waits = global_sums = 0;
   tools::set_begin_parallel_for_callback(begin_kernel);
   tools::set_end_parallel_for_callback(end_kernel);
   tools::set_begin_parallel_reduce_callback(begin_reduction);
   tools::set_end_parallel_reduce_callback(end_kernel);
-  tools::set_begin_deep_copy_callback(count_copy);
-  for (int n = 0; n < kProfiledSteps; ++n) step(solver);
-
-  double launches = 0;
-  for (const auto& [name, total] : records.kernels) {
-    launches += total.calls;
-    cost.kernels.push_back({name, total.calls / kProfiledSteps, total.seconds / kProfiledSteps,
-                            total.bytes * ranks.size() / kProfiledSteps});
+  StepCounts counts;
+  for (int n = 0; n < kProfiledSteps; ++n) {
+    step(solver);
+    counts.pressure_iterations += solver.diagnostics().pressure_iterations / static_cast<double>(kProfiledSteps);
   }
-  std::sort(cost.kernels.begin(), cost.kernels.end(),
-            [](const KernelCost& a, const KernelCost& b) { return a.seconds > b.seconds; });
-  cost.step.launches = ranks.max(launches) / kProfiledSteps;
-  cost.step.reductions = ranks.max(records.reductions) / kProfiledSteps;
-  cost.step.fences = ranks.max(records.copies + halo_traffic.fences) / kProfiledSteps;
+  tools::set_callbacks(before);
+
+  counts.bytes = bytes_moved / kProfiledSteps;
+  for (const auto& entry : records.kernels) counts.launches += entry.second.calls / kProfiledSteps;
+  counts.waits = device_waits / kProfiledSteps;
+  counts.global_sums = global_sums / kProfiledSteps;
+  counts.gathers = halo_traffic.gathers / kProfiledSteps;
+  counts.gathered_bytes = halo_traffic.gathered_bytes / std::max(halo_traffic.gathers, 1.0);
+  for (const auto& [kind, count] : halo_traffic.between_ranks) {
+    const auto& [messages, bytes, overlapped_bytes] = kind;
+    counts.exchanges.push_back({count / kProfiledSteps, messages, bytes, overlapped_bytes});
+  }
+  return counts;
 }
 
 }  // namespace
@@ -125,9 +133,24 @@ RunCost measure_run(const Case& setup, int steps, const Communicator& ranks) {
   time_steps(solver, steps, ranks, cost.step);
   cost.last = solver.diagnostics();
   cost.peak_bytes = ranks.sum(peak_bytes());
-  profile_steps(solver, ranks, cost);
-  tools::set_callbacks(users_tool);
+  cost.counts = profile_steps(solver);
+  for (const auto& [name, total] : records.kernels) {
+    cost.kernels.push_back({name, total.calls / kProfiledSteps, total.seconds / kProfiledSteps,
+                            total.bytes * ranks.size() / kProfiledSteps});
+  }
+  std::sort(cost.kernels.begin(), cost.kernels.end(),
+            [](const KernelCost& a, const KernelCost& b) { return a.seconds > b.seconds; });
+  cost.step.launches = ranks.max(cost.counts.launches);
+  cost.step.reductions = ranks.max(records.reductions) / kProfiledSteps;
   return cost;
+}
+
+StepCounts count_split_steps(const Case& setup, int steps) {
+  const Grid grid(setup, Communicator::self());
+  Solver solver(setup, grid, Communicator::looped());
+  solver.start();
+  for (int n = 0; n < kWarmUpSteps + steps; ++n) step(solver);
+  return profile_steps(solver);
 }
 
 }  // namespace skewflow

@@ -1,5 +1,5 @@
 // The number by which a restart tells that the case's equations have changed.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "base/scramble.hpp"
 #include "case/case.hpp"

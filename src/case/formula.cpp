@@ -1,6 +1,6 @@
 #include "case/formula.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <muParser.h>
 
 #include <algorithm>
@@ -239,6 +239,8 @@ bool Formula::depends_on_time() const { return compiled_->uses[kTime]; }
 bool Formula::is_zero() const { return is_constant() && (*this)({}) == 0; }
 const std::string& Formula::text() const { return compiled_->text; }
 const std::string& Formula::place() const { return compiled_->place; }
+const std::string& Formula::source() const { return compiled_->source; }
+const Constants& Formula::source_constants() const { return compiled_->constants; }
 
 std::string Formula::canonical_text() const {
   if (is_constant()) return fmt::format("{}", compiled_->value);

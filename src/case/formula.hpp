@@ -40,6 +40,9 @@ class Formula {
   // The same for two formulas that differ only in spacing or in the names of their constants.
   std::string canonical_text() const;
   const std::string& place() const;
+  // With plain signs, the variables as A to D, and the constants under names of their own.
+  const std::string& source() const;
+  const Constants& source_constants() const;
 
  private:
   struct Compiled;

@@ -1,6 +1,6 @@
 #include "case/formula_tokens.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <locale>

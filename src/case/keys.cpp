@@ -1,5 +1,5 @@
 // Every key of a case file.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <map>

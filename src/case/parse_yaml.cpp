@@ -1,6 +1,6 @@
 // The tree is built from yaml-cpp's events, not from its nodes: those hide repeated keys, know no merge key, and leave
 // aliases for the reader to expand without bound.
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <yaml-cpp/eventhandler.h>
 #include <yaml-cpp/exceptions.h>
 #include <yaml-cpp/parser.h>

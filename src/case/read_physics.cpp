@@ -1,5 +1,5 @@
 // The equations and their start: physics, initial and exact.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 

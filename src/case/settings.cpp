@@ -1,5 +1,5 @@
 // Changes to a case from the command line.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <set>
 #include <utility>

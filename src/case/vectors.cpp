@@ -1,5 +1,5 @@
 // Lists with an entry per direction.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

@@ -1,5 +1,5 @@
 // skewflow bench
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
@@ -73,6 +73,7 @@ Json with_bandwidth(Json entry, double seconds, double bytes, double triad) {
 Json step_report(const StepCost& step, double cells, double triad) {
   Json report = with_bandwidth({{"ns_per_cell", 1e9 * step.seconds / cells}}, step.seconds, step.bytes, triad);
   report.update({{"launches", step.launches},
+                 {"waits", step.waits},
                  {"fences", step.fences},
                  {"reductions", step.reductions},
                  {"halo_exchanges", step.halo_exchanges},
@@ -81,6 +82,23 @@ Json step_report(const StepCost& step, double cells, double triad) {
                  {"message_bytes", step.message_bytes},
                  {"outer_iterations", step.outer_iterations},
                  {"pressure_iterations", step.pressure_iterations}});
+  return report;
+}
+
+Json counts_report(const StepCounts& step) {
+  Json report{{"bytes", step.bytes},
+              {"launches", step.launches},
+              {"waits", step.waits},
+              {"global_sums", step.global_sums},
+              {"gathers", step.gathers},
+              {"gathered_bytes", step.gathered_bytes},
+              {"pressure_iterations", step.pressure_iterations}};
+  for (const ExchangeCost& exchange : step.exchanges) {
+    report["exchanges"].push_back({{"count", exchange.count},
+                                   {"messages", exchange.messages},
+                                   {"bytes", exchange.bytes},
+                                   {"overlapped_bytes", exchange.overlapped_bytes}});
+  }
   return report;
 }
 
@@ -107,9 +125,10 @@ void print_table(const Json& report, double cells) {
     const Json& kernel = report["kernels"][n];
     row("  " + kernel["name"].get<std::string>(), number(kernel, "calls"), kernel);
   }
-  fmt::print("\n{:.2f} outer and {:.2f} pressure iterations, {:.1f} reductions and {:.1f} other fences a step\n",
-             number(step, "outer_iterations"), number(step, "pressure_iterations"), number(step, "reductions"),
-             number(step, "fences"));
+  fmt::print(
+      "\n{:.2f} outer and {:.2f} pressure iterations, {:.1f} reductions and {:.1f} waits for the device a step\n",
+      number(step, "outer_iterations"), number(step, "pressure_iterations"), number(step, "reductions"),
+      number(step, "waits"));
   fmt::print("triad {:.1f} GB/s; peak memory {:.0f} bytes a cell\n", number(report, "triad_gb_per_s"),
              number(report, "peak_bytes_per_cell"));
   const Json& matvec = report["matvec"];
@@ -133,7 +152,7 @@ void bench_command(const BenchOptions& options, const Communicator& ranks) {
     throw InputError("the expected energy is known up to t = 19; take fewer --steps or a smaller --dt");
   }
   const Case setup = taylor_green(options.cells, options.warp, dt);
-  require_memory(memory_needed(setup, 3, cells), fmt::format("--cells {}", options.cells), ranks);
+  require_memory_for_run(setup, {3, cells}, ranks, fmt::format("--cells {}", options.cells));
 
   const RunCost run = measure_run(setup, options.steps, ranks);
   const double triad = triad_bytes_per_second(ranks);
@@ -168,6 +187,10 @@ void bench_command(const BenchOptions& options, const Communicator& ranks) {
                {{"cells", matvec_cells},
                 {"matrix_free_seconds", matvec.matrix_free_seconds},
                 {"spmv_seconds", matvec.spmv_seconds}}}};
+  if (ranks.size() == 1 && !options.json.empty()) {
+    report["counts"] = {{"alone", counts_report(run.counts)},
+                        {"among_many", counts_report(count_split_steps(setup, options.steps))}};
+  }
   for (const KernelCost& kernel : run.kernels) {
     report["kernels"].push_back(
         with_bandwidth({{"name", kernel.name}, {"calls", kernel.calls}}, kernel.seconds, kernel.bytes, triad));

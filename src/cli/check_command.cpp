@@ -1,10 +1,11 @@
 // skewflow check
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cstdio>
 #include <set>
 #include <tuple>
 
+#include "base/bytes.hpp"
 #include "base/errors.hpp"
 #include "case/spelling.hpp"
 #include "cli/commands.hpp"
@@ -77,16 +78,17 @@ Words boundary_lines(const Case& setup, const Grid& grid, const Communicator& ra
 Words touching_lines(const Grid& grid, const Communicator& ranks) {
   const Blocks& blocks = grid.blocks();
   Words sides;
-  std::vector<Vec3> points;  // just beyond the middle boundary face of each side
+  std::vector<Vec3> points;  // just beyond the middle of each side's largest boundary
   for (int block = 0; block < blocks.count(); ++block) {
     for (int number = 0; number < 2 * grid.dimensions(); ++number) {
       const Side side = side_at(number);
-      std::vector<Index3> cells;
-      for_each_index(layer(blocks.cells(block), side), [&](const Index3& cell) {
-        if (grid.boundary_at(block, cell, side) >= 0) cells.push_back(cell);
-      });
-      if (cells.empty()) continue;
-      const Index3& cell = cells[cells.size() / 2];
+      Box largest;
+      for (const auto& [cells, owner] : grid.owners(block, side).rectangles()) {
+        if (owner >= 0 && cells.count() > largest.count()) largest = cells;
+      }
+      if (largest.empty()) continue;
+      Index3 cell{};
+      for (int axis = 0; axis < 3; ++axis) cell[axis] = largest.lo[axis] + largest.size(axis) / 2;
       const CellGeometry geometry = grid.geometry(block, box_of(cell));
       points.push_back(CurvedCell(grid, block, geometry, cell).position(0.7 * side.outward() * unit_vector(side.axis)));
       sides.push_back(fmt::format("{}/{}", block + 1, blocks.side_name(block, side)));
@@ -174,8 +176,9 @@ void evaluate_formulas(const Case& setup, const Grid& grid) {
 }  // namespace
 
 void check_command(const Case& setup, const Communicator& ranks, const std::filesystem::path& grid_output) {
-  const double memory = require_memory_for_run(setup, ranks);
-  const Grid grid(setup, ranks, UnnamedFaces::kAllow);
+  double memory = 0;
+  const Grid grid(setup, ranks, UnnamedFaces::kAllow,
+                  [&](const GridSize& size) { memory = require_memory_for_run(setup, size, ranks); });
   const auto print_section = [&](const std::string& title, const Words& lines) {
     if (ranks.is_root() && !lines.empty()) fmt::print("{}\n  {}\n", title, joined(lines, "\n  "));
     std::fflush(stdout);

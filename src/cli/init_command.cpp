@@ -1,5 +1,5 @@
 // skewflow init NAME
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cerrno>
 #include <cstdio>

@@ -1,4 +1,6 @@
 // Starting Kokkos, and saying what it runs on.
+#include <fmt/format.h>
+
 #include <Kokkos_Core.hpp>
 #include <algorithm>
 #include <cstdlib>
@@ -52,6 +54,28 @@ DeviceScope::DeviceScope(int& argc, char** argv) {
 DeviceScope::~DeviceScope() { Kokkos::finalize(); }
 
 std::string backend_name() { return Kokkos::DefaultExecutionSpace::name(); }
+
+std::optional<Gpu> own_gpu() {
+#if defined(KOKKOS_ENABLE_CUDA)
+  const int index = Kokkos::DefaultExecutionSpace().cuda_device();
+  cudaDeviceProp device{};
+  if (cudaGetDeviceProperties(&device, index) != cudaSuccess) return std::nullopt;
+  const std::string part(device.uuid.bytes, sizeof device.uuid.bytes);  // tells the parts of a divided GPU apart
+#elif defined(KOKKOS_ENABLE_HIP)
+  int index = 0;
+  hipDeviceProp_t device{};
+  if (hipGetDevice(&index) != hipSuccess || hipGetDeviceProperties(&device, index) != hipSuccess) return std::nullopt;
+  const std::string part;
+#endif
+#if defined(KOKKOS_ENABLE_CUDA) || defined(KOKKOS_ENABLE_HIP)
+  return Gpu{device.name, index,
+             fmt::format("{}:{}:{}:{}", device.pciDomainID, device.pciBusID, device.pciDeviceID,
+                         std::hash<std::string>()(part)),
+             static_cast<double>(device.totalGlobalMem)};
+#else
+  return std::nullopt;
+#endif
+}
 
 int thread_count() { return Kokkos::DefaultHostExecutionSpace().concurrency(); }
 

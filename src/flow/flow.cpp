@@ -44,8 +44,8 @@ Flow::Flow(const Case& settings, const Grid& grid, const Communicator& ranks)
     field.spec = spec;
     field.values = time_levels(*this, spec.name, field.components());
     field.diffused = {field.values.next, field.values.old};
-    field.boundaries =
-        field.is_velocity() ? velocity_boundaries(setup, mesh, boundaries) : scalar_boundaries(spec, mesh, boundaries);
+    field.boundaries = field.is_velocity() ? velocity_boundaries(setup, mesh, boundaries)
+                                           : scalar_boundaries(setup, spec, mesh, boundaries);
   }
   state.flux = time_levels(*this, "flux", mesh.dimensions);
   state.pressure = mesh.scalars("pressure");
@@ -57,9 +57,7 @@ Flow::Flow(const Case& settings, const Grid& grid, const Communicator& ranks)
 }
 
 void Flow::build_transports() {
-  const bool needs_source = boundaries.any || std::any_of(state.fields.begin(), state.fields.end(), [](const auto& f) {
-                              return std::any_of(f.terms.begin(), f.terms.end(), std::mem_fn(&Term::adds_to_source));
-                            });
+  const bool needs_source = boundaries.any || state.has_volume_sources();
   const Vectors source = needs_source ? mesh.vectors("source") : Vectors();  // the fields take turns in it
   for (TransportedField& field : state.fields)
     transports.push_back(std::make_unique<Transport>(mesh, boundaries, state, field, source));
@@ -81,7 +79,7 @@ void Flow::update_hydrostatics(const Instant& instant, const Scalars& pressure) 
     kernels::axpby(1.0, flattened(own->jumps), first ? 0.0 : 1.0, flattened(state.hydrostatic_jumps));
     first = false;
   }
-  if (boundaries.outflows.upload()) boundaries.fill_pressure(pressure, Joins::kValid);
+  if (boundaries.outflows.has_pressure()) boundaries.fill_pressure(pressure, Joins::kValid);
 }
 
 void Flow::fill_ghosts(Joins joins) {

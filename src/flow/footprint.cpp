@@ -6,6 +6,13 @@
 #include "kernels/anderson.hpp"
 
 namespace skewflow {
+namespace {
+
+double slots_for(int dimensions, double cells) {
+  return cells * std::pow(1 + 5 / std::pow(cells, 1.0 / dimensions), dimensions);
+}
+
+}  // namespace
 
 // Counts the arrays of a curved grid; a rectilinear one spares the metrics.
 double memory_needed(const Case& setup, int dimensions, double cells) {
@@ -30,8 +37,12 @@ double memory_needed(const Case& setup, int dimensions, double cells) {
     if (steady || (bounded && field.diffusivity > 0)) bytes += 8 * levels * (3 * d + 5) + n * (steady ? mixed : 8);
     if (setup.statistics) bytes += field.name == kVelocity ? 4 * (d + 1) * (d + 2) : 8 * (d + 2);
   }
-  const double side = std::pow(cells, 1 / d);
-  return bytes * cells * std::pow(1 + 5 / side, d);
+  return bytes * slots_for(dimensions, cells);
+}
+
+// The peak comes while the metrics are made, from the nodes and the cells' centres.
+double host_memory_beside_gpu(int dimensions, double cells) {
+  return 8 * (2 * dimensions * dimensions + dimensions + 1 + 10) * slots_for(dimensions, cells);
 }
 
 }  // namespace skewflow

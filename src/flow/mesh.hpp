@@ -1,6 +1,7 @@
 // The grid as the kernels see it: storage layout, metrics on the device, and the multigrid levels.
 #pragma once
 
+#include <algorithm>
 #include <functional>
 #include <optional>
 #include <variant>
@@ -36,6 +37,8 @@ struct Mesh {
 
   Scalars scalars(const std::string& label) const { return new_array<Real>(label, layout.slots); }
   Vectors vectors(const std::string& label) const { return new_components<Real>(label, layout.slots, dimensions); }
+  // In thin cells a pressure correction first raises the divergence by their aspect ratio, so it must go further.
+  double thin_cell_reduction(double most) const { return std::clamp(1 / std::sqrt(anisotropy), 1e-5, most); }
   double cell_count() const { return static_cast<double>(layout.topology.cell_count()); }
 
   // Collective, over the boundary faces of all ranks. An int counts this rank's.

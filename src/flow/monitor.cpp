@@ -45,9 +45,10 @@ void measure(Flow& flow, const kernels::FlowTotals& totals) {
 void close_budget(Flow& flow, const Diagnostics& before) {
   Diagnostics& now = flow.diagnostics;
   const RightHandSide& rhs = flow.transports[0]->right_hand_side();
-  const EnergyBudget& own = rhs.work;
-  const Totals<4> sums = over_ranks(
-      flow.mesh.ranks, Totals<4>{{own.viscous_dissipation, own.wall_work, own.forcing_work, own.buoyancy_work}});
+  const Work& own = rhs.work;
+  const Totals<4> sums =
+      over_ranks(flow.mesh.ranks,
+                 Totals<4>{{own.viscous_dissipation[0], own.wall_work[0], own.forcing_work[0], own.buoyancy_work[0]}});
   const double volume = flow.mesh.volume;
   EnergyBudget& budget = now.budget = {sums[0] / volume, sums[1] / volume, sums[2] / volume, sums[3] / volume, 0};
   budget.forcing_work += 0.5 * dot(rhs.uniform, before.momentum + now.momentum);

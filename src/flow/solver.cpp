@@ -1,5 +1,5 @@
 // Building the solver, and its calls that step it.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <string_view>
 

@@ -5,6 +5,7 @@
 #include <functional>
 #include <map>
 #include <memory>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -28,8 +29,17 @@ class DeviceScope {
 std::string backend_name();
 int thread_count();
 
-// Peak bytes, over all ranks, that a run of `cells` cells needs.
+struct Gpu {
+  std::string name;
+  int index = 0;         // among those that this process sees
+  std::string identity;  // within its node, whichever those are
+  double bytes = 0;
+};
+std::optional<Gpu> own_gpu();  // nothing on a CPU
+
+// Peak bytes, over all ranks, that a run of `cells` cells needs where its kernels run; and beside a GPU, on the host.
 double memory_needed(const Case& setup, int dimensions, double cells);
+double host_memory_beside_gpu(int dimensions, double cells);
 
 struct SolverParts;
 

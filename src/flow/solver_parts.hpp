@@ -23,8 +23,10 @@ struct SolverParts {
   std::unique_ptr<Integrator> integrator;
   std::optional<RunningMeans> means;
   Scalars readout;
-  Array<SurfaceStencil> surface;  // these two are made when output first needs them
+  Array<SurfaceStencil> surface;  // these four are made when output first needs them
   Vectors positions;
+  PinnedArray<int> picked_slots;
+  PinnedArray<double> picked;
   std::vector<Warning> restart_warnings;
 };
 

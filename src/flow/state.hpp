@@ -1,6 +1,7 @@
 // The unknowns of the flow: the transported fields, the face fluxes and the pressure.
 #pragma once
 
+#include <algorithm>
 #include <memory>
 #include <vector>
 
@@ -39,6 +40,11 @@ struct State {
 
   TransportedField& velocity() { return fields[0]; }
   const TransportedField& velocity() const { return fields[0]; }
+  bool has_volume_sources() const {
+    return std::any_of(fields.begin(), fields.end(), [](const TransportedField& field) {
+      return std::any_of(field.terms.begin(), field.terms.end(), std::mem_fn(&Term::adds_to_source));
+    });
+  }
   const TransportedField* find(const std::string& name) const {
     for (const TransportedField& field : fields) {
       if (field.spec.name == name) return &field;

@@ -1,6 +1,6 @@
 #include "grid/blocks.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <memory>
@@ -13,6 +13,10 @@ namespace skewflow {
 CellGeometry Blocks::geometry(int block, const Box& cells) const {
   const Box node_box = cells.grown(0, 1, dimensions);
   return {dimensions, list[block].handedness, node_box, nodes(block, node_box)};
+}
+
+Box Blocks::nodes_around(const Patch& patch) const {
+  return overlap(patch.cells.grown(1, 1, dimensions), cells(patch.block)).grown(0, 1, dimensions);
 }
 
 std::string Blocks::side_name(int block, Side side) const {
@@ -46,12 +50,14 @@ std::string point_text(const Vec3& point, int dimensions) {
 }
 
 void keep_in_memory(Blocks& blocks, const std::vector<Patch>& patches) {
-  auto kept = std::make_shared<std::vector<std::pair<int, CellGeometry>>>();
-  for (const Patch& patch : patches) kept->emplace_back(patch.block, blocks.geometry(patch.block, patch.cells));
+  auto kept = std::make_shared<std::vector<std::vector<CellGeometry>>>(blocks.count());
+  for (const Patch& patch : patches) {
+    const Box box = blocks.nodes_around(patch);
+    (*kept)[patch.block].push_back({blocks.dimensions, 1, box, blocks.nodes(patch.block, box)});
+  }
   blocks.nodes = [kept, from_file = std::move(blocks.nodes)](int block, const Box& box) {
-    for (const auto& entry : *kept) {
-      const CellGeometry& geometry = entry.second;
-      if (entry.first != block || overlap(box, geometry.node_box).count() != box.count()) continue;
+    for (const CellGeometry& geometry : (*kept)[block]) {
+      if (!holds(geometry.node_box, box)) continue;
       std::vector<Vec3> nodes;
       nodes.reserve(box.count());
       for_each_index(box, [&](const Index3& node) { nodes.push_back(geometry.node(node)); });

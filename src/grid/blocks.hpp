@@ -8,6 +8,7 @@
 #include "case/case.hpp"
 #include "grid/cell_geometry.hpp"
 #include "grid/topology.hpp"
+#include "parallel/communicator.hpp"
 
 namespace skewflow {
 
@@ -39,6 +40,7 @@ struct Blocks {
   int count() const { return static_cast<int>(list.size()); }
   Box cells(int block) const { return {{}, list[block].cells}; }
   CellGeometry geometry(int block, const Box& cells) const;
+  Box nodes_around(const Patch& patch) const;  // its own, and those of the next cells in its block
 
   // For messages. Blocks and cells count from 1.
   std::string side_name(int block, Side side) const;           // "jmin"
@@ -51,10 +53,10 @@ std::string point_text(const Vec3& point, int dimensions);
 
 Blocks formula_blocks(const GridSpec& spec, int dimensions);
 
-// From formulas or a file, extruded if the case says so. Handedness is not yet set. Throws InputError.
-Blocks open_blocks(const Case& setup);
+// Collective. From formulas or a file, extruded if the case says so. Handedness is not yet set. Throws InputError.
+Blocks open_blocks(const Case& setup, const Communicator& ranks);
 
-// Reads the nodes of the patches now, so that they no longer depend on the grid file.
+// Reads the nodes around the patches now, so that they no longer depend on the grid file.
 void keep_in_memory(Blocks& blocks, const std::vector<Patch>& patches);
 
 }  // namespace skewflow

@@ -1,6 +1,6 @@
 #include "grid/boundaries.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <charconv>
@@ -8,6 +8,7 @@
 
 #include "base/errors.hpp"
 #include "case/spelling.hpp"
+#include "parallel/gather_values.hpp"
 
 namespace skewflow {
 namespace {
@@ -56,26 +57,31 @@ Claim read_claim(const Case& setup, int boundary, const std::string& text, const
                                blocks.count() == 1 ? "" : "s", text, known));
 }
 
-// Gives the claim's boundary the free faces that it names and its `where` admits.
-void take_faces(const Case& setup, const Claim& claim, const Blocks& blocks, const Shell& shell, Owners& owners) {
+// Gives the claim's boundary this rank's free faces that it names and its `where` admits.
+void take_faces(const Case& setup, const Claim& claim, const Shell& shell,
+                const std::vector<std::vector<int>>& own_of_side, std::vector<std::vector<int>>& owners) {
+  const Blocks& blocks = shell.blocks;
   const Boundary& boundary = setup.boundaries[claim.boundary];
   bool any_free = false;
   for (const NamedRegion& region : claim.regions) {
     const BlockSide& side = shell.at(region.block, region.side);
-    for_each_index(region.cells, [&](const Index3& cell) {
-      if (!side.is_free(cell)) return;
-      any_free = true;
-      if (boundary.where && (*boundary.where)(side.centre(cell)) == 0) return;
-      int& owner = owners[shell.index(side.block, side.side)][side.cells.offset(cell)];
-      if (owner == kUnnamedFace) owner = claim.boundary;
-      const Boundary& other = setup.boundaries[owner];
-      if (owner == claim.boundary || (other.where && !boundary.where)) return;
-      throw InputError(
-          fmt::format("{}: face {} of {}, at {}, is claimed twice, by '{}' and by '{}'. Remove it from one, or part "
-                      "them by `where`.",
-                      boundary.place, blocks.side_name(side.block, side.side), blocks.cell_name(side.block, cell),
-                      point_text(side.centre(cell), blocks.dimensions), other.name, boundary.name));
-    });
+    any_free = any_free || side.link.any_is(region.cells, BlockSide::kFree);
+    for (const int n : own_of_side[shell.index(region.block, region.side)]) {
+      const OwnSide& own = shell.own[n];
+      for_each_index(overlap(region.cells, own.cells), [&](const Index3& cell) {
+        int& owner = owners[n][own.cells.offset(cell)];
+        const Vec3 centre = face_centre(own.geometry, cell, side.side);
+        if (owner == kJoinedFace || (boundary.where && (*boundary.where)(centre) == 0)) return;
+        if (owner == kUnnamedFace) owner = claim.boundary;
+        const Boundary& other = setup.boundaries[owner];
+        if (owner == claim.boundary || (other.where && !boundary.where)) return;
+        throw InputError(
+            fmt::format("{}: face {} of {}, at {}, is claimed twice, by '{}' and by '{}'. Remove it from one, or part "
+                        "them by `where`.",
+                        boundary.place, blocks.side_name(side.block, side.side), blocks.cell_name(side.block, cell),
+                        point_text(centre, blocks.dimensions), other.name, boundary.name));
+      });
+    }
   }
   if (any_free || (claim.of_every_block && blocks.count() > 1)) return;
   throw InputError(fmt::format(
@@ -83,9 +89,40 @@ void take_faces(const Case& setup, const Claim& claim, const Blocks& blocks, con
       boundary.place, claim.text));
 }
 
+struct OwnedRectangle {
+  int side = 0;
+  Marked marked;
+};
+
+std::vector<OwnedRectangle> assign_own_faces(const Case& setup, const std::vector<Claim>& claims, const Shell& shell) {
+  std::vector<std::vector<int>> own_of_side(shell.sides.size());
+  std::vector<std::vector<int>> owners;
+  for (const OwnSide& own : shell.own) {
+    own_of_side[own.index].push_back(static_cast<int>(owners.size()));
+    std::vector<int>& of_side = owners.emplace_back();
+    for_each_index(own.cells, [&](const Index3& cell) {
+      of_side.push_back(shell.sides[own.index].is_free(cell) ? kUnnamedFace : kJoinedFace);
+    });
+  }
+  for (const bool with_where : {true, false}) {
+    for (const Claim& claim : claims) {
+      if (setup.boundaries[claim.boundary].where.has_value() == with_where)
+        take_faces(setup, claim, shell, own_of_side, owners);
+    }
+  }
+  std::vector<OwnedRectangle> rectangles;
+  for (std::size_t n = 0; n < owners.size(); ++n) {
+    for (const Marked& marked : SideMap(shell.own[n].cells, std::move(owners[n])).rectangles()) {
+      if (marked.mark != kJoinedFace) rectangles.push_back({shell.own[n].index, marked});
+    }
+  }
+  return rectangles;
+}
+
 }  // namespace
 
-std::vector<Claim> read_claims(const Case& setup, const Blocks& blocks, const Shell& shell) {
+std::vector<Claim> read_claims(const Case& setup, const Shell& shell) {
+  const Blocks& blocks = shell.blocks;
   std::vector<NamedRegion> sides;
   sides.reserve(shell.sides.size());
   for (const BlockSide& s : shell.sides) sides.push_back({blocks.side_name(s.block, s.side), s.block, s.side, s.cells});
@@ -98,30 +135,24 @@ std::vector<Claim> read_claims(const Case& setup, const Blocks& blocks, const Sh
   return claims;
 }
 
-std::vector<bool> reserved_sides(const std::vector<Claim>& claims, const Blocks& blocks, const Shell& shell) {
+std::vector<bool> reserved_sides(const std::vector<Claim>& claims, const Shell& shell) {
   std::vector<bool> reserved(shell.sides.size(), false);
   for (const Claim& claim : claims) {
-    if (claim.of_every_block || blocks.count() == 1) continue;
+    if (claim.of_every_block || shell.blocks.count() == 1) continue;
     for (const NamedRegion& region : claim.regions) reserved[shell.index(region.block, region.side)] = true;
   }
   return reserved;
 }
 
-Owners assign_boundaries(const Case& setup, const std::vector<Claim>& claims, const Blocks& blocks,
-                         const Shell& shell) {
-  Owners owners;
-  for (const BlockSide& side : shell.sides) {
-    std::vector<int>& of_side = owners.emplace_back();
-    for (const int link : side.link) of_side.push_back(link == BlockSide::kFree ? kUnnamedFace : kJoinedFace);
-  }
-  for (const bool with_where : {true, false}) {
-    for (const Claim& claim : claims) {
-      if (setup.boundaries[claim.boundary].where.has_value() == with_where)
-        take_faces(setup, claim, blocks, shell, owners);
-    }
-  }
+Owners assign_boundaries(const Case& setup, const std::vector<Claim>& claims, const Shell& shell) {
+  std::vector<OwnedRectangle> own;
+  shell.ranks.together([&] { own = assign_own_faces(setup, claims, shell); });
+  std::vector<std::vector<Marked>> of_side(shell.sides.size());
   std::set<int> in_use;
-  for (const std::vector<int>& of_side : owners) in_use.insert(of_side.begin(), of_side.end());
+  for (const auto& [side, marked] : gather_values(own, shell.ranks))
+    in_use.insert(of_side[side].emplace_back(marked).mark);
+  Owners owners;
+  for (std::size_t n = 0; n < of_side.size(); ++n) owners.emplace_back(shell.sides[n].cells, kJoinedFace, of_side[n]);
   for (int n = 0; n < static_cast<int>(setup.boundaries.size()); ++n) {
     if (in_use.count(n) > 0) continue;
     const Boundary& boundary = setup.boundaries[n];
@@ -133,18 +164,25 @@ Owners assign_boundaries(const Case& setup, const std::vector<Claim>& claims, co
   return owners;
 }
 
-std::vector<std::string> list_unnamed(const Owners& owners, const Blocks& blocks, const Shell& shell) {
+std::vector<std::string> list_unnamed(const Owners& owners, const Shell& shell) {
   std::vector<std::string> lines;
   for (const BlockSide& side : shell.sides) {
-    const std::vector<int>& owner = owners[shell.index(side.block, side.side)];
-    const auto count = std::count(owner.begin(), owner.end(), kUnnamedFace);
+    std::int64_t count = 0;
+    std::int64_t first = side.cells.count();
+    std::int64_t last = 0;
+    for (const auto& [cells, owner] : owners[shell.index(side.block, side.side)].rectangles()) {
+      if (owner != kUnnamedFace) continue;
+      count += cells.count();
+      first = std::min(first, side.cells.offset(cells.lo));
+      last = std::max(last, side.cells.offset(last_index(cells)));
+    }
     if (count == 0) continue;
-    const Index3 first = index_at(side.cells, std::find(owner.begin(), owner.end(), kUnnamedFace) - owner.begin());
-    const Index3 last = index_at(side.cells, owner.rend() - std::find(owner.rbegin(), owner.rend(), kUnnamedFace) - 1);
+    const auto place = [&](std::int64_t face) {
+      return point_text(shell.centre(side, index_at(side.cells, face)), shell.blocks.dimensions);
+    };
     lines.push_back(fmt::format("block {}, face {}: {} of {} cell faces, from {} to {}", side.block + 1,
-                                blocks.side_name(side.block, side.side), count, owner.size(),
-                                point_text(side.centre(first), blocks.dimensions),
-                                point_text(side.centre(last), blocks.dimensions)));
+                                shell.blocks.side_name(side.block, side.side), count, side.cells.count(), place(first),
+                                place(last)));
   }
   return lines;
 }

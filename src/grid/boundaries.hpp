@@ -11,8 +11,8 @@ namespace skewflow {
 
 inline constexpr int kJoinedFace = -1;
 inline constexpr int kUnnamedFace = -2;
-// Per side of the shell, over its cells: an index into Case::boundaries, kJoinedFace or kUnnamedFace.
-using Owners = std::vector<std::vector<int>>;
+// Per side of the shell, for its cells: an index into Case::boundaries, kJoinedFace or kUnnamedFace.
+using Owners = std::vector<SideMap>;
 
 // One entry of a boundary's `faces`.
 struct Claim {
@@ -23,15 +23,15 @@ struct Claim {
 };
 
 // Throws InputError for an entry that names nothing.
-std::vector<Claim> read_claims(const Case& setup, const Blocks& blocks, const Shell& shell);
+std::vector<Claim> read_claims(const Case& setup, const Shell& shell);
 
 // Per side of the shell. Of several blocks, a side that a boundary singles out is not periodic, such as an obstacle's.
-std::vector<bool> reserved_sides(const std::vector<Claim>& claims, const Blocks& blocks, const Shell& shell);
+std::vector<bool> reserved_sides(const std::vector<Claim>& claims, const Shell& shell);
 
-// Throws InputError for a face claimed twice and for a boundary without faces.
-Owners assign_boundaries(const Case& setup, const std::vector<Claim>& claims, const Blocks& blocks, const Shell& shell);
+// Collective. Throws InputError for a face claimed twice and for a boundary without faces.
+Owners assign_boundaries(const Case& setup, const std::vector<Claim>& claims, const Shell& shell);
 
 // A line for each side that has unnamed faces.
-std::vector<std::string> list_unnamed(const Owners& owners, const Blocks& blocks, const Shell& shell);
+std::vector<std::string> list_unnamed(const Owners& owners, const Shell& shell);
 
 }  // namespace skewflow

@@ -32,6 +32,12 @@ inline Box box_between(const Index3& a, const Index3& b) {
 
 inline Index3 last_index(const Box& box) { return {box.hi[0] - 1, box.hi[1] - 1, box.hi[2] - 1}; }
 
+inline Box including(const Box& box, const Index3& index) {
+  return {box_between(box.lo, index).lo, box_between(last_index(box), index).hi};
+}
+
+inline bool holds(const Box& outer, const Box& inner) { return overlap(outer, inner).count() == inner.count(); }
+
 // The inverse of Box::offset.
 inline Index3 index_at(const Box& box, std::int64_t offset) {
   const std::int64_t row = offset / box.size(0);

@@ -1,6 +1,6 @@
 #include "grid/grid.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 
@@ -12,55 +12,61 @@
 namespace skewflow {
 
 void Grid::split_and_check_cells(const Case& setup, const Communicator& ranks) {
-  place_ = setup.grid.place;
-  blocks_ = open_blocks(setup);
   topology_.dimensions = blocks_.dimensions;
   for (const Block& block : blocks_.list) topology_.blocks.push_back(block.cells);
   topology_.patches = split_blocks(topology_.blocks, ranks.size(), place_);
   patches_ = topology_.patches_of(ranks.rank());
-  if (setup.grid.blocks.empty()) keep_in_memory(blocks_, patches_);
+  std::vector<double> handedness(blocks_.count());
+  ranks.together([&] {
+    if (setup.grid.blocks.empty()) keep_in_memory(blocks_, patches_);
+    for (const Patch& patch : patches_) {
+      if (patch.cells.lo == Index3{}) handedness[patch.block] = find_handedness(blocks_, patch.block);
+    }
+  });
+  ranks.sum(handedness.data(), handedness.size());
   for (int block = 0; block < blocks_.count(); ++block)
-    blocks_.list[block].handedness = find_handedness(blocks_, block);
-  for (const Patch& patch : patches_) tiles_.push_back(check_cells(blocks_, patch.block, patch.cells));
+    blocks_.list[block].handedness = static_cast<int>(handedness[block]);
+  ranks.together([&] {
+    for (const Patch& patch : patches_) tiles_.push_back(check_cells(blocks_, patch.block, patch.cells));
+  });
 }
 
-void Grid::join_and_name_faces(const Case& setup) {
-  Shell shell(blocks_);
-  const std::vector<Claim> claims = read_claims(setup, blocks_, shell);
-  topology_.joins = find_joins(blocks_, reserved_sides(claims, blocks_, shell), shell);
-  snap_nodes(blocks_, shell, topology_.joins);
-  owners_ = assign_boundaries(setup, claims, blocks_, shell);
-  unnamed_ = list_unnamed(owners_, blocks_, shell);
+void Grid::join_and_name_faces(const Case& setup, const Communicator& ranks) {
+  Shell shell(blocks_, patches_, ranks);
+  const std::vector<Claim> claims = read_claims(setup, shell);
+  topology_.joins = find_joins(reserved_sides(claims, shell), shell);
+  ranks.together([&] { snap_nodes(blocks_, topology_.joins, patches_); });
+  owners_ = assign_boundaries(setup, claims, shell);
+  unnamed_ = list_unnamed(owners_, shell);
   for (const Patch& patch : patches_) {
     std::vector<BoundaryFace>& faces = boundary_faces_.emplace_back();
     for (int number = 0; number < 2 * blocks_.dimensions; ++number) {
       const BlockSide& side = shell.at(patch.block, side_at(number));
       for_each_index(overlap(side.cells, patch.cells), [&](const Index3& cell) {
-        const int owner = owners_[shell.index(patch.block, side.side)][side.cells.offset(cell)];
+        const int owner = owners(patch.block, side.side).at(cell);
         if (owner >= 0) faces.push_back({cell, side.side, owner});
       });
     }
   }
 }
 
-GridSize grid_size(const Case& setup) {
-  const Blocks blocks = open_blocks(setup);
-  GridSize size{blocks.dimensions, 0};
-  for (const Block& block : blocks.list)
+Grid::Grid(const Case& setup, const Communicator& ranks, UnnamedFaces unnamed, const SizeCheck& check_size)
+    : place_(setup.grid.place), blocks_(open_blocks(setup, ranks)) {
+  GridSize size{blocks_.dimensions, 0};
+  for (const Block& block : blocks_.list)
     size.cells += static_cast<double>(block.cells[0]) * block.cells[1] * block.cells[2];
-  return size;
-}
-
-Grid::Grid(const Case& setup, const Communicator& ranks, UnnamedFaces unnamed) {
-  ranks.together([&] { split_and_check_cells(setup, ranks); });
-  ranks.together([&] { join_and_name_faces(setup); });
+  if (check_size) check_size(size);
+  split_and_check_cells(setup, ranks);
+  join_and_name_faces(setup, ranks);
   if (unnamed == UnnamedFaces::kRefuse) refuse_unnamed_faces();
 }
 
+const SideMap& Grid::owners(int block, Side side) const {
+  return owners_[2 * dimensions() * block + side_number(side)];
+}
+
 int Grid::boundary_at(int block, const Index3& cell, Side side) const {
-  const Box cells = layer(blocks().cells(block), side);
-  if (!cells.contains(cell)) return kJoinedFace;
-  return owners_[2 * dimensions() * block + side_number(side)][cells.offset(cell)];
+  return layer(blocks().cells(block), side).contains(cell) ? owners(block, side).at(cell) : kJoinedFace;
 }
 
 void Grid::refuse_unnamed_faces() const {

@@ -7,6 +7,7 @@
 
 #include "case/case.hpp"
 #include "grid/blocks.hpp"
+#include "grid/joins/side_map.hpp"
 #include "grid/topology.hpp"
 #include "parallel/communicator.hpp"
 
@@ -35,14 +36,15 @@ struct GridSize {
   double cells = 0;
 };
 
-// From the counts of nodes alone, so that a grid too large for the machine can be refused first. Throws InputError.
-GridSize grid_size(const Case& setup);
+// Is given the counts before any node is read, so that a grid too large for the machine can be refused first.
+using SizeCheck = std::function<void(const GridSize&)>;
 
 class Grid {
  public:
   // Collective. Reads or generates the blocks, finds the joins, names the boundaries and splits the blocks among the
   // ranks. Throws the same InputError on all ranks for a folded cell, an unnamed face and the like.
-  Grid(const Case& setup, const Communicator& ranks, UnnamedFaces unnamed = UnnamedFaces::kRefuse);
+  Grid(const Case& setup, const Communicator& ranks, UnnamedFaces unnamed = UnnamedFaces::kRefuse,
+       const SizeCheck& check_size = {});
   Grid(Grid&&) = default;
 
   const Topology& topology() const { return topology_; }
@@ -62,6 +64,7 @@ class Grid {
   CellGeometry geometry(int block, const Box& cells) const { return blocks_.geometry(block, cells); }
   // The index into Case::boundaries of a face of any cell; negative if the face is on no boundary.
   int boundary_at(int block, const Index3& cell, Side side) const;
+  const SideMap& owners(int block, Side side) const;  // the same for a whole side
   const std::vector<Tile>& tiles(int patch) const { return tiles_[patch]; }
   const Blocks& blocks() const { return blocks_; }
 
@@ -72,7 +75,7 @@ class Grid {
 
  private:
   void split_and_check_cells(const Case& setup, const Communicator& ranks);
-  void join_and_name_faces(const Case& setup);
+  void join_and_name_faces(const Case& setup, const Communicator& ranks);
 
   std::string place_;
   Blocks blocks_;
@@ -80,7 +83,7 @@ class Grid {
   std::vector<Patch> patches_;
   std::vector<std::vector<Tile>> tiles_;                   // per patch
   std::vector<std::vector<BoundaryFace>> boundary_faces_;  // per patch
-  std::vector<std::vector<int>> owners_;                   // per side of each block, over its cells
+  std::vector<SideMap> owners_;                            // per side of each block
   std::vector<std::string> unnamed_;
 };
 

@@ -1,5 +1,5 @@
 // Chooses the source of a case's blocks: formulas, Plot3D or CGNS, extruded or not.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cerrno>
 #include <cstring>
@@ -15,13 +15,22 @@ namespace {
 
 constexpr int kAdfHeaderSize = 186;  // ends in the tag AdF5
 
-NodeFile open_node_file(const std::filesystem::path& path, const std::string& name) {
+// Without a buffer, which would read far more than the short rows of a patch.
+std::shared_ptr<std::istream> open_stream(const std::filesystem::path& path, const std::string& name) {
   std::error_code unused;
   if (std::filesystem::exists(path, unused) && !std::filesystem::is_regular_file(path, unused)) {
     throw InputError(name + ": this is not a regular file.");
   }
-  const auto stream = std::make_shared<std::ifstream>(path, std::ios::binary);
+  auto stream = std::make_shared<std::ifstream>();
+  stream->rdbuf()->pubsetbuf(nullptr, 0);
+  stream->open(path, std::ios::binary);
   if (!*stream) throw InputError(fmt::format("{}: cannot open the grid file: {}.", name, std::strerror(errno)));
+  return stream;
+}
+
+NodeFile open_node_file(const std::filesystem::path& path, const std::string& name, const Communicator& ranks) {
+  std::shared_ptr<std::istream> stream;
+  ranks.together([&] { stream = open_stream(path, name); });
   std::string start(kAdfHeaderSize, '\0');
   stream->read(start.data(), kAdfHeaderSize);
   stream->clear();
@@ -30,7 +39,7 @@ NodeFile open_node_file(const std::filesystem::path& path, const std::string& na
     throw InputError(name + ": cannot read the CGNS grid: its header is truncated or damaged.");
   }
   if (is_adf || start.rfind("\x89HDF", 0) == 0) return open_cgns(path, name);
-  return open_plot3d(stream, name);
+  return open_plot3d(stream, name, ranks);
 }
 
 void extrude(Blocks& blocks, const Extrusion& extrusion) {
@@ -54,10 +63,10 @@ void extrude(Blocks& blocks, const Extrusion& extrusion) {
 
 }  // namespace
 
-Blocks open_blocks(const Case& setup) {
+Blocks open_blocks(const Case& setup, const Communicator& ranks) {
   const GridSpec& spec = setup.grid;
   const std::string name = fmt::format("{}: {}", spec.place, spec.file.string());
-  Blocks blocks = spec.blocks.empty() ? blocks_of(open_node_file(spec.file, name), spec.periodic, name)
+  Blocks blocks = spec.blocks.empty() ? blocks_of(open_node_file(spec.file, name, ranks), spec.periodic, name)
                                       : formula_blocks(spec, spec.extrude ? 2 : setup.dimensions);
   if (spec.extrude) {
     if (blocks.dimensions == 3) {

@@ -1,5 +1,5 @@
 // The split of blocks into patches for the ranks.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

@@ -1,20 +1,23 @@
 // The one halo exchange, for any plan on any level.
 #pragma once
 
+#include <map>
+#include <tuple>
 #include <vector>
 
 #include "kernels/loop.hpp"
-#include "layout/halo_plan.hpp"
+#include "layout/rim.hpp"
 
 namespace skewflow {
 
-// What all exchanges have moved so far; `skewflow bench` reads it.
+// What has gone to other ranks so far; `skewflow bench` reads it.
 struct HaloTraffic {
-  double exchanges = 0;
+  double exchanges = 0;  // within a rank too
   double values = 0;
-  double fences = 0;
-  double messages = 0;
-  double message_bytes = 0;
+  // How many exchanges had so many messages, so many bytes in them, and so many bytes of kernels under way meanwhile.
+  std::map<std::tuple<int, double, double>, double> between_ranks;
+  double gathers = 0;  // of a multigrid level
+  double gathered_bytes = 0;
 };
 inline HaloTraffic halo_traffic;
 
@@ -25,31 +28,73 @@ class Halo {
 
   const Extents& cells() const { return cells_; }
 
-  template <class Value>
-  void exchange(const Array<Value>& field) {
-    exchange(field.data(), 1);
+  // A field is an Array or Components. Kernels that meanwhile() launches run while the messages are under way. They
+  // may write the cells that are not sent.
+  template <class Field, class Work>
+  void exchange(const Field& field, const Work& meanwhile) {
+    send(field.data(), components_of(field));
+    meanwhile();
+    copy_within_rank(field.data(), components_of(field));
+    receive(field.data(), components_of(field));
   }
-  template <class Value>
-  void exchange(const Components<Value>& field) {
-    exchange(field.data(), along_normal_ ? 1 : static_cast<int>(field.extent(1)));
+  template <class Field>
+  void exchange(const Field& field) {
+    exchange(field, [] {});
+  }
+
+  // Calls write(cells), perhaps in two parts, and exchanges what it has written.
+  template <class Field, class Work>
+  void write_and_exchange(const Field& field, const Work& write) {
+    write(overlaps() ? parts_.rim : cells_);
+    exchange(field, [&] {
+      if (overlaps()) write(parts_.interior);
+    });
+  }
+
+  // Exchanges, and calls read(cells), perhaps in two parts. That may read the ghosts of this plan.
+  template <class Field, class Work>
+  void exchange_and_read(const Field& field, const Work& read) {
+    if (!overlaps()) {
+      exchange(field);
+      return read(cells_);
+    }
+    send(field.data(), components_of(field));
+    copy_within_rank(field.data(), components_of(field));
+    set_means(field.data(), components_of(field));
+    read(parts_.interior);
+    receive(field.data(), components_of(field));
+    read(parts_.rim);
   }
 
  private:
+  bool overlaps() const { return !parts_.interior.empty(); }
+  template <class Field>
+  int components_of(const Field& field) const {
+    return along_normal_ ? 1 : static_cast<int>(field.extent(1));
+  }
+
   template <class Value>
-  void exchange(Value* data, int components);
+  void send(Value* data, int components);
   template <class Value>
-  void exchange_with_peers(Value* data, int components);
+  void copy_within_rank(Value* data, int components);
+  template <class Value>
+  void set_means(Value* data, int components);
+  template <class Value>
+  void receive(Value* data, int components);
 
   HaloPlan plan_;
   Communicator ranks_;
   int slots_;
+  int ghost_count_;
   Extents cells_;
+  RimAndInterior parts_;  // empty where messages cannot be hidden
   bool along_normal_;
   bool direct_;
   Array<int> local_from_, local_to_, send_, receive_, means_;
   Array<double> outgoing_, incoming_;
-  std::vector<double> staged_outgoing_, staged_incoming_;
+  PinnedArray<double> staged_outgoing_, staged_incoming_;
   std::vector<Message> sends_, receives_;
+  double bytes_at_send_ = 0;
 };
 
 // Sums or maximises a kernel's totals over the ranks, in one message.
@@ -57,6 +102,11 @@ template <int Sums, int Maxima>
 Totals<Sums, Maxima> over_ranks(const Communicator& ranks, Totals<Sums, Maxima> totals) {
   ranks.sum_and_max(totals.value, Sums, Maxima);
   return totals;
+}
+
+template <class Result>
+Result over_ranks(const Communicator& ranks, const Pending<Result>& totals) {
+  return over_ranks(ranks, totals.get());
 }
 
 // Host memory as a View, to copy to or from.

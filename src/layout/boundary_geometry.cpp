@@ -127,13 +127,15 @@ BoundaryGeometry::BoundaryGeometry(const Case& setup, const Grid& grid, const La
       BoundaryStencil s = stencil_for(face, p, layout, walk, centres, metrics);
       s.kind = kind_of(setup.boundaries[face.boundary].type);
       s.mirrored_pressure = s.kind != FaceKind::kOutflow && setup.scheme.wall_pressure == WallPressure::kMirrored;
-      BoundarySite site{face, layout.patches[p].block, 0.5 * (centres[s.cell] + centres[s.ghost]), centres[s.cell]};
+      const BoundarySite site{face, layout.patches[p].block, 0.5 * (centres[s.cell] + centres[s.ghost]),
+                              centres[s.cell]};
       if (stencils.empty() || stencils.back().cell != s.cell)
         first_of_cell.push_back(static_cast<int>(stencils.size()));
+      BoundaryPlace& place = places.emplace_back(BoundaryPlace{{site.centre[0], site.centre[1], site.centre[2]}});
       for (int m = 0; m < dimensions; ++m) {
         for (int a = 0; a < dimensions; ++a) {
           const double* area = &metrics.area[layout.at(s.cell, m * dimensions + a)];
-          site.index_gradient[m][a] =
+          place.index_gradient[m][a] =
               0.5 * (area[0] + area[layout.cells[p].stride[m]]) * metrics.inverse_volume[s.cell];
         }
       }

@@ -13,12 +13,12 @@ struct BoundarySite {
   int block = 0;
   Vec3 centre{};
   Vec3 cell_centre{};
-  std::array<Vec3, 3> index_gradient{};  // a velocity u crosses u . index_gradient[m] cells per time along m
 };
 
 struct BoundaryGeometry {
   std::vector<BoundaryStencil> stencils;
   std::vector<BoundarySite> sites;
+  std::vector<BoundaryPlace> places;
   std::vector<SurfaceStencil> surface;
   std::vector<int> first_of_cell;  // and one past the last face
 

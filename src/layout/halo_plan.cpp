@@ -2,8 +2,9 @@
 
 #include <algorithm>
 #include <cstring>
+#include <set>
 #include <stdexcept>
-#include <tuple>
+#include <utility>
 
 #include "layout/walk.hpp"
 
@@ -26,9 +27,13 @@ class GhostSources {
         layout_(layout),
         walk_(layout.topology),
         ghosts_(ghosts),
-        plan_(plan) {
+        plan_(plan),
+        patches_of_block_(layout.topology.blocks.size()) {
     std::vector<int> owned(layout.ranks.size());
-    for (const Patch& patch : layout.topology.patches) place_in_rank_.push_back(owned[patch.rank]++);
+    for (const Patch& patch : layout.topology.patches) {
+      patches_of_block_[patch.block].push_back(static_cast<int>(place_in_rank_.size()));
+      place_in_rank_.push_back(owned[patch.rank]++);
+    }
     layout.for_each_rim_cell([&](int patch, const Index3& cell, Side side) {
       if (wants(kFaceGhosts)) add_face(patch, cell, side);
       if (!wants(kEdgeGhosts | kBoundaryEdges)) return;
@@ -41,6 +46,7 @@ class GhostSources {
 
   std::vector<std::vector<Request>> requests;  // by rank
   std::vector<std::vector<int>> targets;
+  std::vector<std::pair<int, int>> copies;  // within this rank: to, from
 
  private:
   bool wants(unsigned kinds) const { return (ghosts_ & kinds) != 0; }
@@ -90,18 +96,22 @@ class GhostSources {
   void add(int target, const Position& owner, const Index3& cell, int component = 0) {
     const int patch = patch_holding(owner);
     const int rank = layout_.topology.patches[patch].rank;
+    if (owner.shift != Vec3{}) plan_.shifts.push_back({target, owner.shift});
+    if (rank == layout_.ranks.rank() && !(layout_.ranks.is_looped() && owner.shift != Vec3{})) {
+      copies.emplace_back(target, layout_.slot(place_in_rank_[patch], cell) + component * layout_.slots);
+      return;
+    }
     requests[rank].push_back({place_in_rank_[patch], cell, component});
     targets[rank].push_back(target);
-    if (owner.shift != Vec3{}) plan_.shifts.push_back({target, owner.shift});
   }
 
-  // Successive ghosts mostly have the same source, so the search starts at the last hit.
+  // Only a few of a block's patches are neighbours, so each hit moves to the front.
   int patch_holding(const Position& position) {
-    const std::vector<Patch>& patches = layout_.topology.patches;
-    for (std::size_t tried = 0; tried < patches.size(); ++tried) {
-      const Patch& patch = patches[last_patch_];
-      if (patch.block == position.block && patch.cells.contains(position.cell)) return last_patch_;
-      last_patch_ = (last_patch_ + 1) % static_cast<int>(patches.size());
+    std::vector<int>& patches = patches_of_block_[position.block];
+    for (auto patch = patches.begin(); patch != patches.end(); ++patch) {
+      if (!layout_.topology.patches[*patch].cells.contains(position.cell)) continue;
+      std::rotate(patches.begin(), patch, patch + 1);
+      return patches.front();
     }
     throw std::logic_error("a join leads out of its block");
   }
@@ -110,14 +120,14 @@ class GhostSources {
   Walk walk_;
   unsigned ghosts_;
   HaloPlan& plan_;
+  std::vector<std::vector<int>> patches_of_block_;
   std::vector<int> place_in_rank_;
-  int last_patch_ = 0;
 };
 
 }  // namespace
 
 HaloPlan::HaloPlan(const Layout& layout, unsigned ghosts) {
-  const GhostSources sources(layout, ghosts, *this);
+  GhostSources sources(layout, ghosts, *this);
   std::vector<Bytes> outgoing;
   for (const std::vector<Request>& requests : sources.requests) {
     const char* first = reinterpret_cast<const char*>(requests.data());
@@ -126,25 +136,26 @@ HaloPlan::HaloPlan(const Layout& layout, unsigned ghosts) {
   const std::vector<Bytes> incoming = layout.ranks.all_to_all(outgoing);
 
   for (int rank = 0; rank < layout.ranks.size(); ++rank) {
-    const bool local = rank == layout.ranks.rank();
     const int asked = static_cast<int>(incoming[rank].size() / sizeof(Request));
     for (int n = 0; n < asked; ++n) {
       Request request{};
       std::memcpy(&request, &incoming[rank][n * sizeof(Request)], sizeof(Request));
-      (local ? local_from : send)
-          .push_back(layout.slot(request.patch, request.cell) + request.component * layout.slots);
+      send.push_back(layout.slot(request.patch, request.cell) + request.component * layout.slots);
     }
     const std::vector<int>& targets = sources.targets[rank];
-    std::vector<int>& to = local ? local_to : receive;
-    to.insert(to.end(), targets.begin(), targets.end());
-    if (!local && (asked > 0 || !targets.empty())) peers.push_back({rank, asked, static_cast<int>(targets.size())});
+    receive.insert(receive.end(), targets.begin(), targets.end());
+    if (asked > 0 || !targets.empty()) peers.push_back({rank, asked, static_cast<int>(targets.size())});
   }
+  std::set<Vec3> directions;
+  for (std::size_t n = 0; layout.ranks.is_looped() && n < shifts.size(); ++n) directions.insert(shifts[n].by);
+  neighbours = static_cast<int>(layout.ranks.is_looped() ? directions.size() : peers.size());
 
   // In memory order, the ghosts at the end of one row and the start of the next share cache lines.
-  std::vector<std::pair<int, int>> copies;
-  for (std::size_t n = 0; n < local_to.size(); ++n) copies.emplace_back(local_to[n], local_from[n]);
-  std::sort(copies.begin(), copies.end());
-  for (std::size_t n = 0; n < copies.size(); ++n) std::tie(local_to[n], local_from[n]) = copies[n];
+  std::sort(sources.copies.begin(), sources.copies.end());
+  for (const auto& [to, from] : sources.copies) {
+    local_to.push_back(to);
+    local_from.push_back(from);
+  }
 }
 
 void HaloPlan::address(char* outgoing, char* incoming, std::size_t entry_bytes, std::vector<Message>& sends,

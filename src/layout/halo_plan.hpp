@@ -37,6 +37,7 @@ struct HaloPlan {
   std::vector<int> local_from;
   std::vector<int> local_to;  // ascending
   std::vector<Peer> peers;
+  int neighbours = 0;     // the peers; a looped rank stands for one in each direction
   std::vector<int> send;  // peer after peer
   std::vector<int> receive;
   std::vector<int> means;     // in fours: an edge ghost, and the three slots whose mean it gets last of all

@@ -4,10 +4,14 @@
 #include <cmath>
 #include <utility>
 
+#include "layout/halo_plan.hpp"
+
 namespace skewflow {
 namespace {
 
+// A level is gathered once it has no more cells than this in all, or on each rank.
 constexpr std::int64_t kGatherBelow = 4096;
+constexpr std::int64_t kGatherShare = 64;
 
 TransferPlan plan_transfer(const Layout& fine, const Layout& coarse, const Parents& parents) {
   TransferPlan plan{std::vector<int>(fine.lines), std::vector<int>(fine.lines), std::vector<int>(coarse.lines),
@@ -42,17 +46,49 @@ Layout replicated(Topology topology) {
   return {std::move(topology), Communicator::self(), 1};
 }
 
+std::vector<GhostProlongation> plan_foreign_ghosts(const Layout& fine, const Layout& coarse, const TransferPlan& plan) {
+  if (!fine.ranks.is_split()) return {};
+  // A child takes a quarter from its parent's nearer neighbour; an only child takes nothing.
+  std::vector<double> taken(fine.at(0, fine.dimensions()));
+  fine.for_each_rim_cell([&](int p, const Index3& cell, Side side) {
+    taken[fine.at(fine.slot(p, cell), side.axis)] =
+        plan.toward[fine.line(p, side.axis, cell[side.axis])] != 0 ? 0.25 : 0;
+  });
+  const HaloPlan halo(fine, kFaceGhosts | kAlongNormal);
+  halo.exchange_on_host(taken.data(), fine.ranks);
+  std::vector<bool> is_foreign(fine.slots);
+  for (const int ghost : halo.receive) is_foreign[ghost % fine.slots] = true;
+
+  std::vector<GhostProlongation> ghosts;
+  fine.for_each_rim_cell([&](int p, const Index3& cell, Side side) {
+    const int slot = fine.slot(p, cell);
+    const int ghost = fine.slot(p, beyond(cell, side));
+    if (!is_foreign[ghost]) return;
+    int parent = 0;
+    for (int m = 0; m < 3; ++m) parent += plan.parent[fine.line(p, m, cell[m])];
+    const double share = 1 - taken[fine.at(slot, side.axis)] - taken[fine.at(ghost, side.axis)];
+    ghosts.push_back(
+        {ghost, slot, parent + side.outward() * coarse.cells[p].stride[side.axis], parent, static_cast<float>(share)});
+  });
+  return ghosts;
+}
+
 GatherPlan plan_gather(const Layout& split, const Layout& whole) {
   GatherPlan plan;
-  split.for_each_cell([&](int p, const Index3& cell, int slot) {
-    plan.own.push_back(slot);
-    plan.own_copy.push_back(whole.slot(split.patches[p].block, cell));
-  });
-  split.for_each_rim_cell([&](int p, const Index3& cell, Side side) {
-    const Index3 ghost = moved(cell, side.axis, side.outward());
-    plan.ghost.push_back(split.slot(p, ghost));
-    plan.ghost_copy.push_back(whole.slot(split.patches[p].block, ghost));
-  });
+  std::vector<Patch> patches = split.topology.patches;
+  std::stable_sort(patches.begin(), patches.end(), [](const Patch& a, const Patch& b) { return a.rank < b.rank; });
+  plan.counts.resize(split.ranks.size());
+  for (const Patch& patch : patches) {
+    plan.counts[patch.rank] += static_cast<int>(patch.cells.count());
+    for_each_index(patch.cells, [&](const Index3& cell) { plan.all.push_back(whole.slot(patch.block, cell)); });
+  }
+  const auto hand_back = [&](int p, const Index3& cell) {
+    plan.back_to.push_back(split.slot(p, cell));
+    plan.back_from.push_back(whole.slot(split.patches[p].block, cell));
+  };
+  split.for_each_cell([&](int p, const Index3& cell, int) { hand_back(p, cell); });
+  plan.own = plan.back_to;
+  split.for_each_rim_cell([&](int p, const Index3& cell, Side side) { hand_back(p, beyond(cell, side)); });
   return plan;
 }
 
@@ -81,7 +117,7 @@ Hierarchy::Hierarchy(const Layout& finest, const Conductances& conductances) : l
     const Layout& fine = levels.back();
     const Conductances& current = level == 0 ? conductances : coarse_conductances;
     const std::int64_t fine_cells = fine.topology.cell_count();
-    const bool split = fine.ranks.size() > 1;
+    const bool split = fine.ranks.is_split();
     if (!split && level > 0 && static_cast<double>(fine_cells) <= dense_limit) break;
 
     Parents parents = choose_parents(fine, current);
@@ -89,9 +125,12 @@ Hierarchy::Hierarchy(const Layout& finest, const Conductances& conductances) : l
     const std::int64_t cells = restricted.topology.cell_count();
     if (!split && level > 0 && cells == fine_cells) break;
 
-    Coarsening coarsening{parents, restricted, plan_transfer(fine, restricted, parents), std::nullopt};
+    Coarsening coarsening{parents, restricted, plan_transfer(fine, restricted, parents), {}, std::nullopt};
+    coarsening.foreign_ghosts = plan_foreign_ghosts(fine, restricted, coarsening.transfer);
     const bool stalls = 10 * cells > 9 * fine_cells;
-    if (split && (stalls || cells <= std::max(kGatherBelow, std::int64_t{64} * fine.ranks.size()))) {
+    const bool is_small =
+        cells <= kGatherShare * fine.ranks.size() || (cells <= kGatherBelow && !fine.ranks.is_looped());
+    if (split && (stalls || is_small)) {
       levels.push_back(replicated(restricted.topology));
       coarsening.gather = plan_gather(restricted, levels.back());
     } else {

@@ -4,6 +4,7 @@
 #include <optional>
 #include <vector>
 
+#include "kernels/ghost_prolongation.hpp"
 #include "layout/coarsening.hpp"
 
 namespace skewflow {
@@ -18,16 +19,18 @@ struct TransferPlan {
 
 // A level that is small enough is copied to all ranks, which then work on alone.
 struct GatherPlan {
-  std::vector<int> own;       // slots of this rank's cells before the gathering ...
-  std::vector<int> own_copy;  // ... and after it
-  std::vector<int> ghost;     // the same for their face ghosts
-  std::vector<int> ghost_copy;
+  std::vector<int> own;        // slots of this rank's cells before the gathering
+  std::vector<int> all;        // slots of all cells after it, rank after rank
+  std::vector<int> counts;     // of each rank's cells
+  std::vector<int> back_to;    // this rank's cells and their face ghosts ...
+  std::vector<int> back_from;  // ... and their slots after the gathering
 };
 
 struct Coarsening {
   Parents parents;
   Layout restricted;  // the coarse cells of this rank's patches
   TransferPlan transfer;
+  std::vector<GhostProlongation> foreign_ghosts;
   std::optional<GatherPlan> gather;
 };
 

@@ -1,6 +1,6 @@
 #include "layout/layout.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <limits>
 #include <utility>
@@ -20,6 +20,8 @@ std::int64_t rounded_up(std::int64_t value, int multiple) { return (value + mult
 Layout::Layout(Topology whole, const Communicator& communicator, int ghost_layers)
     : topology(std::move(whole)), ranks(communicator), patches(topology.patches_of(ranks.rank())) {
   std::int64_t end = 0;
+  std::vector<Extent> cell_boxes;
+  std::vector<Extent> face_boxes;
   for (const Patch& patch : patches) {
     const Box padded = patch.cells.grown(ghost_layers, ghost_layers, dimensions());
     // Long rows start on a cache line, so that most SIMD loads touch one line.
@@ -40,10 +42,12 @@ Layout::Layout(Topology whole, const Communicator& communicator, int ghost_layer
       extent.line[axis] = lines + ghosts;
       lines += padded.size(axis);
     }
-    cells.push_back(extent);
+    cell_boxes.push_back(extent);
     for (int axis = 0; axis < dimensions(); ++axis) ++extent.size[axis];
-    faces.push_back(extent);
+    face_boxes.push_back(extent);
   }
+  cells = Extents(std::move(cell_boxes));
+  faces = Extents(std::move(face_boxes));
   if (ranks.max(static_cast<double>(end)) > static_cast<double>(kMostSlots)) {
     throw InputError(fmt::format("a rank would hold more than {} cells; use more ranks", kMostSlots));
   }

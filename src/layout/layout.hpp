@@ -1,7 +1,9 @@
 // The flat storage of a rank's patches, each with its ghost layers.
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
+#include <utility>
 #include <vector>
 
 #include "grid/faces.hpp"
@@ -29,6 +31,15 @@ struct Layout {
     const Extent& e = cells[patch];
     const Index3& lo = patches[patch].cells.lo;
     return e.origin + (cell[0] - lo[0]) + (cell[1] - lo[1]) * e.stride[1] + (cell[2] - lo[2]) * e.stride[2];
+  }
+  // The inverse of slot(), for a cell that is no ghost: the patch, and the place in it from zero.
+  std::pair<int, Index3> place_of(int slot) const {
+    const std::vector<Extent>& boxes = cells.boxes();
+    const auto box = std::prev(
+        std::upper_bound(boxes.begin(), boxes.end(), slot, [](int at, const Extent& e) { return at < e.origin; }));
+    const int offset = slot - box->origin;
+    return {static_cast<int>(box - boxes.begin()),
+            {offset % box->stride[1], offset % box->stride[2] / box->stride[1], offset / box->stride[2]}};
   }
   int line(int patch, int axis, int index) const {
     return cells[patch].line[axis] + index - patches[patch].cells.lo[axis];

@@ -39,7 +39,7 @@ struct Simulation::Parts {
     if (component < 0 || component >= static_cast<int>(field.extent(1)))
       throw std::out_of_range("the case has no such field");
     const Layout& layout = flow().mesh.layout;
-    const Extent& e = layout.cells.at(patch);
+    const Extent& e = layout.cells.boxes().at(patch);
     Kokkos::fence();
     return FieldView(field.data() + layout.at(e.origin, component),
                      Kokkos::LayoutStride(e.size[0], e.stride[0], e.size[1], e.stride[1], e.size[2], e.stride[2]));

@@ -47,13 +47,13 @@ void Gmres::add_columns(const Basis& basis, const std::vector<double>& weights, 
   }
 }
 
-Outcome Gmres::solve(const LinearSystem<float>& system, const Vector& b, const Vector& x, const StoppingRule& rule) {
+Outcome Gmres::solve(const LinearSystem<float>& system, const Vector& b, const Vector& x, const Target& rule) {
   std::vector<std::vector<double>> triangle;         // the Hessenberg matrix after the rotations, by columns
   std::vector<std::pair<double, double>> rotations;  // cosine and sine
   std::vector<double> rhs{rule.norm};
   kernels::assign_scaled(1.0, b, work_);
   double length = rule.norm;
-  for (int n = 0; n < rule.most_iterations && std::abs(rhs[n]) > rule.target; ++n) {
+  for (int n = 0; n < rule.most_iterations && std::abs(rhs[n]) > rule.residual; ++n) {
     kernels::assign_scaled(1 / length, work_, column(orthonormal_, n));
     system.precondition(column(orthonormal_, n), column(preconditioned_, n));
     system.apply(column(preconditioned_, n), work_);

@@ -10,6 +10,12 @@ namespace skewflow {
 
 class Gmres {
  public:
+  struct Target {
+    double norm = 0;      // of the right-hand side
+    double residual = 0;  // the norm to reach
+    int most_iterations = 0;
+  };
+
   using Vector = Array<float>;
 
   // Vectors have at least `length` entries on this rank. Those that are no unknowns must stay zero.
@@ -19,7 +25,7 @@ class Gmres {
   double norm(const Vector& x) const;
 
   // From x = 0, without a restart. The basis grows as it is needed.
-  Outcome solve(const LinearSystem<float>& system, const Vector& b, const Vector& x, const StoppingRule& rule);
+  Outcome solve(const LinearSystem<float>& system, const Vector& b, const Vector& x, const Target& rule);
 
  private:
   using Basis = std::vector<Components<float>>;  // in groups of columns, which kernels take together

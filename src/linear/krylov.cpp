@@ -5,7 +5,6 @@
 #include <limits>
 
 #include "halo/halo.hpp"
-#include "kernels/vector_algebra.hpp"
 
 namespace skewflow {
 namespace {
@@ -16,11 +15,12 @@ using kernels::kXZ;
 using kernels::kYY;
 using kernels::kYZ;
 
-// |x - a y| from the dot products, down to their cancellation error.
+template <class Value>
+constexpr double kEpsilon = std::numeric_limits<Value>::epsilon();
+
 template <class Value>
 double norm_after_step(const Totals<5>& d, double a) {
-  const double noise = std::max(1e-14, std::pow(4.0 * std::numeric_limits<Value>::epsilon(), 2)) * d[kXX];
-  return std::sqrt(std::max(d[kXX] - 2 * a * d[kXY] + a * a * d[kYY], noise));
+  return kernels::norm_after_step(d.value, a, kEpsilon<Value>);
 }
 
 // x += a y, where x may not have been written yet
@@ -34,12 +34,15 @@ void accumulate(bool first, double a, const Array<Value>& y, const Array<Value>&
 template <class Value>
 Krylov<Value>::Krylov(const Layout& layout)
     : cells_(layout.cells),
+      slots_(all_slots(layout.slots)),
       ranks_(layout.ranks),
       r_(new_array<Value>("krylov r", layout.slots)),
       p_(new_array<Value>("krylov p", layout.slots)),
       v_(new_array<Value>("krylov v", layout.slots)),
       y_(new_array<Value>("krylov y", layout.slots)),
-      t_(new_array<Value>("krylov t", layout.slots)) {}
+      t_(new_array<Value>("krylov t", layout.slots)),
+      state_("bicgstab scalars", 1),
+      state_on_host_("bicgstab scalars on the host", 1) {}
 
 template <class Value>
 Totals<5> Krylov<Value>::dots(const Array<Value>& x, const Array<Value>& y, const Array<Value>& z) const {
@@ -47,64 +50,79 @@ Totals<5> Krylov<Value>::dots(const Array<Value>& x, const Array<Value>& y, cons
 }
 
 template <class Value>
-double Krylov<Value>::norm(const Array<Value>& x) const {
-  return std::sqrt(dots(x, x, x)[kXX]);
+Rhs<Value> Krylov<Value>::measured(const Array<Value>& b) const {
+  return {b, kernels::sum_and_squares(cells_, b)};
+}
+
+// The right-hand side's totals travel with the first dot products.
+template <class Value>
+void Krylov<Value>::advance_over_ranks(const Pending<Totals<5>>& own, const Rhs<Value>* first,
+                                       const StoppingRule& rule) {
+  Totals<8> sums;
+  std::copy_n(own.get().value, 5, sums.value);
+  if (first != nullptr) std::copy_n(first->totals.get().value, 3, sums.value + 5);
+  sums = over_ranks(ranks_, sums);
+  if (first != nullptr) state_on_host_(0).begin(rule, sums.value + 5, kEpsilon<Value>);
+  state_on_host_(0).advance(sums.value);
+  queue_copy(state_, state_on_host_, sizeof(kernels::BicgstabState));
 }
 
 template <class Value>
-Outcome Krylov<Value>::bicgstab(const LinearSystem<Value>& system, const Array<Value>& b, const Array<Value>& x,
-                                const StoppingRule& rule) {
-  const double orthogonal = std::sqrt(std::numeric_limits<Value>::epsilon()) * 1e-3;  // a cosine that counts as zero
-  Outcome outcome{0, rule.norm};
-  double shadow_norm = rule.norm;
-  bool fresh = true;  // the residual, the direction and the shadow are all b
-  while (outcome.iterations < rule.most_iterations) {
-    const bool first = outcome.iterations++ == 0;
-    const Array<Value>& r = fresh ? b : r_;
-    system.precondition(fresh ? b : p_, y_);
-    system.apply(y_, v_);
-    Totals<5> d = dots(r, v_, b);
-    const double rho = d[kXZ];
-    // Where the shadow cannot see the step, the half step is skipped; the stabilising one still moves on.
-    const bool blind = !(std::abs(d[kYZ]) > orthogonal * shadow_norm * std::sqrt(d[kYY]));
-    const double alpha = blind ? 0 : rho / d[kYZ];
-    accumulate(first, alpha, y_, x);
-    outcome.residual = norm_after_step<Value>(d, alpha);
-    if (!(outcome.residual > rule.target)) break;
-    fresh ? kernels::update(1.0, b, -alpha, v_, 0.0, r_) : kernels::axpby(-alpha, v_, 1.0, r_);
+Outcome Krylov<Value>::bicgstab(const LinearSystem<Value>& system, const Rhs<Value>& b, const Array<Value>& x,
+                                const StoppingRule& rule, int turn) {
+  const kernels::BicgstabVectors<Value> vectors{x, r_, p_, v_, y_, t_, b.values};
+  const kernels::BicgstabState& state = state_on_host_(0);
+  int& expected = expected_halves_[std::min<std::size_t>(turn, expected_halves_.size() - 1)];
+  if (!ranks_.is_split()) kernels::begin_bicgstab(state_, rule, b.totals.on_device(), kEpsilon<Value>);
+  for (int half = 0, next_look = expected;;) {
+    const bool first = half < 2;
+    const bool stabilises = half % 2 == 1;
+    const Array<Value>& image = stabilises ? t_ : v_;
+    system.precondition(half == 0 ? b.values : stabilises ? r_ : p_, y_);
+    system.apply(y_, image);
+    const Pending<Totals<5>> products = kernels::dots(cells_, half == 0 ? b.values : r_, image, b.values);
+    ranks_.is_split() ? advance_over_ranks(products, half == 0 ? &b : nullptr, rule)
+                      : kernels::advance_bicgstab(state_, products.on_device());
+    const auto update = stabilises
+                            ? (first ? kernels::step_by_omega<true, Value> : kernels::step_by_omega<false, Value>)
+                            : (first ? kernels::step_by_alpha<true, Value> : kernels::step_by_alpha<false, Value>);
+    update(slots_, {state_.data()}, vectors);
+    ++half;
 
-    system.precondition(r_, y_);
-    system.apply(y_, t_);
-    d = dots(r_, t_, b);
-    if (!(d[kYY] > 0)) break;
-    // omega = 0 would end the recurrence: keep it away from zero (Sleijpen and van der Vorst 1995).
-    const double cosine = d[kXY] / std::sqrt(d[kXX] * d[kYY]);
-    const double omega = std::copysign(std::max(std::abs(cosine), 0.1), cosine) * std::sqrt(d[kXX] / d[kYY]);
-    kernels::axpby(omega, y_, 1.0, x);
-    outcome.residual = norm_after_step<Value>(d, omega);
-    if (!(outcome.residual > rule.target)) break;
-    kernels::axpby(-omega, t_, 1.0, r_);
-
-    const double next_rho = d[kXZ] - omega * d[kYZ];
-    if (blind || std::abs(next_rho) <= orthogonal * shadow_norm * outcome.residual) {
-      // Breakdown: start again from the residual, with a shadow that leans towards its image.
-      kernels::assign_scaled(1.0, r_, p_);
-      kernels::update(1.0, r_, blind ? 0.5 * std::sqrt(d[kXX] / d[kYY]) : 0.0, t_, 0.0, b);
-      shadow_norm = norm(b);
-    } else {
-      const double beta = next_rho / rho * alpha / omega;
-      if (fresh) kernels::assign_scaled(1.0, b, p_);
-      kernels::update(1.0, r_, -beta * omega, v_, beta, p_);
+    if (!ranks_.is_split()) {
+      const bool is_seen_to_be_over = !kOnDevice && !state_.data()->update.goes_on;  // a CPU need not guess
+      if (half < next_look && !is_seen_to_be_over) continue;
+      queue_copy(state_on_host_, state_, sizeof state);
+      wait_for_device();
+      next_look = half + 2;
     }
-    fresh = false;
+    if (!state.update.goes_on) break;
   }
-  return outcome;
+  if (state.start.mean != 0 && !state.start.is_met()) {
+    kernels::add_constant(cells_, -state.start.mean, b.values);
+    const StoppingRule centred{state.start.target / state.start.norm, 0, 0, 0, rule.most_iterations};
+    return bicgstab(system, measured(b.values), x, centred, turn);
+  }
+  expected = std::max(state.halves, 1);
+  return {(state.halves + 1) / 2, state.residual, state.start.norm};
+}
+
+// For the solvers whose scalars are the host's.
+template <class Value>
+kernels::SolveStart Krylov<Value>::begin(const Rhs<Value>& b, const Array<Value>& x, const StoppingRule& rule) const {
+  const kernels::SolveStart start(rule, over_ranks(ranks_, b.totals).value, kEpsilon<Value>);
+  if (start.mean != 0) kernels::add_constant(cells_, -start.mean, b.values);
+  if (start.is_met()) kernels::assign_scaled(0.0, x, x);
+  return start;
 }
 
 template <class Value>
-Outcome Krylov<Value>::conjugate_gradients(const LinearSystem<Value>& system, const Array<Value>& b,
+Outcome Krylov<Value>::conjugate_gradients(const LinearSystem<Value>& system, const Rhs<Value>& rhs,
                                            const Array<Value>& x, const StoppingRule& rule) {
-  Outcome outcome{0, rule.norm};
+  const Array<Value>& b = rhs.values;
+  const kernels::SolveStart start = begin(rhs, x, rule);
+  Outcome outcome{0, start.norm, start.norm};
+  if (start.is_met()) return outcome;
   double curvature = 0;  // p . A p
   while (outcome.iterations < rule.most_iterations) {
     const bool first = outcome.iterations++ == 0;
@@ -117,16 +135,19 @@ Outcome Krylov<Value>::conjugate_gradients(const LinearSystem<Value>& system, co
     const double alpha = curvature > 0 ? d[kXZ] / curvature : 0;
     accumulate(first, alpha, p_, x);
     outcome.residual = norm_after_step<Value>(d, alpha);
-    if (alpha == 0 || !(outcome.residual > rule.target)) break;
+    if (alpha == 0 || !(outcome.residual > start.target)) break;
     first ? kernels::update(1.0, b, -alpha, v_, 0.0, r_) : kernels::axpby(-alpha, v_, 1.0, r_);
   }
   return outcome;
 }
 
 template <class Value>
-Outcome Krylov<Value>::relax(const LinearSystem<Value>& system, const Array<Value>& b, const Array<Value>& x,
+Outcome Krylov<Value>::relax(const LinearSystem<Value>& system, const Rhs<Value>& rhs, const Array<Value>& x,
                              const StoppingRule& rule) {
-  Outcome outcome{0, rule.norm};
+  const Array<Value>& b = rhs.values;
+  const kernels::SolveStart start = begin(rhs, x, rule);
+  Outcome outcome{0, start.norm, start.norm};
+  if (start.is_met()) return outcome;
   while (outcome.iterations < rule.most_iterations) {
     const bool first = outcome.iterations++ == 0;
     const Array<Value>& r = first ? b : r_;
@@ -138,7 +159,7 @@ Outcome Krylov<Value>::relax(const LinearSystem<Value>& system, const Array<Valu
     while (omega > 0.05 && norm_after_step<Value>(d, omega) > outcome.residual && d[kXY] > 0) omega *= 2.0 / 3;
     accumulate(first, omega, y_, x);
     outcome.residual = norm_after_step<Value>(d, omega);
-    if (!(outcome.residual > rule.target)) break;
+    if (!(outcome.residual > start.target)) break;
     first ? kernels::update(1.0, b, -omega, v_, 0.0, r_) : kernels::axpby(-omega, v_, 1.0, r_);
   }
   return outcome;

@@ -1,9 +1,10 @@
 // Device-resident iterative solvers. They know an operator and a preconditioner, and nothing of fluids.
 #pragma once
 
+#include <array>
 #include <functional>
 
-#include "kernels/loop.hpp"
+#include "kernels/bicgstab.hpp"
 #include "layout/layout.hpp"
 
 namespace skewflow {
@@ -18,15 +19,19 @@ struct LinearSystem {
   LinearMap<Value> precondition;
 };
 
-struct StoppingRule {
-  double norm = 0;    // of the right-hand side
-  double target = 0;  // for the residual's norm
-  int most_iterations = 0;
+using kernels::StoppingRule;
+
+// The right-hand side, with the RhsTotals of this rank. A solver may overwrite it.
+template <class Value>
+struct Rhs {
+  Array<Value> values;
+  Pending<Totals<3>> totals;  // of the last reduction that was launched
 };
 
 struct Outcome {
   int iterations = 0;
   double residual = 0;
+  double start = 0;  // the norm of the right-hand side
 };
 
 // All solvers start from x = 0.
@@ -35,26 +40,33 @@ class Krylov {
  public:
   explicit Krylov(const Layout& layout);
 
-  // Two reductions an iteration. b serves as the shadow residual, and is overwritten after a breakdown.
-  Outcome bicgstab(const LinearSystem<Value>& system, const Array<Value>& b, const Array<Value>& x,
-                   const StoppingRule& rule);
+  Rhs<Value> measured(const Array<Value>& b) const;
+
+  // On one rank the scalars stay on the device. The host first waits after as many half iterations as the last solve
+  // of the same `turn` took, and then once an iteration; the result does not depend on that. MPI needs the host for
+  // each of the two sums of an iteration.
+  Outcome bicgstab(const LinearSystem<Value>& system, const Rhs<Value>& b, const Array<Value>& x,
+                   const StoppingRule& rule, int turn = 0);
 
   // Flexible conjugate gradients, for a symmetric operator and a nearly symmetric preconditioner.
-  Outcome conjugate_gradients(const LinearSystem<Value>& system, const Array<Value>& b, const Array<Value>& x,
+  Outcome conjugate_gradients(const LinearSystem<Value>& system, const Rhs<Value>& rhs, const Array<Value>& x,
                               const StoppingRule& rule);
 
   // x += omega M (b - A x). omega is 1 unless that would barely shrink the residual, or grow it.
-  Outcome relax(const LinearSystem<Value>& system, const Array<Value>& b, const Array<Value>& x,
+  Outcome relax(const LinearSystem<Value>& system, const Rhs<Value>& rhs, const Array<Value>& x,
                 const StoppingRule& rule);
-
-  double norm(const Array<Value>& x) const;
 
  private:
   Totals<5> dots(const Array<Value>& x, const Array<Value>& y, const Array<Value>& z) const;
+  kernels::SolveStart begin(const Rhs<Value>& b, const Array<Value>& x, const StoppingRule& rule) const;
+  void advance_over_ranks(const Pending<Totals<5>>& own, const Rhs<Value>* first, const StoppingRule& rule);
 
-  Extents cells_;
+  Extents cells_, slots_;
   Communicator ranks_;
   Array<Value> r_, p_, v_, y_, t_;
+  Array<kernels::BicgstabState> state_;
+  PinnedArray<kernels::BicgstabState> state_on_host_;
+  std::array<int, 4> expected_halves_{2, 2, 2, 2};  // by turn
 };
 
 }  // namespace skewflow

@@ -14,6 +14,8 @@ constexpr int kCoarsestSweeps = 8;  // where there is no dense inverse
 template <class Stencil>
 constexpr bool kIsUnsymmetric = std::is_same_v<Stencil, kernels::UnsymmetricStencil>;
 
+enum class Start { kZero, kGuess, kGuessWithFixedGhosts };
+
 // The weights of a run of Jacobi sweeps. For diffusion they make the Chebyshev polynomial on the rough part of the
 // spectrum, [1/3, 2]; an unsymmetric operator's spectrum is complex and gets plain damping.
 template <class Stencil>
@@ -79,17 +81,17 @@ struct Multigrid<Stencil>::Level {
         solution(new_array<Value>("multigrid solution", is_finest ? 0 : layout.slots)) {}
 
   // Jacobi sweeps, back and forth between two arrays, from `start` (or from zero). An even number ends in `start`.
-  void smooth(int dimensions, int sweeps, bool from_zero, const Array<Value>& b, const Array<Value>& start,
+  void smooth(int dimensions, int sweeps, Start kind, const Array<Value>& b, const Array<Value>& start,
               const Array<Value>& other) {
     with_dimensions(dimensions, [&](auto d) {
       for (int n = 0; n < sweeps; ++n) {
         const auto weight = static_cast<Value>(sweep_weight<Stencil>(n, sweeps));
         const Array<Value>& from = n % 2 == 0 ? start : other;
         const Array<Value>& to = n % 2 == 0 ? other : start;
-        if (n == 0 && from_zero) {
+        if (n == 0 && kind == Start::kZero) {
           kernels::smooth_from_zero<d.value>(stencil, cells, weight, b, to);
         } else {
-          halo.exchange(from);
+          if (kind != Start::kGuessWithFixedGhosts) halo.exchange(from);
           kernels::smooth<d.value>(stencil, cells, weight, b, from, to);
         }
       }
@@ -105,6 +107,7 @@ struct Multigrid<Stencil>::Level {
   Extents restricted_cells;
   Extents pairs;  // of cells along i; empty unless all pair up
   kernels::Transfer transfer;
+  Array<GhostProlongation> foreign_ghosts;
   std::optional<Gatherer<Value>> gatherer;
 };
 
@@ -117,17 +120,18 @@ Multigrid<Stencil>::Multigrid(const Hierarchy& hierarchy, const Conductances& co
     const Coarsening& coarsening = hierarchy.coarsenings[n];
     Level& level = *levels_.emplace_back(std::make_unique<Level>(hierarchy.levels[n], current, direct_mpi, n == 0));
     level.restricted_cells = coarsening.restricted.cells;
-    level.pairs = level.cells;
+    std::vector<Extent> pairs = level.cells.boxes();
     bool paired = true;
-    for (std::size_t p = 0; p < level.pairs.size(); ++p) {
-      level.pairs[p].size[0] = level.restricted_cells[p].size[0];
-      paired = paired && 2 * level.pairs[p].size[0] == level.cells[p].size[0];
+    for (std::size_t p = 0; p < pairs.size(); ++p) {
+      pairs[p].size[0] = level.restricted_cells[p].size[0];
+      paired = paired && 2 * pairs[p].size[0] == level.cells[p].size[0];
     }
-    if (!paired) level.pairs.clear();
+    if (paired) level.pairs = Extents(std::move(pairs), level.cells.ghost_slots());
+    level.foreign_ghosts = to_device<GhostProlongation>("foreign ghosts", coarsening.foreign_ghosts);
     level.transfer = {
         to_device<int>("parent", coarsening.transfer.parent), to_device<int>("toward", coarsening.transfer.toward),
         to_device<int>("child", coarsening.transfer.child), to_device<int>("sibling", coarsening.transfer.to_sibling)};
-    if (coarsening.gather) level.gatherer.emplace(*coarsening.gather, coarsening.restricted, hierarchy.levels[n + 1]);
+    if (coarsening.gather) level.gatherer.emplace(*coarsening.gather, coarsening.restricted, direct_mpi);
     coarse = hierarchy.coarse_operator(n, current);
   }
   const Layout& coarsest = hierarchy.levels.back();
@@ -170,7 +174,7 @@ void Multigrid<Stencil>::cycle(int level, const Array<Value>& b, const Array<Val
   const Array<Value>& guess = kSweeps % 2 == 0 ? x : fine.scratch;
   const Array<Value>& other = kSweeps % 2 == 0 ? fine.scratch : x;
   if constexpr (kIsUnsymmetric<Stencil>) {
-    fine.smooth(dimensions_, kSweeps, true, b, guess, other);
+    fine.smooth(dimensions_, kSweeps, Start::kZero, b, guess, other);
     fine.halo.exchange(guess);
     with_dimensions(dimensions_,
                     [&](auto d) { kernels::residual<d.value>(fine.stencil, fine.cells, b, guess, other); });
@@ -186,7 +190,11 @@ void Multigrid<Stencil>::cycle(int level, const Array<Value>& b, const Array<Val
     if (fine.pairs.empty()) return kernels::prolong<d.value, false>(fine.transfer, fine.cells, correction, kept, guess);
     kernels::prolong<d.value, true>(fine.transfer, fine.pairs, correction, kept, guess);
   });
-  fine.smooth(dimensions_, kSweeps, false, b, guess, other);
+  // Under a Krylov method each rank smooths alone, with the ghosts that the prolongation gives. That takes one exchange
+  // a level in place of four. The unsymmetric cycle is the whole solve, and so stays exact.
+  if (!kIsUnsymmetric<Stencil>) kernels::prolong_to_ghosts(fine.foreign_ghosts, correction, guess, other);
+  fine.smooth(dimensions_, kSweeps, kIsUnsymmetric<Stencil> ? Start::kGuess : Start::kGuessWithFixedGhosts, b, guess,
+              other);
   if (level > 0) fine.halo.exchange(x);
 }
 
@@ -206,7 +214,7 @@ template <class Stencil>
 void Multigrid<Stencil>::solve_coarsest(const Array<Value>& b, const Array<Value>& x) {
   if (dense_) return dense_->solve(b, x);
   Level& coarsest = *levels_.back();
-  coarsest.smooth(dimensions_, kCoarsestSweeps, true, b, x, coarsest.scratch);
+  coarsest.smooth(dimensions_, kCoarsestSweeps, Start::kZero, b, x, coarsest.scratch);
   coarsest.halo.exchange(x);
 }
 

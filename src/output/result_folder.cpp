@@ -1,7 +1,7 @@
 #include "output/result_folder.hpp"
 
 #include <fcntl.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <sys/file.h>
 
 #include <algorithm>
@@ -53,8 +53,8 @@ bool is_final_table(const std::string& file) {
 
 // What a restart builds on. All else describes the state at the end, and goes out of date.
 bool survives_restart(const std::string& file) {
-  return !is_final_table(file) && file != kSummaryFile && file != kStatisticsFile && file != kStatisticsIndexFile &&
-         file != kProfilesFile;
+  return !is_final_table(file) && file != kStoppedFile && file != kSummaryFile && file != kStatisticsFile &&
+         file != kStatisticsIndexFile && file != kProfilesFile;
 }
 
 std::vector<std::string> tables_of(const Case& setup) {
@@ -120,8 +120,9 @@ std::vector<std::string> ResultFolder::listed_tables() const {
 
 // In the order of removal: were it interrupted, no checkpoint or index would be left without its files.
 std::vector<std::string> ResultFolder::own_files() const {
-  std::vector<std::string> files{kSummaryFile,         kCheckpointFile, kPreviousCheckpointFile, kSeriesFile,
-                                 kStatisticsIndexFile, kStatisticsFile, kProfilesFile,           kHistoryFile};
+  std::vector<std::string> files{kStoppedFile, kSummaryFile,         kCheckpointFile, kPreviousCheckpointFile,
+                                 kSeriesFile,  kStatisticsIndexFile, kStatisticsFile, kProfilesFile,
+                                 kHistoryFile};
   for (const std::int64_t step : snapshot_steps(path_)) files.push_back(snapshot_file(step));
   for (const std::string& file : listed_tables()) files.push_back(file);
   files.insert(files.end(), tables_.begin(), tables_.end());

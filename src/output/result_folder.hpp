@@ -15,6 +15,7 @@ namespace skewflow {
 inline constexpr const char* kCaseFile = "case.yaml";
 inline constexpr const char* kHistoryFile = "history.csv";
 inline constexpr const char* kSummaryFile = "summary.json";
+inline constexpr const char* kStoppedFile = "stopped";  // tells a job script that the run should go on
 inline constexpr const char* kSeriesFile = "fields.xdmf";
 inline constexpr const char* kNodesFile = "fields/grid.h5";
 inline constexpr const char* kCheckpointFile = "checkpoint.h5";

@@ -83,10 +83,12 @@ Communicator Communicator::world() {
 }
 
 void Communicator::sum(double* values, std::size_t count) const {
+  global_sums += 1;
   if (size_ > 1) MPI_Allreduce(MPI_IN_PLACE, values, static_cast<int>(count), MPI_DOUBLE, MPI_SUM, MPI_COMM_WORLD);
 }
 
 void Communicator::sum_and_max(double* values, std::size_t sums, std::size_t maxima) const {
+  global_sums += 1;
   if (size_ == 1) return;
   static const PairReduction reduction;
   static std::vector<SumAndMax> pairs;
@@ -99,9 +101,8 @@ void Communicator::sum_and_max(double* values, std::size_t sums, std::size_t max
   for (std::size_t n = 0; n < maxima; ++n) values[sums + n] = pairs[n].max;
 }
 
-std::uint64_t Communicator::wrapping_sum(std::uint64_t value) const {
-  if (size_ > 1) MPI_Allreduce(MPI_IN_PLACE, &value, 1, MPI_UINT64_T, MPI_SUM, MPI_COMM_WORLD);
-  return value;
+void Communicator::wrapping_sum(std::uint64_t* values, std::size_t count) const {
+  if (size_ > 1) MPI_Allreduce(MPI_IN_PLACE, values, static_cast<int>(count), MPI_UINT64_T, MPI_SUM, MPI_COMM_WORLD);
 }
 
 double Communicator::sum_on_node(double value) const {
@@ -165,18 +166,26 @@ Bytes Communicator::all_gather(const Bytes& mine) const {
   return all;
 }
 
+void Communicator::all_gather(void* data, const std::vector<int>& bytes, const std::vector<int>& starts) const {
+  if (size_ > 1) MPI_Allgatherv(MPI_IN_PLACE, 0, MPI_BYTE, data, bytes.data(), starts.data(), MPI_BYTE, MPI_COMM_WORLD);
+}
+
 #else
 
 Communicator Communicator::world() { return {}; }
-void Communicator::sum(double* /*values*/, std::size_t /*count*/) const {}
-void Communicator::sum_and_max(double* /*values*/, std::size_t /*sums*/, std::size_t /*maxima*/) const {}
-std::uint64_t Communicator::wrapping_sum(std::uint64_t value) const { return value; }
+void Communicator::sum(double* /*values*/, std::size_t /*count*/) const { global_sums += 1; }
+void Communicator::sum_and_max(double* /*values*/, std::size_t /*sums*/, std::size_t /*maxima*/) const {
+  global_sums += 1;
+}
+void Communicator::wrapping_sum(std::uint64_t* /*values*/, std::size_t /*count*/) const {}
 double Communicator::sum_on_node(double value) const { return value; }
 void Communicator::exchange(const std::vector<Message>& sends, const std::vector<Message>& receives) const {
   copy_to_self(sends, receives);
 }
 std::vector<Bytes> Communicator::all_to_all(const std::vector<Bytes>& outgoing) const { return outgoing; }
 Bytes Communicator::all_gather(const Bytes& mine) const { return mine; }
+void Communicator::all_gather(void* /*data*/, const std::vector<int>& /*bytes*/,
+                              const std::vector<int>& /*starts*/) const {}
 
 #endif
 

@@ -17,11 +17,22 @@ struct Message {
   std::size_t bytes = 0;
 };
 
+// How many sums and maxima over the ranks were asked for; `skewflow bench` reads it.
+inline double global_sums = 0;
+
 class Communicator {
  public:
   static Communicator world();
   static Communicator self() { return {}; }
+  // One rank that acts as one of many: its periodic sides stand for borders, and it sends their halos to itself.
+  static Communicator looped() {
+    Communicator ranks;
+    ranks.is_looped_ = true;
+    return ranks;
+  }
 
+  bool is_looped() const { return is_looped_; }
+  bool is_split() const { return size_ > 1 || is_looped_; }
   int rank() const { return rank_; }
   int size() const { return size_; }
   bool is_root() const { return rank_ == 0; }
@@ -41,7 +52,7 @@ class Communicator {
   }
 
   // Modulo 2^64, so the order of the terms does not matter.
-  std::uint64_t wrapping_sum(std::uint64_t value) const;
+  void wrapping_sum(std::uint64_t* values, std::size_t count) const;
   // Over the ranks that share this rank's memory.
   double sum_on_node(double value) const;
 
@@ -51,6 +62,8 @@ class Communicator {
   std::vector<Bytes> all_to_all(const std::vector<Bytes>& outgoing) const;
   // The bytes of rank 0, then those of rank 1, and so on.
   Bytes all_gather(const Bytes& mine) const;
+  // The same in place, where each rank's bytes lie at their start already. `data` is as a Message's.
+  void all_gather(void* data, const std::vector<int>& bytes, const std::vector<int>& starts) const;
 
   // Runs `work`, which must not communicate. If it throws on any rank, all ranks throw the lowest such rank's error.
   void together(const std::function<void()>& work) const;
@@ -63,6 +76,7 @@ class Communicator {
  private:
   int rank_ = 0;
   int size_ = 1;
+  bool is_looped_ = false;
 };
 
 }  // namespace skewflow

@@ -23,7 +23,7 @@ void print(const Failure& failure) {
 
 // How many copies the launcher says it started.
 long launched_copies() {
-  for (const char* name : {"OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "MV2_COMM_WORLD_SIZE"}) {
+  for (const char* name : {"OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "MV2_COMM_WORLD_SIZE", "SLURM_STEP_NUM_TASKS"}) {
     if (const char* value = std::getenv(name)) return std::strtol(value, nullptr, 10);
   }
   return 1;
@@ -40,9 +40,8 @@ MPI_Comm failures = MPI_COMM_NULL;
 bool started_by_launcher() {
   const auto names = {"SKEWFLOW_START_MPI", "OMPI_COMM_WORLD_SIZE", "PMIX_RANK",   "PMI_RANK",      "PMI_SIZE",
                       "PALS_RANKID",        "MV2_COMM_WORLD_SIZE",  "ALPS_APP_PE", "FLUX_TASK_RANK"};
-  const char* slurm_tasks = std::getenv("SLURM_STEP_NUM_TASKS");
   return std::any_of(names.begin(), names.end(), [](const char* name) { return std::getenv(name) != nullptr; }) ||
-         (slurm_tasks != nullptr && std::strtol(slurm_tasks, nullptr, 10) > 1);
+         launched_copies() > 1;
 }
 
 template <class Condition>
@@ -79,6 +78,11 @@ MpiScope::MpiScope(int& argc, char**& argv) {
   MPI_Init_thread(&argc, &argv, MPI_THREAD_FUNNELED, &provided);
   if (launched_copies() > 1 && Communicator::world().size() == 1) {
     MPI_Finalize();
+    if (std::getenv("SLURM_STEP_NUM_TASKS") != nullptr) {
+      throw InputError(
+          "Slurm started several tasks, but MPI sees each alone, so all would write the same results; add --mpi=pmix "
+          "or --mpi=pmi2 to srun, or use mpirun. For independent runs, unset SLURM_STEP_NUM_TASKS");
+    }
     throw InputError("the launcher belongs to another MPI than skewflow was built with; use that library's mpirun");
   }
   MPI_Comm_dup(MPI_COMM_WORLD, &failures);

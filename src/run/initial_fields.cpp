@@ -1,6 +1,6 @@
 #include "run/initial_fields.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>

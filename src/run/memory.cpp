@@ -1,6 +1,6 @@
 #include "run/memory.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <sys/resource.h>
 #include <unistd.h>
 
@@ -14,6 +14,7 @@
 #include "base/bytes.hpp"
 #include "base/errors.hpp"
 #include "flow/solver.hpp"
+#include "run/gpus.hpp"
 
 namespace skewflow {
 namespace {
@@ -64,9 +65,7 @@ double process_memory(int resource, const std::string& used_key) {
   return static_cast<double>(limit.rlim_cur) - 1024 * number_in("/proc/self/status", used_key).value_or(0);
 }
 
-}  // namespace
-
-void require_memory(double bytes, const std::string& what, const Communicator& ranks) {
+void require_host_memory(double bytes, const std::string& what, const Communicator& ranks) {
   const double per_rank = bytes / ranks.size();
   const double per_node = ranks.sum_on_node(per_rank);
   const auto check = [&](double needed, const char* sharers, double room, const char* source) {
@@ -83,11 +82,27 @@ void require_memory(double bytes, const std::string& what, const Communicator& r
   });
 }
 
-double require_memory_for_run(const Case& setup, const Communicator& ranks) {
-  GridSize size;
-  ranks.together([&] { size = grid_size(setup); });
+void require_gpu_memory(double bytes, const Gpu& gpu, const std::string& what, const Communicator& ranks) {
+  const double needed = bytes / ranks.size() * find_gpu_use(ranks).sharers;
+  ranks.together([&] {
+    if (needed <= gpu.bytes) return;
+    const std::string share = needed < 0.999 * bytes ? fmt::format(" ({} on one GPU)", describe_bytes(needed)) : "";
+    throw InputError(fmt::format("{} needs {} of memory{}, but the GPU {} has {}; use fewer cells, or more GPUs", what,
+                                 describe_bytes(bytes), share, gpu.name, describe_bytes(gpu.bytes)));
+  });
+}
+
+}  // namespace
+
+double require_memory_for_run(const Case& setup, const GridSize& size, const Communicator& ranks, std::string what) {
+  if (what.empty()) what = fmt::format("{}: a run on {:.0f} cells", setup.grid.place, size.cells);
   const double bytes = memory_needed(setup, size.dimensions, size.cells);
-  require_memory(bytes, fmt::format("{}: a run on {:.0f} cells", setup.grid.place, size.cells), ranks);
+  if (const std::optional<Gpu> gpu = own_gpu()) {
+    require_gpu_memory(bytes, *gpu, what, ranks);
+    require_host_memory(host_memory_beside_gpu(size.dimensions, size.cells), what + ", beside the GPUs,", ranks);
+  } else {
+    require_host_memory(bytes, what, ranks);
+  }
   return bytes;
 }
 

@@ -5,15 +5,13 @@
 
 #include "base/bytes.hpp"
 #include "case/case.hpp"
-#include "parallel/communicator.hpp"
+#include "grid/grid.hpp"
 
 namespace skewflow {
 
-// Collective. `bytes` is the need of all ranks, shared evenly. Throws InputError, starting with `what`, if a node's
-// memory, a control group's limit or a process's limit (ulimit -v, -d) is too small for it.
-void require_memory(double bytes, const std::string& what, const Communicator& ranks);
-
-// The same for a run of the case, before its grid is made. Returns the bytes.
-double require_memory_for_run(const Case& setup, const Communicator& ranks);
+// Collective. Returns the bytes that a run needs over all ranks. Throws InputError, starting with `what` or else with
+// the grid's place, if they do not fit in the GPUs, the machine, the job or the process's limits.
+double require_memory_for_run(const Case& setup, const GridSize& size, const Communicator& ranks,
+                              std::string what = "");
 
 }  // namespace skewflow

@@ -1,6 +1,7 @@
 #include "run/recorder.hpp"
 
 #include "output/checkpoints/checkpoint.hpp"
+#include "output/result_folder.hpp"
 #include "output/statistics.hpp"
 #include "run/step_size.hpp"
 #include "run/stop_request.hpp"
@@ -45,6 +46,8 @@ void Recorder::finish(const Outcome& outcome) {
     // A stopped run goes on later, and its series should then be that of a run never stopped.
     if (outcome.status != RunStatus::kStopped) snapshots_.write();
     checkpoint();
+    if (outcome.status == RunStatus::kStopped)
+      run_.ranks.on_root([&] { write_text(folder_ / kStoppedFile, outcome.message + "\n"); });
     write_samples(folder_, run_, plan_.samples);
     write_surfaces(folder_, run_);
     write_statistics(folder_, run_);

@@ -1,12 +1,13 @@
 #include "run/run.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cstdio>
 #include <optional>
 
 #include "base/errors.hpp"
 #include "output/checkpoints/checkpoint.hpp"
+#include "run/gpus.hpp"
 #include "run/initial_fields.hpp"
 #include "run/memory.hpp"
 #include "run/progress.hpp"
@@ -102,8 +103,11 @@ Outcome run_case(const Case& setup, const RunOptions& options, const Communicato
 
   std::optional<ResultFolder> folder;
   ranks.on_root([&] { folder.emplace(options.folder, setup, options.mode); });
-  require_memory_for_run(setup, ranks);
-  const Grid grid(setup, ranks);
+  const GpuUse gpus = find_gpu_use(ranks);
+  say(gpus.lines);
+  if (ranks.is_root() && !gpus.warning.empty()) fmt::print(stderr, "skewflow: warning: {}\n", gpus.warning);
+  const Grid grid(setup, ranks, UnnamedFaces::kRefuse,
+                  [&](const GridSize& size) { require_memory_for_run(setup, size, ranks); });
   const OutputPlan plan(setup, grid, ranks);
   Solver solver(setup, grid, ranks);
   const RunView run{setup, grid, solver, ranks};

@@ -10,8 +10,8 @@ namespace {
 
 struct Condition {
   std::string name;
-  PointSetType_t set = PointRange;
-  GridLocation_t location = Vertex;
+  CGNS_ENUMT(PointSetType_t) set = CGNS_ENUMV(PointRange);
+  CGNS_ENUMT(GridLocation_t) location = CGNS_ENUMV(Vertex);
   std::vector<cgsize_t> indices;
   std::string family;
 };
@@ -22,7 +22,7 @@ class Cgns : public testing::TestWithParam<int> {
 
   // The conditions belong to the last zone.
   void write(const std::vector<NodeBlock>& blocks, int dimensions, const std::vector<Condition>& conditions,
-             DataType_t type = RealDouble) const {
+             CGNS_ENUMT(DataType_t) type = CGNS_ENUMV(RealDouble)) const {
     int file = 0;
     int base = 0;
     int zone = 0;
@@ -36,21 +36,23 @@ class Cgns : public testing::TestWithParam<int> {
         sizes[d] = block.box.hi[d];
         sizes[dimensions + d] = block.box.hi[d] - 1;
       }
-      check(cg_zone_write(file, base, ("Zone" + std::to_string(zone)).c_str(), sizes.data(), Structured, &zone));
+      check(cg_zone_write(file, base, ("Zone" + std::to_string(zone)).c_str(), sizes.data(), CGNS_ENUMV(Structured),
+                          &zone));
       for (int c = 0; c < dimensions; ++c) {
         std::vector<double> doubles(block.nodes.size());
         for (std::size_t n = 0; n < doubles.size(); ++n) doubles[n] = block.nodes[n][c];
         const std::vector<float> singles(doubles.begin(), doubles.end());
-        const void* data = type == RealDouble ? static_cast<const void*>(doubles.data()) : singles.data();
+        const void* data = type == CGNS_ENUMV(RealDouble) ? static_cast<const void*>(doubles.data()) : singles.data();
         check(cg_coord_write(file, base, zone, type, (std::string("Coordinate") + "XYZ"[c]).c_str(), data, &index));
       }
     }
     for (const Condition& condition : conditions) {
-      check(cg_boco_write(file, base, zone, condition.name.c_str(), BCWall, condition.set,
+      check(cg_boco_write(file, base, zone, condition.name.c_str(), CGNS_ENUMV(BCWall), condition.set,
                           static_cast<cgsize_t>(condition.indices.size()) / dimensions, condition.indices.data(),
                           &index));
       check(cg_goto(file, base, "Zone_t", zone, "ZoneBC_t", 1, "BC_t", index, "end"));
-      if (condition.location != Vertex) check(cg_boco_gridlocation_write(file, base, zone, index, condition.location));
+      if (condition.location != CGNS_ENUMV(Vertex))
+        check(cg_boco_gridlocation_write(file, base, zone, index, condition.location));
       if (!condition.family.empty()) check(cg_famname_write(condition.family.c_str()));
     }
     check(cg_close(file));
@@ -69,16 +71,30 @@ class Cgns : public testing::TestWithParam<int> {
 
 using Faces = std::vector<std::pair<int, Index3>>;
 
+TEST_P(Cgns, CoordinatesAreConverted) {
+  write({make_block({3, 3, 1}, [](const Index3& n) { return Vec3{1.0 * n[0], 1.0 * n[1], 0}; })}, 2, {});
+  int file = 0;
+  const std::array<double, 2> of_x{0.001, 5};
+  const std::array<float, 2> of_y{0.25, -1};
+  check(cg_open(file_.path.c_str(), CG_MODE_MODIFY, &file));
+  check(cg_gopath(file, "/Base/Zone0/GridCoordinates/CoordinateX"));
+  check(cg_conversion_write(CGNS_ENUMV(RealDouble), of_x.data()));
+  check(cg_gopath(file, "/Base/Zone0/GridCoordinates/CoordinateY"));
+  check(cg_conversion_write(CGNS_ENUMV(RealSingle), of_y.data()));
+  check(cg_close(file));
+  EXPECT_EQ(grid_of(case_of_file(file_.path)).geometry(0).node({2, 1, 0}), (Vec3{0.002 + 5, -0.75, 0}));
+}
+
 TEST_P(Cgns, TurnedBlocksAreJoined) {
   std::mt19937 random(10);
   for (const int dimensions : {2, 3}) {
-    for (const DataType_t type : {RealDouble, RealSingle}) {
+    for (const CGNS_ENUMT(DataType_t) type : {CGNS_ENUMV(RealDouble), CGNS_ENUMV(RealSingle)}) {
       write(cut_at_random(warped_box({8, 7, dimensions == 3 ? 6 : 1}, dimensions), dimensions, 2, random), dimensions,
             {}, type);
       const Grid grid = grid_of(case_of_file(file_.path, dimensions == 3 ? "periodic: [i, j, k]" : "periodic: [i, j]"));
       EXPECT_EQ(grid.dimensions(), dimensions);
       EXPECT_THAT(grid.unnamed_faces(), testing::IsEmpty());
-      EXPECT_NEAR(total_volume(grid), 1, type == RealDouble ? 1e-13 : 1e-6);
+      EXPECT_NEAR(total_volume(grid), 1, type == CGNS_ENUMV(RealDouble) ? 1e-13 : 1e-6);
       expect_sound_joins(grid);
     }
   }
@@ -98,10 +114,10 @@ TEST_P(Cgns, BlocksFollowTheAlphabet) {
 
 TEST_P(Cgns, BoundariesAndFamiliesAreNames) {
   write({warped_box({4, 3, 2}, 3)}, 3,
-        {{"Inlet 1", PointRange, Vertex, {1, 4, 2, 1, 2, 1}, "Open"},
-         {"outlet", PointRange, IFaceCenter, {5, 1, 2, 5, 1, 2}, "Open"},
-         {"nodes", PointList, Vertex, {1, 4, 1, 2, 4, 1, 1, 4, 2, 2, 4, 2, 3, 4, 1}, ""},
-         {"faces", PointList, KFaceCenter, {1, 1, 3, 4, 2, 3}, ""}});
+        {{"Inlet 1", CGNS_ENUMV(PointRange), CGNS_ENUMV(Vertex), {1, 4, 2, 1, 2, 1}, "Open"},
+         {"outlet", CGNS_ENUMV(PointRange), CGNS_ENUMV(IFaceCenter), {5, 1, 2, 5, 1, 2}, "Open"},
+         {"nodes", CGNS_ENUMV(PointList), CGNS_ENUMV(Vertex), {1, 4, 1, 2, 4, 1, 1, 4, 2, 2, 4, 2, 3, 4, 1}, ""},
+         {"faces", CGNS_ENUMV(PointList), CGNS_ENUMV(KFaceCenter), {1, 1, 3, 4, 2, 3}, ""}});
   EXPECT_EQ(faces_named("Inlet 1"), (Faces{{0, {0, 1, 0}}, {0, {0, 2, 0}}}));
   EXPECT_EQ(faces_named("1/OUTLET"), (Faces{{1, {3, 0, 1}}}));
   EXPECT_EQ(faces_named("Open").size(), 3);
@@ -113,13 +129,14 @@ TEST_P(Cgns, BoundariesAndFamiliesAreNames) {
 
 TEST_P(Cgns, ThinZonesKeepTheirNames) {
   const Faces plate{{2, {2, 0, 0}}, {2, {3, 0, 0}}};
-  write({warped_box({4, 3, 1}, 2)}, 2, {{"plate", PointRange, Vertex, {3, 1, 5, 1}, ""}});
+  write({warped_box({4, 3, 1}, 2)}, 2, {{"plate", CGNS_ENUMV(PointRange), CGNS_ENUMV(Vertex), {3, 1, 5, 1}, ""}});
   EXPECT_EQ(faces_named("plate"), plate);
   const NodeBlock slab = make_block({2, 5, 4}, [](const Index3& n) {
     return Vec3{1.0 * n[1], -1.0 * n[0], 1.0 * n[2]};
   });
   write({slab}, 3,
-        {{"plate", PointRange, Vertex, {1, 3, 1, 2, 5, 1}, ""}, {"side", PointRange, Vertex, {1, 1, 1, 1, 5, 4}, ""}});
+        {{"plate", CGNS_ENUMV(PointRange), CGNS_ENUMV(Vertex), {1, 3, 1, 2, 5, 1}, ""},
+         {"side", CGNS_ENUMV(PointRange), CGNS_ENUMV(Vertex), {1, 1, 1, 1, 5, 4}, ""}});
   EXPECT_EQ(faces_named("plate"), plate);
   EXPECT_THAT(refusal([&] { faces_named("side"); }), HasSubstr("this 2D grid"));
 }

@@ -1,3 +1,4 @@
+#include "base/errors.hpp"
 #include "grid/checks/boundary_flow.hpp"
 #include "support.hpp"
 
@@ -41,7 +42,13 @@ TEST(FormulaGrid, AnyBoxHasTheNodesOfTheWhole) {
 }
 
 TEST(FormulaGrid, SizeNeedsNoNodes) {
-  const GridSize size = grid_size(case_of("grid: {cells: [100000, 100000], extrude: {cells: 1000, span: 1}}"));
+  const Case setup = case_of("grid: {cells: [100000, 100000], extrude: {cells: 1000, span: 1}}");
+  GridSize size;
+  const auto refuse = [&](const GridSize& given) {
+    size = given;
+    throw InputError("too large");
+  };
+  EXPECT_EQ(refusal([&] { Grid(setup, Communicator::self(), UnnamedFaces::kAllow, refuse); }), "too large");
   EXPECT_EQ(size.dimensions, 3);
   EXPECT_EQ(size.cells, 1e13);
 }

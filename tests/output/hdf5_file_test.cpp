@@ -1,11 +1,13 @@
 #include "output/files/hdf5_file.hpp"
 
+#include <fcntl.h>
 #include <gtest/gtest.h>
 
 #include <fstream>
 #include <numeric>
 
 #include "base/errors.hpp"
+#include "output/files/block_arrays.hpp"
 #include "output/files/checksum.hpp"
 #include "scratch_folder.hpp"
 
@@ -18,6 +20,16 @@ std::vector<double> counting(std::int64_t count, double first) {
   return values;
 }
 
+void write_part(const std::filesystem::path& path, const ArrayShape& shape, const std::vector<Box>& parts,
+                const std::vector<HeldValues>& held) {
+  Hdf5File layout(path, 2048);
+  const std::int64_t offset = layout.create_array("a", shape);
+  Topology topology{shape.dimensions, {shape.sizes}, {}, {}};
+  for (const Box& part : parts) topology.patches.push_back({0, part, 0});
+  write_block_arrays(File(path, O_WRONLY), topology, {shape}, {offset}, held, Communicator::self());
+  layout.close();
+}
+
 TEST(Hdf5File, ReachesValuesBeyondTwoToThe32) {
   const ScratchFolder folder;
   const ArrayShape shape{3, {2048, 2048, 1030}, 1};  // 34 GB, in a sparse file
@@ -25,11 +37,8 @@ TEST(Hdf5File, ReachesValuesBeyondTwoToThe32) {
   const Box wrapped{{2045, 2046, 4}, {2048, 2048, 6}};
   ASSERT_EQ(shape.box().offset(far.lo) - shape.box().offset(wrapped.lo), std::int64_t{1} << 32);
 
-  Hdf5File written(folder / "large.h5", Communicator::self());
-  written.create_array("a", shape);
-  written.write("a", shape, far, far, counting(12, 100).data());
-  written.write("a", shape, wrapped, wrapped, counting(12, 200).data());
-  written.close();
+  write_part(folder / "large.h5", shape, {far, wrapped},
+             {{far, counting(12, 100).data()}, {wrapped, counting(12, 200).data()}});
 
   const Hdf5File file(folder / "large.h5");
   EXPECT_EQ(file.shape("a", 3).count(), std::int64_t{2048} * 2048 * 1030);
@@ -49,10 +58,7 @@ TEST(Hdf5File, WritesPartOfWhatIsHeld) {
   const ArrayShape shape{2, {5, 4, 1}, 3};
   const Box held{{2, 1, 0}, {5, 4, 1}};
   const Box part{{2, 1, 0}, {4, 3, 1}};
-  Hdf5File written(folder / "a.h5", Communicator::self());
-  written.create_array("a", shape);
-  written.write("a", shape, part, held, counting(27, 0).data());
-  written.close();
+  write_part(folder / "a.h5", shape, {part}, {{held, counting(27, 0).data()}});
 
   const Hdf5File file(folder / "a.h5");
   EXPECT_EQ(file.shape("a", 2).extents(), (std::vector<std::int64_t>{4, 5, 3}));
@@ -62,7 +68,7 @@ TEST(Hdf5File, WritesPartOfWhatIsHeld) {
 
 TEST(Hdf5File, KeepsAttributesBeyond64Kilobytes) {
   const ScratchFolder folder;
-  Hdf5File written(folder / "a.h5", Communicator::self());
+  Hdf5File written(folder / "a.h5", 2048);
   written.set_reals("/", "positions", counting(20000, 0));
   written.close();
   EXPECT_EQ(Hdf5File(folder / "a.h5").reals("/", "positions"), counting(20000, 0));

@@ -127,10 +127,10 @@ TEST(Bicgstab, RecoversFromBreakdown) {
   std::vector<double> rhs(layout.slots);
   rhs[first] = 1;
   const Scalars x = new_array<Real>("x", layout.slots);
-  Krylov<double>(layout).bicgstab(
-      {[&](const Scalars& in, const Scalars& out) { KokkosBlas::gemv("N", 1.0, rotation, in, 0.0, out); },
-       [](const Scalars& in, const Scalars& out) { Kokkos::deep_copy(out, in); }},
-      to_device<Real>("b", rhs), x, {1, 1e-12, 20});
+  Krylov<double> krylov(layout);
+  krylov.bicgstab({[&](const Scalars& in, const Scalars& out) { KokkosBlas::gemv("N", 1.0, rotation, in, 0.0, out); },
+                   [](const Scalars& in, const Scalars& out) { Kokkos::deep_copy(out, in); }},
+                  krylov.measured(to_device<Real>("b", rhs)), x, {1e-12, 0, 0, 0, 20});
   EXPECT_NEAR(to_host(x)(first), 0, 1e-11);
   EXPECT_NEAR(to_host(x)(first + 1), 1, 1e-11);
 }
@@ -142,8 +142,9 @@ TEST(Step, AllocatesNothingAndCopiesNoField) {
   namespace tools = Kokkos::Tools::Experimental;
   const std::string busy = R"(
 grid: {cells: [16, 12, 20], y: eta + 0.05*sin(2*pi*xi)*sin(pi*eta), periodic: [i, k]}
-physics: {reynolds: 500, prandtl: 1, rayleigh: 1e4, bulk_velocity: [1, 0, 0], les: {model: wale}}
-boundaries: {walls: {faces: [jmin, jmax], type: wall, temperature: 1 - y}}
+physics: {reynolds: 500, prandtl: 1, rayleigh: 1e4, bulk_velocity: [1, 0, 0], les: {model: wale},
+          force: [0, sin(2*pi*x - t), 0]}
+boundaries: {walls: {faces: [jmin, jmax], type: wall, temperature: 1 - y + t*x}}
 initial: {noise: {amplitude: 0.1}}
 time: {end: 1}
 statistics: {start: 0}
@@ -156,10 +157,14 @@ statistics: {start: 0}
     tools::set_begin_deep_copy_callback([](Kokkos_Profiling_SpaceHandle, const char*, const void*,
                                            Kokkos_Profiling_SpaceHandle, const char*, const void*,
                                            std::uint64_t bytes) { largest_copy = std::max(largest_copy, bytes); });
+    trial.solver.boundary_loads();
     trial.step();  // Kokkos sizes its own scratch memory
     allocations = 0;
     largest_copy = 0;
-    for (int step = 0; step < 3; ++step) trial.step();
+    for (int step = 0; step < 3; ++step) {
+      trial.step();
+      trial.solver.boundary_loads();
+    }
     EXPECT_EQ(allocations, 0);
     EXPECT_LE(largest_copy, 256U);
     trial.solver.field("volume");

@@ -99,8 +99,40 @@ TEST(Loops, GhostCopiesFillTheGhostsThatTheHaloLeaves) {
     bytes_moved = 0;
     EXPECT_EQ(numbered_cells_and_ghosts(layout, kFaceGhosts | kMirrored | kLessGhostCopies), expected);
     EXPECT_EQ(halo_traffic.values, all_ghosts);
-    EXPECT_EQ(bytes_moved == 0, layout.patch_count() == 1) << "only joins between blocks need the halo";
+    EXPECT_EQ(bytes_moved, 0) << "within a rank the halo has nothing left to copy";
   }
+}
+
+void add_one(const Extents& cells, const Scalars& field) {
+  for_each_cell(
+      {"add one", 0}, cells,
+      KOKKOS_LAMBDA(const Cell& c) { field(c.slot) += 1 + c.line[0] + 100 * c.line[1] + 1e4 * c.line[2]; });
+}
+
+TEST(Halo, RimAndInteriorGiveWhatOnePassGives) {
+  for (const unsigned ghosts : {kFaceGhosts | kEdgeGhosts, kFaceGhosts | kSecondLayer}) {
+    const Topology topology = Grid(parse_case(random_grid(2) + kAnyFlow), Communicator::self()).topology();
+    std::vector<std::vector<double>> results;
+    for (const Communicator& ranks : {Communicator::self(), Communicator::looped()}) {
+      const Layout layout(topology, ranks, 2);
+      const Scalars field = new_array<Real>("field", layout.slots);
+      int parts = 0;
+      Halo(layout, ghosts, false).write_and_exchange(field, [&](const Extents& cells) {
+        ++parts, add_one(cells, field);
+      });
+      EXPECT_EQ(parts, ranks.is_looped() ? 2 : 1);
+      results.push_back(on_host(field));
+    }
+    EXPECT_EQ(results[0], results[1]);
+  }
+}
+
+TEST(Halo, ARankAmongManyGetsTheAnswerOfOneAlone) {
+  const Settings settings{"physics.reynolds=100", "physics.les=wale", "time.end=0.03",
+                          "physics.force=[sin(2*pi*y-t),0,0]"};
+  Trial alone(random_grid(3) + kInviscidWaves, settings);
+  Trial looped(random_grid(3) + kInviscidWaves, settings, Communicator::looped());
+  EXPECT_LT(largest_difference(looped.run().values("u"), alone.run().values("u")), 1e-11);
 }
 
 }  // namespace

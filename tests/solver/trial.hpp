@@ -1,7 +1,7 @@
 // A small run from YAML text, and the grids and flows that several tests share.
 #pragma once
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <gtest/gtest.h>
 
 #include <algorithm>
@@ -16,10 +16,9 @@ namespace skewflow::test {
 using Settings = std::vector<std::string>;
 
 struct Trial {
-  explicit Trial(const std::string& yaml, const Settings& settings = {})
-      : setup(parse_case(yaml, settings)),
-        grid(setup, Communicator::self()),
-        solver(setup, grid, Communicator::self()) {
+  explicit Trial(const std::string& yaml, const Settings& settings = {},
+                 const Communicator& ranks = Communicator::self())
+      : setup(parse_case(yaml, settings)), grid(setup, Communicator::self()), solver(setup, grid, ranks) {
     solver.start();
   }
 

@@ -18,7 +18,7 @@ class Boundaries {
   template <class SetGhosts>
   void fill(const Vectors& field, Joins joins, const SetGhosts& set_boundary_ghosts) {
     // A boundary's ghosts depend on neighbours along it, and the neighbouring patch's cross terms on those ghosts.
-    if (joins == Joins::kStale) stencil_halo_.exchange(field);
+    if (joins == Joins::kStale) stencil_halo.exchange(field);
     set_boundary_ghosts();
     if (any && skewed_) fill_along_boundaries(field);
   }
@@ -29,6 +29,7 @@ class Boundaries {
   void fill_level_pressure(const Scalars& pressure, Joins joins = Joins::kStale);
 
   const kernels::BoundaryFaces faces;
+  const FacesOfBoundaries faces_of;
   Outflows outflows;
   // On any rank:
   const bool any;
@@ -36,11 +37,12 @@ class Boundaries {
   const bool only_symmetry_planes;
   const bool extrapolates_pressure;
 
+  Halo stencil_halo;  // of a transported field
+  Halo pressure_halo;
+
  private:
   bool skewed_;
-  Halo stencil_halo_;
   Halo boundary_edges_;
-  Halo pressure_halo_;
 };
 
 }  // namespace skewflow

@@ -48,6 +48,7 @@ class FieldBoundaries {
 
 // Collective.
 std::unique_ptr<FieldBoundaries> velocity_boundaries(const Case& setup, const Mesh& mesh, Boundaries& boundaries);
-std::unique_ptr<FieldBoundaries> scalar_boundaries(const FieldSpec& spec, const Mesh& mesh, Boundaries& boundaries);
+std::unique_ptr<FieldBoundaries> scalar_boundaries(const Case& setup, const FieldSpec& spec, const Mesh& mesh,
+                                                   Boundaries& boundaries);
 
 }  // namespace skewflow

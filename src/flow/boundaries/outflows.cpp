@@ -4,6 +4,7 @@
 #include <map>
 #include <set>
 
+#include "kernels/vector_algebra.hpp"
 #include "parallel/gather_values.hpp"
 
 namespace skewflow {
@@ -32,9 +33,13 @@ struct Piece {
   }
 };
 
-Piece piece_of(const BoundarySite& site, int dimensions) {
+Piece piece_of(const Mesh& mesh, int face) {
+  const BoundarySite& site = mesh.boundary.sites[face];
   double reach = 0;  // a little more than from the face's centre to its corners
-  for (int m = 0; m < dimensions; ++m) reach += m == site.face.side.axis ? 0 : 0.6 / norm(site.index_gradient[m]);
+  for (int m = 0; m < mesh.dimensions; ++m) {
+    const double* gradient = mesh.boundary.places[face].index_gradient[m];
+    reach += m == site.face.side.axis ? 0 : 0.6 / norm({gradient[0], gradient[1], gradient[2]});
+  }
   const Vec3 margin{reach, reach, reach};
   return {{site.face.boundary, site.block, side_number(site.face.side)},
           site.centre,
@@ -42,12 +47,22 @@ Piece piece_of(const BoundarySite& site, int dimensions) {
           site.centre + margin};
 }
 
+std::vector<std::optional<Formula>> given_pressures(const Case& setup) {
+  std::vector<std::optional<Formula>> formulas;
+  for (const Boundary& boundary : setup.boundaries) {
+    const bool is_outflow = boundary.type == BoundaryType::kOutflow;
+    formulas.push_back(is_outflow ? std::optional(boundary.pressure.value_or(Formula())) : std::nullopt);
+  }
+  return formulas;
+}
+
 }  // namespace
 
-Outflows::Outflows(const Case& setup, const Mesh& mesh) : mesh_(mesh) {
+Outflows::Outflows(const Case& setup, const Mesh& mesh, const kernels::BoundaryFaces& all_faces,
+                   const FacesOfBoundaries& lists)
+    : mesh_(mesh), given_(given_pressures(setup)), formulas_(mesh, all_faces, lists, given_) {
   std::set<std::string> distinct;
   for (const Boundary& boundary : setup.boundaries) {
-    given_.push_back(boundary.pressure);
     if (boundary.type != BoundaryType::kOutflow) continue;
     has_outflow_ = true;
     distinct.insert(boundary.pressure.value_or(Formula()).canonical_text());
@@ -55,13 +70,12 @@ Outflows::Outflows(const Case& setup, const Mesh& mesh) : mesh_(mesh) {
     drive_the_flow = drive_the_flow || distinct.size() > 1;
   }
   set_time(0);
-  upload();
 }
 
 void Outflows::reserve() {
   has_pressure_ = true;
   pressure = new_array<Real>("outflow pressure", mesh_.boundary.stencils.size());
-  on_host_ = Kokkos::create_mirror_view(pressure);
+  given_values_ = new_array<Real>("given outflow pressure", pressure.size());
 }
 
 void Outflows::find_openings() {
@@ -73,7 +87,7 @@ void Outflows::find_openings() {
     const std::optional<Formula>& given = given_[site.face.boundary];
     if (mesh_.boundary.stencils[n].kind != FaceKind::kOutflow || (given && given->depends_on_space())) continue;
     faces.push_back({n});
-    const Piece piece = piece_of(site, mesh_.dimensions);
+    const Piece piece = piece_of(mesh_, n);
     pieces[piece.key].include(piece);
   }
   std::vector<Piece> own;
@@ -93,42 +107,42 @@ void Outflows::find_openings() {
     }
     opening_points.push_back(seed.point);
   }
-  for (Face& face : faces) face.opening = opening_of[piece_of(mesh_.boundary.sites[face.index], mesh_.dimensions).key];
+  std::vector<int> index_list;
+  std::vector<int> opening_list;
+  for (Face& face : faces) {
+    index_list.push_back(face.index);
+    opening_list.push_back(face.opening = opening_of[piece_of(mesh_, face.index).key]);
+  }
+  indices = to_device<int>("outflow faces", index_list);
+  openings = GroupMeans(opening_list, areas(), static_cast<int>(opening_points.size()), mesh_.ranks);
+}
+
+std::vector<double> Outflows::areas() const {
+  std::vector<double> all;
+  all.reserve(faces.size());
+  for (const Face& face : faces) all.push_back(mesh_.boundary.stencils[face.index].size);
+  return all;
 }
 
 void Outflows::set_time(double time) {
   if (!has_pressure_) return;
-  std::array<double, 2> extremes{-HUGE_VAL, -HUGE_VAL};
-  Kokkos::fence();
-  mesh_.ranks.together([&] {
-    for (std::size_t n = 0; n < pressure.size(); ++n) {
-      if (mesh_.boundary.stencils[n].kind != FaceKind::kOutflow) continue;
-      const BoundarySite& site = mesh_.boundary.sites[n];
-      const std::optional<Formula>& given = given_[site.face.boundary];
-      on_host_(n) = given ? (*given)(site.centre, time) : 0;
-      extremes = {std::max(extremes[0], on_host_(n)), std::max(extremes[1], -on_host_(n))};
+  if (std::isnan(time_) || (time != time_ && formulas_.vary_in_time())) {
+    time_ = std::nan("");  // until all of this has worked
+    formulas_.evaluate(time, given_values_);
+    double highest = -HUGE_VAL;
+    double lowest = HUGE_VAL;
+    for (const Totals<2, 3>& totals : formulas_.totals()) {
+      highest = std::max(highest, totals[kernels::kGivenHighest]);
+      lowest = std::min(lowest, -totals[kernels::kGivenLowest]);
     }
-  });
-  mesh_.ranks.max(extremes.data(), extremes.size());
-  pressure_spread = std::max(extremes[0] + extremes[1], 0.0);
-}
-
-void Outflows::add_hydrostatic_pressure(const std::vector<double>& on_faces) {
-  if (opening_points.empty()) return;
-  std::vector<double> sums(2 * opening_points.size());  // of area, and of pressure times area
-  for (std::size_t n = 0; n < faces.size(); ++n) {
-    const double area = mesh_.boundary.stencils[faces[n].index].size;
-    sums[2 * faces[n].opening] += area;
-    sums[2 * faces[n].opening + 1] += area * on_faces[n];
+    pressure_spread = std::max(highest - lowest, 0.0);
+    time_ = time;
   }
-  mesh_.ranks.sum(sums.data(), sums.size());
-  for (std::size_t n = 0; n < faces.size(); ++n)
-    on_host_(faces[n].index) += on_faces[n] - sums[2 * faces[n].opening + 1] / sums[2 * faces[n].opening];
+  if (pressure.size() > 0) kernels::assign_scaled(1.0, given_values_, pressure);
 }
 
-bool Outflows::upload() {
-  if (has_pressure_) Kokkos::deep_copy(pressure, on_host_);
-  return has_pressure_;
+void Outflows::centre(const Scalars& on_faces) const {
+  if (!opening_points.empty()) kernels::subtract_group_values(openings.group_of, openings.of(on_faces), on_faces);
 }
 
 }  // namespace skewflow

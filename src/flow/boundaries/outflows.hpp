@@ -3,7 +3,8 @@
 
 #include <vector>
 
-#include "flow/mesh.hpp"
+#include "flow/boundaries/face_formulas.hpp"
+#include "flow/boundaries/group_means.hpp"
 
 namespace skewflow {
 
@@ -15,20 +16,27 @@ class Outflows {
     int opening = 0;  // outflows that touch are one opening, with one mean pressure
   };
 
-  Outflows(const Case& setup, const Mesh& mesh);  // collective
+  // Collective.
+  Outflows(const Case& setup, const Mesh& mesh, const kernels::BoundaryFaces& all_faces,
+           const FacesOfBoundaries& lists);
 
   // For a term that will add a hydrostatic pressure. Collective.
   void find_openings();
 
-  // These three give `pressure`, in this order. Collective.
+  // These two give `pressure`, in this order. Collective.
   void set_time(double time);
-  void add_hydrostatic_pressure(const std::vector<double>& on_faces);  // its mean over each opening is left out
-  bool upload();                                                       // false if `pressure` is zero for good
+  void add_hydrostatic_pressure(const Scalars& on_faces) const { kernels::add_at(indices, on_faces, pressure); }
 
+  // Takes the mean over each opening out of a hydrostatic pressure. Collective.
+  void centre(const Scalars& on_faces) const;
+
+  std::vector<double> areas() const;  // of `faces`
   bool has_pressure() const { return has_pressure_; }
 
   Scalars pressure;  // on each boundary face; empty unless has_pressure()
   std::vector<Face> faces;
+  Array<int> indices;  // of `faces`
+  GroupMeans openings;
   std::vector<Vec3> opening_points;  // a point of each opening
   bool drive_the_flow = false;       // their given pressures differ
   double pressure_spread = 0;        // of the given values
@@ -40,7 +48,9 @@ class Outflows {
   std::vector<std::optional<Formula>> given_;  // for each boundary
   bool has_outflow_ = false;
   bool has_pressure_ = false;
-  Scalars::host_mirror_type on_host_;
+  FaceFormulas formulas_;
+  Scalars given_values_;
+  double time_ = std::nan("");  // of those
 };
 
 }  // namespace skewflow

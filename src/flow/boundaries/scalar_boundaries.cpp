@@ -1,5 +1,6 @@
 // A scalar at the boundaries: a given value, a given flux, or what comes back through an outflow.
 #include <algorithm>
+#include <map>
 
 #include "flow/state.hpp"
 #include "kernels/boundary_fluxes.hpp"
@@ -7,50 +8,48 @@
 namespace skewflow {
 namespace {
 
+std::vector<std::optional<Formula>> formulas_of(const FieldSpec& spec) {
+  std::vector<std::optional<Formula>> formulas;
+  formulas.reserve(spec.conditions.size());
+  for (const ScalarCondition& condition : spec.conditions)
+    formulas.push_back(condition.value ? condition.value : condition.flux);
+  return formulas;
+}
+
 class ScalarBoundaries final : public FieldBoundaries {
  public:
-  ScalarBoundaries(const FieldSpec& spec, const Mesh& mesh, Boundaries& boundaries)
-      : mesh_(mesh), boundaries_(boundaries), conditions_(spec.conditions) {
+  ScalarBoundaries(const Case& setup, const FieldSpec& spec, const Mesh& mesh, Boundaries& boundaries)
+      : setup_(setup),
+        mesh_(mesh),
+        boundaries_(boundaries),
+        conditions_(spec.conditions),
+        formulas_(mesh, boundaries.faces, boundaries.faces_of, formulas_of(spec)) {
     given = new_components<Real>("boundary values", boundaries.faces.count(), 1);
-    on_host_ = Kokkos::create_mirror_view(given);
     std::vector<int> has_value;
     for (const BoundarySite& site : mesh.boundary.sites) has_value.push_back(condition_at(site).value ? 1 : 0);
     has_value_ = to_device<int>("boundary has value", has_value);
-    for (const ScalarCondition& condition : conditions_) {
-      const std::optional<Formula>& formula = condition.value ? condition.value : condition.flux;
-      varies_in_time = varies_in_time || (formula && formula->depends_on_time());
-    }
+    varies_in_time = formulas_.vary_in_time();
   }
 
   void set_time(double time) override {
     if (!boundaries_.any || (is_set_ && !varies_in_time)) return;
-    // The area and the integral of the values at outflows, the same at inflows, and then the extremes.
-    std::array<double, 7> totals{0, 0, 0, 0, -HUGE_VAL, -HUGE_VAL, 0};
-    Kokkos::fence();
-    mesh_.ranks.together([&] {
-      for (int n = 0; n < boundaries_.faces.count(); ++n) {
-        const BoundaryStencil& face = mesh_.boundary.stencils[n];
-        const BoundarySite& site = mesh_.boundary.sites[n];
-        const auto& [value, flux] = condition_at(site);
-        const double number = on_host_(n, 0) = value  ? (*value)(site.centre, time)
-                                               : flux ? (*flux)(site.centre, time)
-                                                      : 0;
-        if (flux) totals[6] = std::max(totals[6], std::abs(number));
-        if (!value) continue;
-        totals[4] = std::max(totals[4], number);
-        totals[5] = std::max(totals[5], -number);
-        if (face.kind != FaceKind::kOutflow && face.kind != FaceKind::kInflow) continue;
-        const int first = face.kind == FaceKind::kOutflow ? 0 : 2;
-        totals[first] += face.size;
-        totals[first + 1] += face.size * number;
-      }
-    });
-    mesh_.ranks.sum_and_max(totals.data(), 4, 3);
-    highest = totals[4];
-    lowest = -totals[5];
-    largest_flux = totals[6];
-    if (const int first = totals[0] > 0 ? 0 : 2; totals[first] > 0) surroundings = totals[first + 1] / totals[first];
-    Kokkos::deep_copy(given, on_host_);
+    formulas_.evaluate(time, component(given, 0));
+    const std::vector<Totals<2, 3>> totals = formulas_.totals();
+    highest = -HUGE_VAL;
+    lowest = HUGE_VAL;
+    largest_flux = 0;
+    std::map<BoundaryType, Totals<2>> of_type;  // the integral of the values, and their area
+    for (std::size_t b = 0; b < totals.size(); ++b) {
+      if (conditions_[b].flux) largest_flux = std::max(largest_flux, totals[b][kernels::kGivenLargest]);
+      if (!conditions_[b].value) continue;
+      highest = std::max(highest, totals[b][kernels::kGivenHighest]);
+      lowest = std::min(lowest, -totals[b][kernels::kGivenLowest]);
+      of_type[setup_.boundaries[b].type][0] += totals[b][kernels::kGivenIntegral];
+      of_type[setup_.boundaries[b].type][1] += totals[b][kernels::kGivenArea];
+    }
+    for (const BoundaryType type : {BoundaryType::kInflow, BoundaryType::kOutflow}) {
+      if (of_type[type][1] > 0) surroundings = of_type[type][0] / of_type[type][1];
+    }
     is_set_ = true;
   }
 
@@ -71,18 +70,20 @@ class ScalarBoundaries final : public FieldBoundaries {
  private:
   const ScalarCondition& condition_at(const BoundarySite& site) const { return conditions_[site.face.boundary]; }
 
+  const Case& setup_;
   const Mesh& mesh_;
   Boundaries& boundaries_;
   std::vector<ScalarCondition> conditions_;
+  FaceFormulas formulas_;
   Array<int> has_value_;
-  Vectors::host_mirror_type on_host_;
   bool is_set_ = false;
 };
 
 }  // namespace
 
-std::unique_ptr<FieldBoundaries> scalar_boundaries(const FieldSpec& spec, const Mesh& mesh, Boundaries& boundaries) {
-  return std::make_unique<ScalarBoundaries>(spec, mesh, boundaries);
+std::unique_ptr<FieldBoundaries> scalar_boundaries(const Case& setup, const FieldSpec& spec, const Mesh& mesh,
+                                                   Boundaries& boundaries) {
+  return std::make_unique<ScalarBoundaries>(setup, spec, mesh, boundaries);
 }
 
 }  // namespace skewflow

@@ -1,5 +1,5 @@
 // The velocity at walls, slip walls, inflows and outflows.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 
@@ -15,42 +15,30 @@ constexpr double kLargestImbalance = 0.1;  // of all inflow; beyond it, more tha
 class VelocityBoundaries final : public FieldBoundaries {
  public:
   VelocityBoundaries(const Case& setup, const Mesh& mesh, Boundaries& boundaries)
-      : mesh_(mesh), boundaries_(boundaries), conditions_(setup.boundaries) {
+      : mesh_(mesh), boundaries_(boundaries) {
     given = new_components<Real>("boundary velocities", boundaries.faces.count(), mesh.dimensions);
-    on_host_ = Kokkos::create_mirror_view(given);
     lowest = highest = 0;
-    for (const Boundary& condition : conditions_) {
-      for (const Formula& formula : condition.velocity) varies_in_time = varies_in_time || formula.depends_on_time();
+    for (int a = 0; a < mesh.dimensions; ++a) {
+      std::vector<std::optional<Formula>> formulas;
+      for (const Boundary& condition : setup.boundaries) {
+        const bool moves =
+            !std::all_of(condition.velocity.begin(), condition.velocity.end(), std::mem_fn(&Formula::is_zero));
+        formulas.push_back(moves ? std::optional(condition.velocity[a]) : std::nullopt);
+      }
+      varies_in_time |= components_.emplace_back(mesh, boundaries.faces, boundaries.faces_of, formulas).vary_in_time();
     }
   }
 
   void set_time(double time) override {
     if (!boundaries_.any || (is_set_ && !varies_in_time)) return;
-    Totals<0, 2> largest;
-    Kokkos::fence();
-    mesh_.ranks.together([&] {
-      for (int n = 0; n < boundaries_.faces.count(); ++n) {
-        const BoundaryStencil& face = mesh_.boundary.stencils[n];
-        const BoundarySite& site = mesh_.boundary.sites[n];
-        Vec3 velocity{};
-        for (int a = 0; a < mesh_.dimensions; ++a)
-          velocity[a] = conditions_[site.face.boundary].velocity[a](site.centre, time);
-        // A curved wall's velocity is not quite parallel to its flat faces.
-        if (face.kind == FaceKind::kWall) velocity = velocity - dot(velocity, normal_of(face)) * normal_of(face);
-        double crossings = 0;
-        for (int m = 0; m < mesh_.dimensions; ++m) {
-          on_host_(n, m) = velocity[m];
-          if (m != face.axis || face.kind == FaceKind::kInflow)
-            crossings += std::abs(dot(velocity, site.index_gradient[m]));
-        }
-        largest = {{std::max(largest[0], norm(velocity)), std::max(largest[1], crossings)}};
-      }
-    });
-    largest = over_ranks(mesh_.ranks, largest);
-    highest = largest[0];
-    rate = largest[1];
-    if (!boundaries_.has_outflow) balance_inflow(time);
-    Kokkos::deep_copy(given, on_host_);
+    for (int a = 0; a < mesh_.dimensions; ++a) components_[a].evaluate(time, component(given, a));
+    const Totals<3, 2> totals = over_ranks(mesh_.ranks, kernels::measure_velocities(boundaries_.faces, given));
+    if (!std::isfinite(totals[kernels::kLargestSpeed])) {
+      for (const FaceFormulas& formulas : components_) formulas.totals();  // throws
+    }
+    highest = totals[kernels::kLargestSpeed];
+    rate = totals[kernels::kLargestCrossings];
+    if (!boundaries_.has_outflow) balance_inflow(totals, time);
     is_set_ = true;
   }
 
@@ -62,14 +50,14 @@ class VelocityBoundaries final : public FieldBoundaries {
   }
 
   void add_fluxes(const State& state, const TransportedField& field, RightHandSide& rhs) const override {
-    const Totals<3> totals = with_dimensions(mesh_.dimensions, [&](auto d) {
+    const Pending<Totals<3>> totals = with_dimensions(mesh_.dimensions, [&](auto d) {
       return kernels::add_boundary_stresses<d.value>(boundaries_.faces, field.values, field.diffused, state.flux,
                                                      state.pressure, field.spec.diffusivity,
                                                      boundaries_.outflows.drive_the_flow, rhs.direction, rhs.source);
     });
-    rhs.work.wall_work += totals[kernels::kBoundaryWork];
-    rhs.work.viscous_dissipation += totals[kernels::kBoundaryDissipation];
-    rhs.force_along_direction += totals[kernels::kBoundaryForce];
+    rhs.work.wall_work += totals.only<kernels::kBoundaryWork>();
+    rhs.work.viscous_dissipation += totals.only<kernels::kBoundaryDissipation>();
+    rhs.force_along_direction += totals.only<kernels::kBoundaryForce>();
   }
 
   double dirichlet_share(int n, std::optional<int> component) const override {
@@ -79,42 +67,23 @@ class VelocityBoundaries final : public FieldBoundaries {
   }
 
  private:
-  double outward_speed(int n) const {
-    double speed = 0;
-    for (int a = 0; a < mesh_.dimensions; ++a) speed += on_host_(n, a) * mesh_.boundary.stencils[n].normal[a];
-    return speed;
-  }
-
   // Without an outflow the given fluxes must add up to zero exactly. Each face gives up its share of the excess.
-  void balance_inflow(double time) {
-    Totals<3> flux;  // net, unsigned, and the scale of round-off
-    for (int n = 0; n < boundaries_.faces.count(); ++n) {
-      const BoundaryStencil& face = mesh_.boundary.stencils[n];
-      if (face.kind != FaceKind::kInflow) continue;
-      flux[0] += face.size * outward_speed(n);
-      flux[1] += face.size * std::abs(outward_speed(n));
-      flux[2] += face.size * highest;
-    }
-    flux = over_ranks(mesh_.ranks, flux);
-    if (flux[1] == 0) return;
-    if (std::abs(flux[0]) > kLargestImbalance * flux[1] + 1e-10 * flux[2]) {
+  void balance_inflow(const Totals<3, 2>& totals, double time) {
+    const double net = totals[kernels::kNetOutflow];
+    const double unsigned_flow = totals[kernels::kUnsignedFlow];
+    if (unsigned_flow == 0) return;
+    if (std::abs(net) > kLargestImbalance * unsigned_flow + 1e-10 * totals[kernels::kInflowArea] * highest) {
       throw InputError(
           fmt::format("at t = {:g} the inflow boundaries bring a net flow rate of {:g} that has no way out; "
                       "add a boundary of type outflow",
-                      time, -flux[0]));
+                      time, -net));
     }
-    for (int n = 0; n < boundaries_.faces.count(); ++n) {
-      const BoundaryStencil& face = mesh_.boundary.stencils[n];
-      if (face.kind != FaceKind::kInflow) continue;
-      const double excess = flux[0] / flux[1] * std::abs(outward_speed(n));
-      for (int a = 0; a < mesh_.dimensions; ++a) on_host_(n, a) -= excess * face.normal[a];
-    }
+    kernels::balance_inflow(boundaries_.faces, net / unsigned_flow, given);
   }
 
   const Mesh& mesh_;
   Boundaries& boundaries_;
-  std::vector<Boundary> conditions_;
-  Vectors::host_mirror_type on_host_;
+  std::vector<FaceFormulas> components_;
   bool is_set_ = false;
 };
 

@@ -37,8 +37,9 @@ class CompactOperator {
   }
 
   void apply(const Array<Value>& phi, const Array<Value>& result, bool cross_terms = true) {
-    halo_.exchange(phi);
-    with_coefficients(cross_terms, [&](const auto& k) { kernels::poisson_matvec(k, mesh_.layout.cells, phi, result); });
+    halo_.exchange_and_read(phi, [&](const Extents& cells) {
+      with_coefficients(cross_terms, [&](const auto& k) { kernels::poisson_matvec(k, cells, phi, result); });
+    });
   }
 
   void precondition(const Array<Value>& rhs, const Array<Value>& phi) { multigrid_.cycle(rhs, phi); }
@@ -85,8 +86,9 @@ class WideOperator {
   void apply(const Array<Value>& phi, const Array<Value>& result) {
     halo_.exchange(phi);
     kernels::reflect_ghosts(boundaries_.faces, 1, -1, as_components(phi));
-    mesh_.with_metrics([&](const auto& g) { kernels::cell_gradient(g, mesh_.layout.cells, phi, gradient_); });
-    halo_.exchange(gradient_);
+    halo_.write_and_exchange(gradient_, [&](const Extents& cells) {
+      mesh_.with_metrics([&](const auto& g) { kernels::cell_gradient(g, cells, phi, gradient_); });
+    });
     kernels::reflect_ghosts(boundaries_.faces, -1, 1, gradient_);
     mesh_.with_metrics(
         [&](const auto& g) { kernels::negative_cell_divergence(g, mesh_.layout.cells, gradient_, result); });

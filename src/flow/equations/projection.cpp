@@ -12,14 +12,13 @@ namespace skewflow {
 namespace {
 
 constexpr int kMostIterations = 200;
-constexpr double kLeastProgress = 0.7;
 constexpr double kFluxRoundOff = 5e-16;
 constexpr double kSevenPointReduction = 0.1;  // of each solve inside the simultaneous relaxation
 
 template <class Value>
 class ProjectionIn final : public Projection {
  public:
-  ProjectionIn(const Mesh& mesh, const Boundaries& boundaries, PressureSolver method)
+  ProjectionIn(const Mesh& mesh, Boundaries& boundaries, PressureSolver method)
       : mesh_(mesh),
         boundaries_(boundaries),
         compact_(mesh),
@@ -32,39 +31,32 @@ class ProjectionIn final : public Projection {
   }
 
   Result project_faces(const Corrected& fields, const Tolerance& tolerance) override {
-    const StoppingRule rule = form_rhs(fields, tolerance);
-    if (!(rule.norm > rule.target)) return nothing_to_do(rule);
     const LinearSystem<Value> system{
         [&](const auto& in, const auto& out) { compact_.apply(in, out, tolerance.cross_terms); },
         [this](const auto& in, const auto& out) { precondition(in, out); }};
-    const Outcome outcome =
-        inner_krylov_ ? krylov_.relax(system, rhs_, phi_, rule) : krylov_.bicgstab(system, rhs_, phi_, rule);
-
-    compact_.correct_flux(phi_, fields.flux, tolerance.cross_terms);
-    if (boundaries_.has_outflow) kernels::correct_outflow(boundaries_.faces, phi_, fields.flux);
+    const Outcome outcome = inner_krylov_
+                                ? krylov_.relax(system, form_rhs(fields), phi_, rule_for(tolerance))
+                                : krylov_.bicgstab(system, form_rhs(fields), phi_, rule_for(tolerance), tolerance.turn);
     kernels::set_pressure_ghosts(boundaries_.faces, phi_);
-    return {outcome.iterations, rule.norm, outcome.residual, correct_cells(fields)};
+    return correct(fields, outcome, [&] {
+      if (mesh_.skewed)
+        kernels::reflect_ghosts(boundaries_.faces, 1, 1, as_components(phi_));  // as the operator has them
+      compact_.correct_flux(phi_, fields.flux, tolerance.cross_terms);
+      if (boundaries_.has_outflow) kernels::correct_outflow(boundaries_.faces, phi_, fields.flux);
+    });
   }
 
   Result project_cells(const Corrected& fields, const Tolerance& tolerance) override {
-    const StoppingRule rule = form_rhs(fields, tolerance);
-    if (!(rule.norm > rule.target)) return nothing_to_do(rule);
-    if (!wide_) wide_.emplace(mesh_, boundaries_);
-    const LinearSystem<Value> system{[this](const auto& in, const auto& out) { wide_->apply(in, out); },
-                                     [this](const auto& in, const auto& out) {
-                                       wide_->has_preconditioner() ? wide_->precondition(in, out)
+    const auto wide = [this]() -> WideOperator<Value>& { return wide_ ? *wide_ : wide_.emplace(mesh_, boundaries_); };
+    const LinearSystem<Value> system{[&](const auto& in, const auto& out) { wide().apply(in, out); },
+                                     [&](const auto& in, const auto& out) {
+                                       wide().has_preconditioner() ? wide().precondition(in, out)
                                                                    : compact_.precondition(in, out);
                                      }};
-    const Outcome outcome = krylov_.conjugate_gradients(system, rhs_, phi_, rule);
-    return {outcome.iterations, rule.norm, outcome.residual, correct_cells(fields)};
+    return correct(fields, krylov_.conjugate_gradients(system, form_rhs(fields), phi_, rule_for(tolerance)), [] {});
   }
 
   void free_wide_operator() override { wide_.reset(); }
-
-  void correct_viscous_pressure(const StiffViscosity& viscosity, const Scalars& pressure) override {
-    mesh_.with_metrics(
-        [&](const auto& g) { kernels::correct_viscous_pressure(g, mesh_.layout.cells, rhs_, viscosity, pressure); });
-  }
 
   void correct_steady_pressure(const Vectors& flux, const Scalars& stabiliser_time, double dt, double viscosity,
                                const Scalars& pressure) override {
@@ -75,54 +67,52 @@ class ProjectionIn final : public Projection {
   }
 
  private:
-  StoppingRule form_rhs(const Corrected& fields, const Tolerance& tolerance) {
-    const Extents& cells = mesh_.layout.cells;
-    const auto [sum, squares, flux_squares] =
-        over_ranks(mesh_.ranks, with_dimensions(mesh_.dimensions,
-                                                [&](auto d) {
-                                                  const auto kernel =
-                                                      fields.source.size() > 0
-                                                          ? kernels::negative_divergence<d.value, true, Value>
-                                                          : kernels::negative_divergence<d.value, false, Value>;
-                                                  return kernel(cells, fields.flux, rhs_, fields.source);
-                                                }))
-            .value;
-    const double mean = boundaries_.has_outflow ? 0 : sum / mesh_.cell_count();
-    const double norm = std::sqrt(std::max(squares - sum * mean, 0.0));
-    const double negligible =
-        std::min(tolerance.negligible_flux * std::sqrt(mesh_.cell_count()), kLeastProgress * norm);
-    const double attainable = 1e3 * std::numeric_limits<Value>::epsilon() * norm;
-    const double target =
-        std::max({tolerance.reduction * norm, negligible, attainable, kFluxRoundOff * std::sqrt(flux_squares)});
-    // In a closed domain the mean is round-off, which no pressure can remove.
-    if (sum * mean > 1e-4 * target * target) kernels::add_constant(cells, -mean, rhs_);
-    return {norm, target, kMostIterations};
+  Rhs<Value> form_rhs(const Corrected& fields) {
+    return {rhs_, with_dimensions(mesh_.dimensions, [&](auto d) {
+              const auto kernel = fields.source.size() > 0 ? kernels::negative_divergence<d.value, true, Value>
+                                                           : kernels::negative_divergence<d.value, false, Value>;
+              return kernel(mesh_.layout.cells, fields.flux, rhs_, fields.source);
+            })};
   }
 
-  Result nothing_to_do(const StoppingRule& rule) {
-    kernels::assign_scaled(0.0, rhs_, phi_);
-    return {0, rule.norm, rule.norm, 0};
+  // In a closed domain the divergence's mean is round-off, which no pressure can remove.
+  StoppingRule rule_for(const Tolerance& tolerance) const {
+    return {tolerance.reduction, tolerance.negligible_flux * std::sqrt(mesh_.cell_count()), kFluxRoundOff,
+            boundaries_.has_outflow ? 0 : 1 / mesh_.cell_count(), kMostIterations};
   }
 
   // One V-cycle; in the paper's relaxation, a solve of the equation without cross terms.
   void precondition(const Array<Value>& rhs, const Array<Value>& phi) {
     if (!inner_krylov_) return compact_.precondition(rhs, phi);
     kernels::assign_scaled(1.0, rhs, inner_rhs_);
-    const double norm = krylov_.norm(rhs);
     inner_krylov_->bicgstab({[this](const auto& in, const auto& out) { compact_.apply(in, out, false); },
                              [this](const auto& in, const auto& out) { compact_.precondition(in, out); }},
-                            inner_rhs_, phi, {norm, kSevenPointReduction * norm, kMostIterations});
+                            krylov_.measured(inner_rhs_), phi, {kSevenPointReduction, 0, 0, 0, kMostIterations});
   }
 
-  double correct_cells(const Corrected& fields) const {
-    return mesh_.with_metrics([&](const auto& g) {
-      return kernels::correct_velocity(g, mesh_.layout.cells, phi_, fields.pressure_scale, fields.velocity,
-                                       fields.pressure);
-    });
+  // The velocity's messages travel while its interior is corrected, and the pressure's while the flux is.
+  template <class CorrectFlux>
+  Result correct(const Corrected& fields, const Outcome& outcome, const CorrectFlux& correct_flux) {
+    Result result{outcome.iterations, outcome.start, outcome.residual, {}};
+    const auto correct_cells = [&](const Extents& cells) {
+      mesh_.with_metrics([&](const auto& g) {
+        result.change +=
+            kernels::correct_velocity(g, cells, phi_, fields.pressure_scale, fields.velocity, fields.pressure);
+        if (fields.stiff) kernels::correct_viscous_pressure(g, cells, rhs_, *fields.stiff, fields.pressure);
+      });
+    };
+    if (fields.fills_joins) {
+      boundaries_.stencil_halo.write_and_exchange(fields.velocity, correct_cells);
+      boundaries_.pressure_halo.exchange(fields.pressure, correct_flux);
+    } else {
+      correct_cells(mesh_.layout.cells);
+      correct_flux();
+    }
+    return result;
   }
 
   const Mesh& mesh_;
-  const Boundaries& boundaries_;
+  Boundaries& boundaries_;
   CompactOperator<Value> compact_;
   std::optional<WideOperator<Value>> wide_;
   Krylov<Value> krylov_;
@@ -132,7 +122,7 @@ class ProjectionIn final : public Projection {
 
 }  // namespace
 
-std::unique_ptr<Projection> Projection::make(const Mesh& mesh, const Boundaries& boundaries, PressureSolver method,
+std::unique_ptr<Projection> Projection::make(const Mesh& mesh, Boundaries& boundaries, PressureSolver method,
                                              bool single_precision) {
   if (single_precision) return std::make_unique<ProjectionIn<float>>(mesh, boundaries, method);
   return std::make_unique<ProjectionIn<Real>>(mesh, boundaries, method);

@@ -2,18 +2,22 @@
 #pragma once
 
 #include <memory>
+#include <optional>
 
 #include "flow/boundaries/boundaries.hpp"
 
 namespace skewflow {
 
-// What a projection corrects: u -= G phi and P += pressure_scale phi. Their ghosts are left stale.
+// What a projection corrects: u -= G phi and P += pressure_scale phi. Their ghosts are left stale, unless it
+// `fills_joins`.
 struct Corrected {
   Vectors flux;
   Vectors velocity;
   Scalars pressure;
   double pressure_scale = 0;
   Scalars source = {};  // the divergence to reach, if it is not zero
+  bool fills_joins = false;
+  std::optional<StiffViscosity> stiff = {};  // see kernels::correct_viscous_pressure()
 };
 
 // A solve ends when the divergence has shrunk by `reduction`, or after any progress once its root mean square is
@@ -22,6 +26,7 @@ struct Tolerance {
   double reduction = 0;
   double negligible_flux = 0;
   bool cross_terms = true;  // without them, the 7-point equation is solved
+  int turn = 0;             // solves of the same turn take about as many iterations
 };
 
 // Implemented in single and in double precision. The fields are always double: each outer iteration forms its
@@ -32,10 +37,10 @@ class Projection {
     int iterations = 0;     // 0: the divergence was round-off already
     double divergence = 0;  // its norm before the solve
     double remainder = 0;   // and after
-    double change = 0;      // of the velocity, on this rank
+    PendingMax change;      // of the velocity, on this rank
   };
 
-  static std::unique_ptr<Projection> make(const Mesh& mesh, const Boundaries& boundaries, PressureSolver method,
+  static std::unique_ptr<Projection> make(const Mesh& mesh, Boundaries& boundaries, PressureSolver method,
                                           bool single_precision);
   virtual ~Projection() = default;
 
@@ -46,8 +51,7 @@ class Projection {
   virtual Result project_cells(const Corrected& fields, const Tolerance& tolerance) = 0;
   virtual void free_wide_operator() = 0;
 
-  // After a projection: see the kernels of these names.
-  virtual void correct_viscous_pressure(const StiffViscosity& viscosity, const Scalars& pressure) = 0;
+  // After a projection: see the kernel of this name.
   virtual void correct_steady_pressure(const Vectors& flux, const Scalars& stabiliser_time, double dt, double viscosity,
                                        const Scalars& pressure) = 0;
 };

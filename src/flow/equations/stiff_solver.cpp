@@ -48,11 +48,11 @@ void StiffSolver::prepare(const TimeLevels& flux, double tau, const kernels::Dif
   multigrid_->update_coupling(diffusivity_ = diffusivity.molecular);
 }
 
-double StiffSolver::solve(const ImplicitSystem& system, double scale, const Vectors& target) {
+PendingMax StiffSolver::solve(const ImplicitSystem& system, double scale, const Vectors& target) {
   const Extents& cells = mesh_.layout.cells;
-  double change = 0;
+  PendingMax change;
   const auto add = [&](const Scalars& delta, int a) {
-    change = std::max(change, kernels::add_increment(cells, delta, scale, component(target, a)));
+    change += kernels::add_increment(cells, delta, scale, component(target, a));
   };
   for (int a = 0; a < components_; ++a) {
     mesh_.with_metrics([&](const auto& g) {

@@ -14,7 +14,7 @@ class StiffSolver {
 
   void prepare(const TimeLevels& flux, double tau, const kernels::Diffusivity& diffusivity);  // once a step
   // target += scale * (one V-cycle on the residual). Returns the largest change on this rank.
-  double solve(const ImplicitSystem& system, double scale, const Vectors& target);
+  PendingMax solve(const ImplicitSystem& system, double scale, const Vectors& target);
 
  private:
   void release_slip_walls();

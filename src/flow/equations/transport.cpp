@@ -1,11 +1,12 @@
 #include "flow/equations/transport.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
 
 #include "base/errors.hpp"
+#include "kernels/boundary_fluxes.hpp"
 #include "kernels/predictor.hpp"
 #include "kernels/vector_algebra.hpp"
 
@@ -31,7 +32,7 @@ auto residual_kernel(bool cross_terms, bool stiff) {
 
 }  // namespace
 
-Transport::Transport(const Mesh& mesh, const Boundaries& boundaries, const State& state, TransportedField& field,
+Transport::Transport(const Mesh& mesh, Boundaries& boundaries, const State& state, TransportedField& field,
                      const Vectors& source)
     : mesh_(mesh),
       boundaries_(boundaries),
@@ -81,16 +82,32 @@ void Transport::prepare(double dt, double weight, std::optional<double> steering
   multigrid_->prepare(state_.flux, tau, diffusivity);
 }
 
-double Transport::form_residual(bool keep_uniform_force) {
-  const Vec3 last_uniform = rhs_.uniform;
-  const bool has_source = rhs_.source.size() > 0;
-  rhs_ = {rhs_.steering_time, rhs_.source, {}, {}, rhs_.direction};
-  if (has_source) {
+// First the terms over the volume, then the boundaries, and last the terms that need to know all of those.
+void Transport::add_terms() {
+  const auto first = std::find_if(field_.terms.begin(), field_.terms.end(), std::mem_fn(&Term::adds_to_source));
+  rhs_.is_first = first != field_.terms.end() && (*first)->can_be_first();
+  if (!state_.has_volume_sources()) {
+    kernels::clear_boundary_cells(boundaries_.faces, field_.components(), rhs_.source);
+  } else if (!rhs_.is_first) {
     const Scalars used(rhs_.source.data(), mesh_.layout.at(0, field_.components()));
     kernels::assign_scaled(0.0, used, used);
-    field_.boundaries->add_fluxes(state_, field_, rhs_);
   }
-  for (const auto& term : field_.terms) term->add(rhs_);
+  for (const auto& term : field_.terms) {
+    if (!term->adds_to_source()) continue;
+    term->add(rhs_);
+    rhs_.is_first = false;
+  }
+  field_.boundaries->add_fluxes(state_, field_, rhs_);
+  for (const auto& term : field_.terms) {
+    if (!term->adds_to_source()) term->add(rhs_);
+  }
+}
+
+Transport::Increment Transport::form_residual(bool keep_uniform_force) {
+  const Vec3 last_uniform = rhs_.uniform;
+  const bool has_source = rhs_.source.size() > 0;
+  rhs_ = {rhs_.steering_time, rhs_.source, rhs_.direction};
+  add_terms();
   if (keep_uniform_force) rhs_.uniform = last_uniform;
 
   const kernels::TransportTerms terms{1 / dt_,
@@ -103,19 +120,29 @@ double Transport::form_residual(bool keep_uniform_force) {
                                       field_.diffused};
   const bool stiff = field_.diffused.past.data() != field_.values.old.data() || field_.diffused.weight != 0.5;
   const bool cross_terms = mesh_.skewed && field_.spec.diffusivity > 0;
-  const Totals<1, 1> totals = mesh_.with_metrics([&](const auto& g) {
-    using Metrics = std::decay_t<decltype(g)>;
-    const auto kernel = field_.is_velocity() ? residual_kernel<Transported::kMomentum, Metrics>(cross_terms, stiff)
-                                             : residual_kernel<Transported::kScalar, Metrics>(cross_terms, stiff);
-    return kernel(g, mesh_.layout.cells, field_.values, state_.flux, terms, system_.inverse_diagonal, system_.first);
-  });
-  rhs_.work.viscous_dissipation += totals[0];
-  return std::isfinite(totals[0]) ? totals[1] : HUGE_VAL;
+  Pending<Totals<1, 1>> totals;
+  const auto form = [&](const Extents& cells) {
+    totals += mesh_.with_metrics([&](const auto& g) {
+      using Metrics = std::decay_t<decltype(g)>;
+      const auto kernel = field_.is_velocity() ? residual_kernel<Transported::kMomentum, Metrics>(cross_terms, stiff)
+                                               : residual_kernel<Transported::kScalar, Metrics>(cross_terms, stiff);
+      return kernel(g, cells, field_.values, state_.flux, terms, system_.inverse_diagonal, system_.first);
+    });
+  };
+  uses_multigrid_ ? form(mesh_.layout.cells) : sweeps_.halo().write_and_exchange(system_.first, form);
+  rhs_.work.viscous_dissipation += totals.only<0>();
+  return {totals};
 }
 
-double Transport::solve(const Vectors& target) {
-  return uses_multigrid_ ? multigrid_->solve(system_, 1 / weight_, target) : sweeps_.solve(1 / weight_, target);
+PendingMax Transport::update_field() {
+  const Vectors& target = field_.values.next;
+  PendingMax change = uses_multigrid_ ? multigrid_->solve(system_, 1 / weight_, target)
+                                      : sweeps_.solve(1 / weight_, target, boundaries_.stencil_halo);
+  field_.fill_ghosts(uses_multigrid_ ? Joins::kStale : Joins::kValid);
+  return change;
 }
+
+void Transport::solve(const Vectors& target) { multigrid_->solve(system_, 1 / weight_, target); }
 
 void Transport::solve_pointwise(const Vectors& target) const {
   for (int a = 0; a < field_.components(); ++a)

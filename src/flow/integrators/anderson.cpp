@@ -1,6 +1,6 @@
 #include "flow/integrators/anderson.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
@@ -79,8 +79,11 @@ void Anderson::mix(const std::vector<double>& sizes) {
   auto count = iterations_;
   int newest = static_cast<int>((count + kWindow - 1) % kWindow);
   Totals<2 * kWindow + 1> dots;
+  std::vector<Pending<Totals<2 * kWindow + 1>>> products(scales.size());
+  for (std::size_t v = 0; v < scales.size(); ++v)
+    products[v] = kernels::mix_products(variables_[v].history, layout_.cells, newest);
   for (std::size_t v = 0; v < scales.size(); ++v) {
-    const auto own = kernels::mix_products(variables_[v].history, layout_.cells, newest);
+    const auto own = products[v].get();
     for (int n = 0; n < own.kCount; ++n) dots[n] += own[n] / (scales[v] * scales[v]);
   }
   dots = over_ranks(layout_.ranks, dots);

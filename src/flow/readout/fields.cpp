@@ -121,13 +121,15 @@ std::vector<double> Solver::values_at(const std::string& name, const std::vector
   const Scalars field = device_field(*parts_, name);
   std::vector<double> values(cells.size());
   if (field.size() == 0 || cells.empty()) return values;
-  std::vector<int> slots;
-  slots.reserve(cells.size());
-  for (const PatchCell& at : cells) slots.push_back(parts_->flow.mesh.layout.slot(at.patch, at.cell));
-  const Scalars picked("picked values", cells.size());
-  kernels::copy_indexed("pick values", static_cast<int>(slots.size()), 1, field.data(),
-                        {to_device<int>("picked slots", slots)}, picked.data(), {});
-  Kokkos::deep_copy(host_view(values.data(), values.size()), picked);
+  if (parts_->picked.size() < cells.size()) {
+    parts_->picked_slots = PinnedArray<int>("picked slots", cells.size());
+    parts_->picked = PinnedArray<double>("picked values", cells.size());
+  }
+  for (std::size_t n = 0; n < cells.size(); ++n)
+    parts_->picked_slots(n) = parts_->flow.mesh.layout.slot(cells[n].patch, cells[n].cell);
+  kernels::pick_values(static_cast<int>(cells.size()), parts_->picked_slots.data(), field, parts_->picked.data());
+  wait_for_device();
+  std::copy_n(parts_->picked.data(), values.size(), values.begin());
   return values;
 }
 

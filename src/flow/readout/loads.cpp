@@ -1,44 +1,25 @@
 // The Solver's calls that give the loads on boundaries.
 #include "flow/solver_parts.hpp"
-#include "kernels/boundary_fluxes.hpp"
+#include "kernels/surface_loads.hpp"
 
 namespace skewflow {
 namespace {
 
-// visit(boundary, value, flow rate) for this rank's boundary faces
-template <class Visit>
-void for_each_surface_value(SolverParts& parts, bool smooth, const Visit& visit) {
+// Calls use(kernels::FaceLoads).
+template <class Use>
+void with_face_loads(SolverParts& parts, bool smooth, const Use& use) {
   Flow& flow = parts.flow;
   const Mesh& mesh = flow.mesh;
   const TransportedField& u = flow.state.velocity();
   const TransportedField* temperature = flow.state.find(kTemperature);
-  const kernels::BoundaryFaces& faces = flow.boundaries.faces;
   const Scalars pressure = parts.present_pressure(smooth);
-  if (parts.surface.size() == 0) parts.surface = to_device<SurfaceStencil>("surface stencils", mesh.boundary.surface);
+  if (parts.surface.size() < mesh.boundary.surface.size())
+    parts.surface = to_device<SurfaceStencil>("surface stencils", mesh.boundary.surface);
   if (!mesh.skewed) flow.boundaries.fill_along_boundaries(u.values.next);
-  const Vectors table("surface values", faces.count(), kernels::kSurfaceColumns);
   with_dimensions(mesh.dimensions, [&](auto d) {
-    kernels::surface_values<d.value>(faces, parts.surface, u.values.next, flow.state.flux.next, pressure,
-                                     temperature != nullptr ? temperature->values.next : Vectors(), u.spec.diffusivity,
-                                     table);
+    use(kernels::FaceLoads<d.value>{flow.boundaries.faces, parts.surface, u.values.next, pressure,
+                                    temperature != nullptr ? temperature->values.next : Vectors(), u.spec.diffusivity});
   });
-  const auto values = Kokkos::create_mirror_view_and_copy(Kokkos::HostSpace(), table);
-  Kokkos::fence();
-  for (int n = 0; n < faces.count(); ++n) {
-    const BoundaryStencil& face = mesh.boundary.stencils[n];
-    const BoundarySite& site = mesh.boundary.sites[n];
-    const auto column = [&](int index) { return values(n, index); };
-    visit(site.face.boundary,
-          SurfaceValue{site.block,
-                       site.face.cell,
-                       site.face.side,
-                       site.centre,
-                       face.size * normal_of(face),
-                       column(kernels::kSurfacePressure),
-                       {column(kernels::kShearX), column(kernels::kShearX + 1), column(kernels::kShearX + 2)},
-                       column(kernels::kSurfaceHeatFlux)},
-          column(kernels::kSurfaceOutflow));
-  }
 }
 
 // The pressure that is solved for is periodic. The mean gradient that drives the flow pushes on the walls too.
@@ -52,30 +33,49 @@ Vec3 mean_pressure_gradient(const Flow& flow) {
 
 std::vector<BoundaryLoad> Solver::boundary_loads() const {
   const Flow& flow = parts_->flow;
-  std::vector<BoundaryLoad> loads(flow.setup.boundaries.size());
-  if (loads.empty()) return loads;
-  const Vec3 gradient = mean_pressure_gradient(flow);
-  for_each_surface_value(*parts_, false, [&](int boundary, const SurfaceValue& face, double flow_rate) {
-    BoundaryLoad& load = loads[boundary];
-    const double size = norm(face.area);
-    const Vec3 force =
-        (face.pressure + dot(gradient, face.centre - flow.mesh.centroid)) * face.area + size * face.shear;
-    load.area += size;
-    load.force = load.force + force;
-    load.moment = load.moment + cross(face.centre - flow.setup.output.moment_centre, force);
-    load.flow_rate += flow_rate;
-    load.heat_flow += size * face.heat_flux;
+  if (!flow.boundaries.any) return {};
+  std::vector<Pending<Totals<9>>> own;
+  with_face_loads(*parts_, false, [&](const auto& face_loads) {
+    for (const Array<int>& faces : flow.boundaries.faces_of) {
+      own.push_back(kernels::sum_face_loads(face_loads, faces, flow.state.flux.next,
+                                            to_triple(mean_pressure_gradient(flow)), to_triple(flow.mesh.centroid),
+                                            to_triple(flow.setup.output.moment_centre)));
+    }
   });
+  std::vector<BoundaryLoad> loads;
+  for (const Pending<Totals<9>>& pending : own) {
+    const Totals<9> totals = pending.get();
+    const auto vector = [&](int first) { return Vec3{totals[first], totals[first + 1], totals[first + 2]}; };
+    loads.push_back({totals[kernels::kLoadArea], vector(kernels::kLoadForce), vector(kernels::kLoadMoment),
+                     totals[kernels::kLoadFlowRate], totals[kernels::kLoadHeatFlow]});
+  }
   static_assert(sizeof(BoundaryLoad) == 9 * sizeof(double));
   flow.mesh.ranks.sum(reinterpret_cast<double*>(loads.data()), 9 * loads.size());
   return loads;
 }
 
 std::vector<SurfaceValue> Solver::surface(int boundary) const {
+  const BoundaryGeometry& geometry = parts_->flow.mesh.boundary;
+  const Array<int>& faces = parts_->flow.boundaries.faces_of.at(boundary);
+  const Array<kernels::FaceLoad> on_device("surface values", faces.size());
+  with_face_loads(*parts_, true,
+                  [&](const auto& face_loads) { kernels::store_face_loads(face_loads, faces, on_device); });
+  const auto loads = to_host(on_device);
+  Kokkos::fence();
   std::vector<SurfaceValue> values;
-  for_each_surface_value(*parts_, true, [&](int owner, const SurfaceValue& face, double) {
-    if (owner == boundary) values.push_back(face);
-  });
+  for (std::size_t n = 0; n < geometry.sites.size(); ++n) {
+    const BoundarySite& site = geometry.sites[n];
+    if (site.face.boundary != boundary) continue;
+    const kernels::FaceLoad& load = loads(values.size());
+    values.push_back({site.block,
+                      site.face.cell,
+                      site.face.side,
+                      site.centre,
+                      geometry.stencils[n].size * normal_of(geometry.stencils[n]),
+                      load.pressure,
+                      {load.shear[0], load.shear[1], load.shear[2]},
+                      load.heat_flux});
+  }
   return values;
 }
 

@@ -1,5 +1,5 @@
 // The Solver's state by name, as its parts list it.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <stdexcept>
 

@@ -1,6 +1,6 @@
 #include "flow/readout/statistics.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

@@ -18,7 +18,6 @@ class Buoyancy final : public HydrostaticTerm {
     with_dimensions(mesh.dimensions, [&](auto d) {
       kernels::linear_jumps<d.value>(cells(), to_device(mesh, Centres(mesh.grid, mesh.layout)), to_triple(buoyancy_),
                                      unit_jumps_);
-      Kokkos::fence();
     });
     reserve_jumps();
     find_layers();
@@ -31,7 +30,7 @@ class Buoyancy final : public HydrostaticTerm {
       kernels::buoyancy_jumps<d.value>(cells(), values, reference_, unit_jumps_, own_.jumps);
     });
     kernels::close_jumps(faces(), own_.jumps, own_.wall_jumps);
-    if (!layers_.empty()) weigh_outflows(values);
+    if (layer_rise_.size() > 0) weigh_outflows(values);
   }
 
   void add(RightHandSide& rhs) override { rhs.work.buoyancy_work += add_force(rhs); }
@@ -68,65 +67,56 @@ class Buoyancy final : public HydrostaticTerm {
     return mean + 0.5 * integral(context_.mesh, component(temperature_.values.next, 0), mean) / context_.mesh.volume;
   }
 
-  const BoundarySite& site(std::size_t n) const {
-    return context_.mesh.boundary.sites[context_.boundaries.outflows.faces[n].index];
-  }
-
   void find_layers() {
+    const Outflows& outflows = context_.boundaries.outflows;
     std::vector<Layer> own;
     std::vector<int> slots;
-    for (const auto [index, opening] : context_.boundaries.outflows.faces) {
-      own.push_back({opening, dot(buoyancy_, site(own.size()).cell_centre)});
+    std::vector<double> face_rise;
+    for (const auto [index, opening] : outflows.faces) {
+      const BoundarySite& site = context_.mesh.boundary.sites[index];
+      own.push_back({opening, dot(buoyancy_, site.cell_centre)});
       slots.push_back(context_.mesh.boundary.stencils[index].cell);
+      face_rise.push_back(dot(buoyancy_, site.centre - site.cell_centre));
     }
-    layers_ = gather_values(own, context_.mesh.ranks);
-    std::sort(layers_.begin(), layers_.end());
+    std::vector<Layer> layers = gather_values(own, context_.mesh.ranks);
+    std::sort(layers.begin(), layers.end());
     const double round_off = 1e-11 * norm(buoyancy_) * context_.scales.length;
     const auto same = [&](const Layer& a, const Layer& b) {
       return a.opening == b.opening && b.height - a.height <= round_off;
     };
-    layers_.erase(std::unique(layers_.begin(), layers_.end(), same), layers_.end());
-    for (const Layer& layer : own)
-      layer_of_.push_back(static_cast<int>(std::upper_bound(layers_.begin(), layers_.end(), layer) - layers_.begin()) -
-                          1);
+    layers.erase(std::unique(layers.begin(), layers.end(), same), layers.end());
+    std::vector<int> layer_of(own.size());
+    for (std::size_t n = 0; n < own.size(); ++n)
+      layer_of[n] = static_cast<int>(std::upper_bound(layers.begin(), layers.end(), own[n]) - layers.begin()) - 1;
+    std::vector<double> layer_rise(layers.size());
+    for (std::size_t n = 1; n < layers.size(); ++n)
+      layer_rise[n] = layers[n].opening == layers[n - 1].opening ? layers[n].height - layers[n - 1].height : 0;
+
+    layers_ = GroupMeans(layer_of, outflows.areas(), static_cast<int>(layers.size()), context_.mesh.ranks);
     outflow_cells_ = to_device<int>("outflow cells", slots);
-    outflow_values_ = new_array<Real>("outflow temperatures", slots.size());
-    values_on_host_ = Kokkos::create_mirror_view(outflow_values_);
+    face_rise_ = to_device<Real>("rise to the faces", face_rise);
+    layer_rise_ = to_device<double>("rise of the layers", layer_rise);
+    layer_pressure_ = new_array<double>("pressure of the layers", layers.size());
   }
 
   // The weight of the fluid at the outflows: each layer's mean temperature, integrated over the height.
   void weigh_outflows(const TimeLevels& temperature) {
-    kernels::pick_midpoints(outflow_cells_, temperature, outflow_values_);
-    Kokkos::deep_copy(values_on_host_, outflow_values_);
-    Kokkos::fence();
-    std::vector<double> sums(2 * layers_.size());  // of area, and of excess temperature times area
-    for (std::size_t n = 0; n < layer_of_.size(); ++n) {
-      const double area = context_.mesh.boundary.stencils[context_.boundaries.outflows.faces[n].index].size;
-      sums[2 * layer_of_[n]] += area;
-      sums[2 * layer_of_[n] + 1] += area * (values_on_host_(n) - reference_);
-    }
-    context_.mesh.ranks.sum(sums.data(), sums.size());
-    const auto excess = [&](std::size_t layer) { return sums[2 * layer + 1] / sums[2 * layer]; };
-    std::vector<double> pressure(layers_.size());
-    for (std::size_t n = 1; n < layers_.size(); ++n) {
-      if (layers_[n].opening != layers_[n - 1].opening) continue;
-      pressure[n] = pressure[n - 1] + 0.5 * (excess(n - 1) + excess(n)) * (layers_[n].height - layers_[n - 1].height);
-    }
-    for (std::size_t n = 0; n < layer_of_.size(); ++n) {
-      own_.outflow_pressure[n] =
-          pressure[layer_of_[n]] + excess(layer_of_[n]) * dot(buoyancy_, site(n).centre - site(n).cell_centre);
-    }
+    const Scalars& on_faces = own_.outflow_pressure;
+    kernels::pick_excess(outflow_cells_, temperature, reference_, on_faces);
+    const Array<double>& excess = layers_.of(on_faces);
+    kernels::integrate_layers(layer_rise_, excess, layer_pressure_);
+    kernels::layers_to_faces(layers_.group_of, face_rise_, excess, layer_pressure_, on_faces);
+    context_.boundaries.outflows.centre(on_faces);
   }
 
   const TransportedField& temperature_;
   Vec3 buoyancy_;
   double reference_ = 0;
-  Vectors unit_jumps_;         // b . (x_R - x_L)
-  std::vector<Layer> layers_;  // of all ranks, sorted
-  std::vector<int> layer_of_;
+  Vectors unit_jumps_;  // b . (x_R - x_L)
+  GroupMeans layers_;   // of all ranks, sorted
   Array<int> outflow_cells_;
-  Scalars outflow_values_;
-  Scalars::host_mirror_type values_on_host_;
+  Scalars face_rise_;
+  Array<double> layer_rise_, layer_pressure_;
 };
 
 }  // namespace

@@ -32,14 +32,17 @@ class EddyStress final : public Term {
     const TransportedField& u = context_.state.velocity();
     const Scalars& viscosity = context_.state.eddy_viscosity;
     if (!std::exchange(is_fresh_, false)) update(u.diffused);
-    rhs.work.viscous_dissipation += context_.mesh.with_metrics([&](const auto& g) {
+    context_.mesh.with_metrics([&](const auto& g) {
       constexpr int kDim = std::decay_t<decltype(g)>::kDim;
-      return kernels::add_eddy_fluxes<Transported::kMomentum>(g, context_.mesh.layout.cells, u.values, u.diffused,
-                                                              viscosity, gradients_, 1, rhs.source) +
-             kernels::add_eddy_slip_stress<kDim>(context_.boundaries.faces, u.values, u.diffused, viscosity, gradients_,
-                                                 rhs.source);
+      PendingSum& dissipation = rhs.work.viscous_dissipation;
+      dissipation += kernels::add_eddy_fluxes<Transported::kMomentum>(g, context_.mesh.layout.cells, u.values,
+                                                                      u.diffused, viscosity, gradients_, 1, rhs.sum());
+      dissipation += kernels::add_eddy_slip_stress<kDim>(context_.boundaries.faces, u.values, u.diffused, viscosity,
+                                                         gradients_, rhs.source);
     });
   }
+
+  bool can_be_first() const override { return true; }
 
   void add_limits(Limits& limits) const override {
     limits.diffusivity += largest_[0];
@@ -59,13 +62,15 @@ class EddyStress final : public Term {
   }
 
  private:
-  Totals<0, 2> update(const DiffusedState& velocity) {
+  Pending<Totals<0, 2>> update(const DiffusedState& velocity) {
     const Scalars& viscosity = context_.state.eddy_viscosity;
-    const Totals<0, 2> largest = context_.mesh.with_metrics([&](const auto& g) {
-      return kernels::eddy_viscosity(g, context_.mesh.layout.cells, velocity, length_squared_, viscosity, gradients_);
+    Pending<Totals<0, 2>> largest;
+    halo_.write_and_exchange(gradients_, [&](const Extents& cells) {
+      largest += context_.mesh.with_metrics([&](const auto& g) {
+        return kernels::eddy_viscosity(g, cells, velocity, length_squared_, viscosity, gradients_);
+      });
     });
     halo_.exchange(viscosity);
-    halo_.exchange(gradients_);
     kernels::reflect_ghosts(context_.boundaries.faces, -1, -1, as_components(viscosity));
     return largest;
   }
@@ -87,9 +92,11 @@ class EddyFlux final : public Term {
     context_.mesh.with_metrics([&](const auto& g) {
       kernels::add_eddy_fluxes<Transported::kScalar>(g, context_.mesh.layout.cells, scalar_.values, scalar_.diffused,
                                                      context_.state.eddy_viscosity, {}, scalar_.spec.eddy_share,
-                                                     rhs.source);
+                                                     rhs.sum());
     });
   }
+
+  bool can_be_first() const override { return true; }
 
   void add_limits(Limits& limits) const override {
     Limits eddies;

@@ -17,7 +17,7 @@ class FlowRate final : public Term {
     if (context_.setup.time.steady) shortfall_ = measure_shortfall();  // there the old level is the iterate
     const Mesh& mesh = context_.mesh;
     rhs.driving_force = shortfall_ / rhs.steering_time - dot(direction(), rhs.uniform) -
-                        mesh.ranks.sum(rhs.force_along_direction) / mesh.volume;
+                        mesh.ranks.sum(rhs.force_along_direction[0]) / mesh.volume;
     rhs.uniform = rhs.uniform + rhs.driving_force * direction();
   }
 

@@ -10,6 +10,7 @@ class HydrostaticTerm : public Term {
  public:
   const Hydrostatics* hydrostatics() const override { return adds_to_source() ? &own_ : nullptr; }
   bool adds_to_source() const override { return own_.jumps.size() > 0; }
+  bool can_be_first() const override { return true; }
 
  protected:
   explicit HydrostaticTerm(const TermContext& context) : context_(context) {}
@@ -17,17 +18,17 @@ class HydrostaticTerm : public Term {
   void reserve_jumps() {
     context_.boundaries.outflows.find_openings();
     own_ = {context_.mesh.vectors("hydrostatic jumps"), new_array<Real>("wall jumps", faces().count()),
-            std::vector<double>(context_.boundaries.outflows.faces.size())};
+            new_array<Real>("hydrostatic outflow pressure", context_.boundaries.outflows.faces.size())};
   }
 
   // Adds the force of the jumps, and returns its work.
-  double add_force(RightHandSide& rhs) const {
-    const Totals<2> totals = context_.mesh.with_metrics([&](const auto& g) {
+  PendingSum add_force(RightHandSide& rhs) const {
+    const Pending<Totals<2>> totals = context_.mesh.with_metrics([&](const auto& g) {
       return kernels::add_jump_force(g, cells(), own_.jumps, context_.state.velocity().values, rhs.direction,
-                                     rhs.source);
+                                     rhs.sum());
     });
-    rhs.force_along_direction += totals[1];
-    return totals[0];
+    rhs.force_along_direction += totals.only<1>();
+    return totals.only<0>();
   }
 
   const Extents& cells() const { return context_.mesh.layout.cells; }

@@ -22,15 +22,23 @@ struct Instant {
   TimeLevels of(const TimeLevels& field) const { return {field.next, is_present ? field.next : field.old}; }
 };
 
+// The integrals over this rank that go into the EnergyBudget.
+struct Work {
+  PendingSum viscous_dissipation, wall_work, forcing_work, buoyancy_work;
+};
+
 // What the terms add up, at the present iterate.
 struct RightHandSide {
   double steering_time = 0;  // within which a term may bring the flow to a target: the time step
   Vectors source;            // integrated over each cell
-  Vec3 uniform{};            // per volume; the residual kernel takes it as an argument, which saves a pass over memory
-  EnergyBudget work;         // integrals over this rank, without that of `uniform`
   Triple direction;          // of a fixed flow rate, or zero
-  double force_along_direction = 0;  // the sum of `source` and of the pressure on the boundaries, on this rank
-  double driving_force = 0;          // the part of `uniform` that holds a flow rate
+  bool is_first = false;     // `source` has not been cleared: see Term::can_be_first()
+  Vec3 uniform{};            // per volume; the residual kernel takes it as an argument, which saves a pass over memory
+  Work work{};               // without that of `uniform`
+  PendingSum force_along_direction{};  // the sum of `source` and of the pressure on the boundaries, on this rank
+  double driving_force = 0;            // the part of `uniform` that holds a flow rate
+
+  Source sum() const { return {source, is_first}; }
 };
 
 // What the automatic time step must follow. The same on all ranks.
@@ -42,9 +50,9 @@ struct Limits {
 
 // A force as its line integrals from cell to cell. In that form a pressure can cancel a gradient exactly.
 struct Hydrostatics {
-  Vectors jumps;                         // across each face; at boundaries, closed like the pressure
-  Scalars wall_jumps;                    // on each boundary face, the true jump less the closed one
-  std::vector<double> outflow_pressure;  // on Outflows::faces, up to a constant for each opening
+  Vectors jumps;             // across each face; at boundaries, closed like the pressure
+  Scalars wall_jumps;        // on each boundary face, the true jump less the closed one
+  Scalars outflow_pressure;  // on Outflows::faces, zero on average over each opening
 };
 
 // Every call is collective.
@@ -57,7 +65,8 @@ class Term {
   virtual void add(RightHandSide& rhs) = 0;
 
   virtual bool adds_to_source() const { return true; }
-  virtual Vec3 direction() const { return {}; }  // asks for RightHandSide::force_along_direction
+  virtual bool can_be_first() const { return false; }  // it writes all cells through sum(), which spares their clearing
+  virtual Vec3 direction() const { return {}; }        // asks for RightHandSide::force_along_direction
   virtual const Hydrostatics* hydrostatics() const { return nullptr; }
   virtual void add_limits(Limits&) const {}
   virtual void save_or_load(Archive&) {}

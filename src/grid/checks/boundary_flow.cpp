@@ -1,6 +1,6 @@
 #include "grid/checks/boundary_flow.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <vector>

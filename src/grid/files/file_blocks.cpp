@@ -1,5 +1,5 @@
 // Blocks from a grid file: a thin grid becomes a 2D one.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <optional>

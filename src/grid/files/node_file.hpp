@@ -20,7 +20,9 @@ struct NodeFile {
 };
 
 // These read the layout only. They and `nodes` throw InputError, starting with `name`.
-NodeFile open_plot3d(const std::shared_ptr<std::istream>& stream, const std::string& name);
+// The first is collective: the ranks share what has to be scanned. Its stream needs no buffer.
+NodeFile open_plot3d(const std::shared_ptr<std::istream>& stream, const std::string& name,
+                     const Communicator& ranks = Communicator::self());
 NodeFile open_cgns(const std::filesystem::path& path, const std::string& name);
 
 // A file whose blocks are all one or two flat planes thick becomes 2D.

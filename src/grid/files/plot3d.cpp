@@ -1,6 +1,6 @@
 // Plot3D grids. A file does not say which variant it is, so we take the one whose header accounts for its exact size:
 //   [block count]  ni nj [nk] of each block  then of each block: all x, all y, [all z], [all IBLANK]
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
@@ -71,7 +71,7 @@ class NodeTable {
   }
 
   // Component `coordinates` is IBLANK.
-  std::vector<double> row(int block, int component, const Index3& first, int count) const {
+  std::vector<double> row(int block, int component, const Index3& first, std::int64_t count) const {
     Plot3dNumbers& numbers = *layout_.numbers;
     const std::int64_t node = Box{{}, layout_.blocks[block]}.offset(first);
     const std::int64_t group = group_sizes_[block];
@@ -83,10 +83,13 @@ class NodeTable {
 
   std::vector<Vec3> nodes(int block, const Box& box, const std::string& name) const {
     std::vector<Vec3> result(box.count());
+    // Whole rows follow each other in the file, and are read a plane at a time.
+    const bool by_planes = box.size(0) == layout_.blocks[block][0];
+    const Box starts = by_planes ? layer(layer(box, {0, false}), {1, false}) : layer(box, {0, false});
     for (int component = 0; component < layout_.coordinates; ++component) {
-      for_each_index(layer(box, {0, false}), [&](const Index3& first) {
+      for_each_index(starts, [&](const Index3& first) {
         std::int64_t offset = box.offset(first);
-        for (const double value : row(block, component, first, box.size(0))) {
+        for (const double value : row(block, component, first, box.count() / starts.count())) {
           if (!std::isfinite(value)) {
             throw InputError(fmt::format("{}: {} of {} is not finite.", name, "xyz"[component],
                                          node_name(block, index_at(box, offset))));
@@ -98,26 +101,35 @@ class NodeTable {
     return result;
   }
 
-  // Whether the values can be IBLANK: 1 ordinary, 2 wall, -n next to block n, 0 blanked. Refuses blanked nodes.
-  bool check_iblank(const std::string& name) const {
+  // Collective. Whether the values can be IBLANK: 1 ordinary, 2 wall, -n next to block n, 0 blanked. Refuses blanked
+  // nodes.
+  bool check_iblank(const std::string& name, const Communicator& ranks) const {
     // Some codes use other positive flags, but in a 2D file they are more likely whole-numbered z.
     const double largest = layout_.coordinates == 3 ? kLargestIblank : 2;
     std::string blanked;
+    bool are_flags = true;
+    double passed = 0;
     for (int block = 0; block < static_cast<int>(layout_.blocks.size()); ++block) {
       const Box rows = layer({{}, layout_.blocks[block]}, {0, false});
-      for (std::int64_t n = 0; n < rows.count(); ++n) {
+      for (std::int64_t n = 0; n < rows.count() && are_flags; ++n, passed += layout_.blocks[block][0]) {
+        if (static_cast<int>(passed / layout_.node_count * ranks.size()) != ranks.rank()) continue;
         Index3 node = index_at(rows, n);
         for (const double value : row(block, layout_.coordinates, node, layout_.blocks[block][0])) {
-          if (value > largest || value < -kLargestIblank || value != std::floor(value)) return false;
+          are_flags = are_flags && value <= largest && value >= -kLargestIblank && value == std::floor(value);
           if (value == 0 && blanked.empty()) blanked = node_name(block, node);
           ++node[0];
         }
       }
     }
-    if (blanked.empty()) return true;
-    throw InputError(fmt::format(
-        "{}: {} is blanked (IBLANK = 0). Overset grids and holes are not supported: use blocks that meet node to node.",
-        name, blanked));
+    if (ranks.max(are_flags ? 0.0 : 1.0) > 0) return false;
+    ranks.together([&] {
+      if (blanked.empty()) return;
+      throw InputError(
+          fmt::format("{}: {} is blanked (IBLANK = 0). Overset grids and holes are not supported: use blocks that meet "
+                      "node to node.",
+                      name, blanked));
+    });
+    return true;
   }
 
  private:
@@ -151,7 +163,8 @@ std::string mismatch(const std::vector<Layout>& headers) {
                      best.size(), is_text ? "numbers" : "bytes in double precision", best.numbers->size, cause);
 }
 
-BinaryReadings readings_of(const std::shared_ptr<std::istream>& stream, const std::string& name) {
+BinaryReadings readings_of(const std::shared_ptr<std::istream>& stream, const std::string& name,
+                           const Communicator& ranks) {
   std::string start(64, ' ');
   stream->rdbuf()->pubseekpos(0, std::ios::in);
   start.resize(stream->rdbuf()->sgetn(start.data(), static_cast<std::streamsize>(start.size())));
@@ -161,13 +174,13 @@ BinaryReadings readings_of(const std::shared_ptr<std::istream>& stream, const st
   }
   // A binary header has small integers, and so zero bytes.
   if (start.find('\0') != std::string::npos) return binary_numbers(stream, name);
-  return {{text_numbers(stream, name)}, ""};
+  return {{text_numbers(stream, name, ranks)}, ""};
 }
 
 }  // namespace
 
-NodeFile open_plot3d(const std::shared_ptr<std::istream>& stream, const std::string& name) {
-  const BinaryReadings found = readings_of(stream, name);
+NodeFile open_plot3d(const std::shared_ptr<std::istream>& stream, const std::string& name, const Communicator& ranks) {
+  const BinaryReadings found = readings_of(stream, name, ranks);
   std::vector<Layout> headers;
   for (const auto& numbers : found.readings) {
     for (const bool has_count : {true, false}) {
@@ -182,7 +195,7 @@ NodeFile open_plot3d(const std::shared_ptr<std::istream>& stream, const std::str
       layout.has_iblank = has_iblank;
       if (!layout.fits()) continue;
       const NodeTable table(layout);
-      if (has_iblank && !table.check_iblank(name)) continue;
+      if (has_iblank && !table.check_iblank(name, ranks)) continue;
       return {layout.blocks, {}, [table, name](int block, const Box& box) { return table.nodes(block, box, name); }};
     }
   }

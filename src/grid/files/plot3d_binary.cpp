@@ -1,5 +1,5 @@
 // Binary numbers, raw or in Fortran records. Records are read as one run of bytes, so their division does not matter.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>

@@ -7,6 +7,8 @@
 #include <string>
 #include <vector>
 
+#include "parallel/communicator.hpp"
+
 namespace skewflow {
 
 // Positions and sizes count numbers in a text file, and bytes without record markers in a binary one.
@@ -23,8 +25,9 @@ class Plot3dNumbers {
   virtual std::int64_t record_at(std::int64_t /*position*/) const { return 0; }
 };
 
-// Scans the file once. Throws InputError, starting with `name`, at anything but a number.
-std::shared_ptr<Plot3dNumbers> text_numbers(const std::shared_ptr<std::istream>& stream, const std::string& name);
+// Collective. Each rank scans a share of the file. Throws InputError, starting with `name`, at anything but a number.
+std::shared_ptr<Plot3dNumbers> text_numbers(const std::shared_ptr<std::istream>& stream, const std::string& name,
+                                            const Communicator& ranks);
 
 struct BinaryReadings {
   std::vector<std::shared_ptr<Plot3dNumbers>> readings;  // likeliest first

@@ -1,5 +1,5 @@
 // Numbers as Fortran and C programs print them: 1.5D+00, 1.5-100, 3*0.0, commas, columns that touch.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <charconv>
@@ -8,13 +8,16 @@
 
 #include "base/errors.hpp"
 #include "grid/files/plot3d_numbers.hpp"
+#include "parallel/gather_values.hpp"
 
 namespace skewflow {
 namespace {
 
 constexpr std::size_t kLongestWord = 65536;
 constexpr std::int64_t kMostNumbers = std::int64_t{1} << 50;
-constexpr int kWordsPerBookmark = 128;
+constexpr std::int64_t kWordsPerBookmark = 128;
+constexpr std::int64_t kMostBookmarks = 1 << 20;  // every rank holds them all
+constexpr std::size_t kWindow = 4096;
 constexpr int kEnd = std::char_traits<char>::eof();
 
 struct Run {
@@ -93,18 +96,22 @@ class WordParser {
 
 class TextNumbers final : public Plot3dNumbers {
  public:
-  TextNumbers(std::shared_ptr<std::istream> stream, std::string name)
-      : stream_(std::move(stream)), buffer_(*stream_->rdbuf()), name_(std::move(name)) {
-    seek({});
-    std::string mark(3, ' ');
-    buffer_.sgetn(mark.data(), 3);
-    seek({0, mark == "\xEF\xBB\xBF" ? 3 : 0});
-    for (std::int64_t words = 0;; ++words) {
-      if (words % kWordsPerBookmark == 0) bookmarks_.push_back(next_);
-      if (!read_word()) break;
-      stored += static_cast<std::int64_t>(runs_.size());
+  TextNumbers(std::shared_ptr<std::istream> stream, std::string name, const Communicator& ranks)
+      : stream_(std::move(stream)), name_(std::move(name)) {
+    const std::int64_t bytes = stream_->rdbuf()->pubseekoff(0, std::ios::end, std::ios::in);
+    Share own;
+    ranks.together([&] {
+      own = scan(line_start(bytes * ranks.rank() / ranks.size()), line_start(bytes * (ranks.rank() + 1) / ranks.size()),
+                 std::max(kWordsPerBookmark, bytes / (16 * kMostBookmarks)));
+    });
+    const std::vector<Share> shares = gather_values<Share>({own}, ranks);
+    for (int rank = 0; rank < ranks.size(); ++rank) {
+      for (std::size_t n = 0; rank == ranks.rank() && n < bookmarks_.size(); ++n) bookmarks_[n].number += size;
+      size = std::min(size + shares[rank].numbers, kMostNumbers);
+      stored += shares[rank].runs;
     }
-    size = next_.number;
+    bookmarks_ = gather_values(bookmarks_, ranks);
+    seek(bookmarks_[0]);
   }
 
   std::vector<double> read(std::int64_t position, std::int64_t count, bool /*are_reals*/) override {
@@ -131,23 +138,52 @@ class TextNumbers final : public Plot3dNumbers {
     std::int64_t byte = 0;
   };
 
+  struct Share {
+    std::int64_t numbers = 0;
+    std::int64_t runs = 0;
+  };
+
+  // The first at or after this byte.
+  std::int64_t line_start(std::int64_t byte) {
+    if (byte == 0) return at(0) == 0xEF && at(1) == 0xBB && at(2) == 0xBF ? 3 : 0;
+    while (at(byte - 1) != '\n' && at(byte) != kEnd) ++byte;
+    return byte;
+  }
+
+  // The words that start between these bytes.
+  Share scan(std::int64_t first, std::int64_t end, std::int64_t words_per_bookmark) {
+    Share share;
+    seek({0, first});
+    for (std::int64_t words = 0;; ++words) {
+      if (words % words_per_bookmark == 0) bookmarks_.push_back(next_);
+      if (!read_word() || next_.byte - static_cast<std::int64_t>(word_.size()) >= end) return share;
+      share = {next_.number, share.runs + static_cast<std::int64_t>(runs_.size())};
+    }
+  }
+
   void seek(const Bookmark& mark) {
-    buffer_.pubseekpos(mark.byte, std::ios::in);
     next_ = mark;
     word_start_ = mark.number;
     runs_.clear();
   }
 
-  int advance() {
-    ++next_.byte;
-    return buffer_.snextc();
+  int at(std::int64_t byte) {
+    if (byte < window_start_ || byte >= window_start_ + static_cast<std::int64_t>(window_.size())) {
+      window_start_ = byte;
+      window_.resize(kWindow);
+      const bool is_inside = stream_->rdbuf()->pubseekpos(byte, std::ios::in) == byte;
+      window_.resize(is_inside ? stream_->rdbuf()->sgetn(window_.data(), kWindow) : 0);
+      if (window_.empty()) return kEnd;
+    }
+    return static_cast<unsigned char>(window_[byte - window_start_]);
   }
 
+  int advance() { return at(++next_.byte); }
+
   bool read_word() {
-    int c = buffer_.sgetc();
+    int c = at(next_.byte);
     for (bool comment = false; c != kEnd && (comment || c == '#' || is_separator(c)); c = advance()) {
       comment = (comment || c == '#') && c != '\n' && c != '\r';
-      line_ += c == '\n' ? 1 : 0;
     }
     if (c == kEnd) return false;
     word_.clear();
@@ -161,16 +197,19 @@ class TextNumbers final : public Plot3dNumbers {
     return true;
   }
 
-  [[noreturn]] void refuse_word() const {
+  [[noreturn]] void refuse_word() {
+    std::int64_t line = 1;
+    for (std::int64_t byte = 0; byte < next_.byte; ++byte) line += at(byte) == '\n' ? 1 : 0;
     std::string shown = word_.substr(0, 40);
     std::replace_if(
         shown.begin(), shown.end(), [](char c) { return c < ' ' || c > '~'; }, '?');
     throw InputError(
-        fmt::format("{}: line {}: '{}' is not a number. A Plot3D text file holds only numbers.", name_, line_, shown));
+        fmt::format("{}: line {}: '{}' is not a number. A Plot3D text file holds only numbers.", name_, line, shown));
   }
 
   std::shared_ptr<std::istream> stream_;
-  std::streambuf& buffer_;
+  std::string window_;
+  std::int64_t window_start_ = 0;
   std::string name_;
   std::vector<Bookmark> bookmarks_;
   WordParser parser_;
@@ -178,13 +217,13 @@ class TextNumbers final : public Plot3dNumbers {
   std::vector<Run> runs_;        // of the last word read
   std::int64_t word_start_ = 0;  // the position of its first number
   Bookmark next_;
-  std::int64_t line_ = 1;  // right during the first scan only
 };
 
 }  // namespace
 
-std::shared_ptr<Plot3dNumbers> text_numbers(const std::shared_ptr<std::istream>& stream, const std::string& name) {
-  return std::make_shared<TextNumbers>(stream, name);
+std::shared_ptr<Plot3dNumbers> text_numbers(const std::shared_ptr<std::istream>& stream, const std::string& name,
+                                            const Communicator& ranks) {
+  return std::make_shared<TextNumbers>(stream, name, ranks);
 }
 
 }  // namespace skewflow

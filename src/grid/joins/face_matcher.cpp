@@ -1,11 +1,15 @@
+// Faces are sorted by their centre's projection on a line. Each rank takes a stretch of that line with a fair share of
+// the faces, is sent those, and returns the links to their owners.
 #include "grid/joins/face_matcher.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <optional>
+#include <tuple>
 
 #include "base/errors.hpp"
+#include "parallel/gather_values.hpp"
 
 namespace skewflow {
 namespace {
@@ -19,26 +23,42 @@ constexpr double kOfCell = 0.25;
 // A unit vector that is normal to no likely side.
 constexpr Vec3 kKeyDirection{0.5257311121, 0.6881909602, 0.5};
 
+constexpr int kSamplesPerRank = 16;
+
 // A cell at a side of its block.
 struct SideCell {
   const BlockSide& on;
   Index3 cell;
-  std::array<Vec3, 3> edges;
+  const CellGeometry& geometry;
+  std::array<Vec3, 3> edges{cell_edge(geometry, cell, 0), cell_edge(geometry, cell, 1), cell_edge(geometry, cell, 2)};
 
-  SideCell(const BlockSide& side, const Index3& index)
-      : on(side),
-        cell(index),
-        edges{cell_edge(side.geometry, index, 0), cell_edge(side.geometry, index, 1),
-              cell_edge(side.geometry, index, 2)} {}
-
+  Vec3 centre() const { return face_centre(geometry, cell, on.side); }
   double reach() const {
     double longest = 0;
-    for (int axis = 0; axis < on.geometry.dimensions; ++axis) longest = std::max(longest, norm(edges[axis]));
-    return std::clamp(kOfCoordinate * largest_component(on.centre(cell)), kOfLongestEdge * longest, longest);
+    for (int axis = 0; axis < geometry.dimensions; ++axis) longest = std::max(longest, norm(edges[axis]));
+    return std::clamp(kOfCoordinate * largest_component(centre()), kOfLongestEdge * longest, longest);
   }
   bool is_small(const Vec3& gap) const { return largest_component(components_in(edges, gap)) < kOfCell; }
-  Vec3 area() const { return outward_area(on.geometry, cell, on.side); }
-  bool is_collapsed() const { return norm(area()) * norm(edges[on.side.axis]) < 1e-6 * on.geometry.volume(cell); }
+  Vec3 area() const { return outward_area(geometry, cell, on.side); }
+  bool is_collapsed() const { return norm(area()) * norm(edges[on.side.axis]) < 1e-6 * geometry.volume(cell); }
+};
+
+// A face as it travels between the ranks.
+struct Face {
+  Vec3 centre{};
+  double reach = 0;  // the largest distance between nodes that count as one
+  int rank = 0;
+  int own_side = 0;  // in that rank's Shell::own
+  int side = 0;
+  Index3 cell{};
+  std::array<Vec3, 8> nodes{};  // of the cell
+
+  double key(const Vec3& shift = {}) const { return dot(centre + shift, kKeyDirection); }
+};
+
+struct Link {
+  int own_side = 0;
+  Join join;  // of one cell
 };
 
 // One of the 8 ways (2 in 2D) to lay a face on another.
@@ -48,6 +68,7 @@ Join oriented(const SideCell& ours, const SideCell& theirs, unsigned orientation
   Join join;
   join.block = ours.on.block;
   join.side = side;
+  join.cells = box_of(ours.cell);
   join.to_block = theirs.on.block;
   join.axis[side.axis] = theirs.on.side.axis;
   join.sign[side.axis] = side.high == theirs.on.side.high ? -1 : 1;
@@ -61,14 +82,14 @@ Join oriented(const SideCell& ours, const SideCell& theirs, unsigned orientation
 }
 
 std::optional<Join> match(const SideCell& ours, const SideCell& theirs, const Vec3& shift, double reach) {
-  const int dimensions = ours.on.geometry.dimensions;
+  const int dimensions = ours.geometry.dimensions;
   for (unsigned orientation = 0; orientation < (dimensions == 2 ? 2U : 8U); ++orientation) {
     Join join = oriented(ours, theirs, orientation);
     join.shift = shift;
     bool alike = true;
     for_each_index(side_nodes(box_of(ours.cell), join.side, dimensions), [&](const Index3& node) {
       if (!alike) return;
-      const Vec3 gap = theirs.on.geometry.node(their_node(join, node)) + shift - ours.on.geometry.node(node);
+      const Vec3 gap = theirs.geometry.node(their_node(join, node)) + shift - ours.geometry.node(node);
       alike = norm(gap) <= reach && ours.is_small(gap) && theirs.is_small(gap);
     });
     if (alike) return join;
@@ -76,76 +97,144 @@ std::optional<Join> match(const SideCell& ours, const SideCell& theirs, const Ve
   return std::nullopt;
 }
 
-Join reversed(const Join& join) {
-  Join back;
-  back.block = join.to_block;
-  back.side = opposite(their_side(join, join.side));
-  back.to_block = join.block;
-  for (int d = 0; d < 3; ++d) {
-    back.axis[join.axis[d]] = d;
-    back.sign[join.axis[d]] = join.sign[d];
-    back.offset[join.axis[d]] = -join.sign[d] * join.offset[d];
+std::vector<Face> open_faces(const Shell& shell, const std::vector<bool>& reserved) {
+  std::vector<Face> faces;
+  for (int n = 0; n < static_cast<int>(shell.own.size()); ++n) {
+    const OwnSide& own = shell.own[n];
+    const BlockSide& side = shell.sides[own.index];
+    if (reserved[own.index]) continue;
+    for_each_index(own.cells, [&](const Index3& cell) {
+      if (!side.is_free(cell)) return;
+      const SideCell here{side, cell, own.geometry};
+      if (here.is_collapsed()) return;
+      Face& face = faces.emplace_back(Face{here.centre(), here.reach(), shell.ranks.rank(), n, own.index, cell});
+      const Box nodes = box_of(cell).grown(0, 1, shell.blocks.dimensions);
+      for_each_index(nodes, [&](const Index3& node) { face.nodes[nodes.offset(node)] = own.geometry.node(node); });
+    });
   }
-  back.shift = Vec3{} - join.shift;
-  return back;
+  return faces;
 }
 
-void set_link(BlockSide& side, const Index3& cell, const Join& join) {
-  const auto known = std::find_if(side.links.begin(), side.links.end(), [&](const Join& other) {
-    return other.to_block == join.to_block && other.offset == join.offset && other.axis == join.axis &&
-           other.sign == join.sign && other.shift == join.shift;
-  });
-  side.link[side.cells.offset(cell)] = static_cast<int>(known - side.links.begin());
-  if (known == side.links.end()) side.links.push_back(join);
+// The keys at which one rank's stretch ends and the next begins.
+std::vector<double> borders_for(const std::vector<Face>& faces, const Communicator& ranks) {
+  const double total = ranks.sum(static_cast<double>(faces.size()));
+  const auto stride = static_cast<std::size_t>(total / (kSamplesPerRank * ranks.size())) + 1;
+  std::vector<double> samples;
+  for (std::size_t n = 0; n < faces.size(); n += stride) samples.push_back(faces[n].key());
+  samples = gather_values(samples, ranks);
+  std::sort(samples.begin(), samples.end());
+  std::vector<double> borders;
+  for (int rank = 1; rank < ranks.size() && !samples.empty(); ++rank)
+    borders.push_back(samples[samples.size() * rank / ranks.size()]);
+  return borders;
+}
+
+// Sends each face to the ranks whose stretch its key may lie in: with `widened`, within its reach.
+std::vector<Face> distribute(const std::vector<Face>& faces, const Vec3& shift, bool widened,
+                             const std::vector<double>& borders, const Communicator& ranks) {
+  const auto rank_at = [&](double key) {
+    return std::upper_bound(borders.begin(), borders.end(), key) - borders.begin();
+  };
+  std::vector<std::vector<Face>> outgoing(ranks.size());
+  for (const Face& face : faces) {
+    const double reach = widened ? face.reach : 0;
+    for (auto rank = rank_at(face.key(shift) - reach); rank <= rank_at(face.key(shift) + reach); ++rank)
+      outgoing[rank].push_back(face);
+  }
+  return exchange_values(std::move(outgoing), ranks);
+}
+
+class PairTest {
+ public:
+  PairTest(const Shell& shell, const Vec3& shift) : shell_(shell), shift_(shift) {}
+
+  std::optional<Join> operator()(const Face& ours, const Face& theirs) {
+    const double reach = std::min(ours.reach, theirs.reach);
+    if (norm(theirs.centre + shift_ - ours.centre) > reach) return std::nullopt;
+    const SideCell here = unpack(ours, geometries_[0]);
+    const SideCell there = unpack(theirs, geometries_[1]);
+    std::optional<Join> join = match(here, there, shift_, reach);
+    if (!join || dot(here.area(), there.area()) <= 0) return join;
+    if (shift_ != Vec3{}) return std::nullopt;
+    const Blocks& blocks = shell_.blocks;
+    throw InputError(
+        fmt::format("{}: {} and {} overlap at {}. Is a block given twice, or wrapped by more than a full turn?",
+                    blocks.list[here.on.block].place, blocks.cell_name(here.on.block, ours.cell),
+                    blocks.cell_name(there.on.block, theirs.cell), point_text(ours.centre, blocks.dimensions)));
+  }
+
+ private:
+  SideCell unpack(const Face& face, CellGeometry& geometry) const {
+    const BlockSide& side = shell_.sides[face.side];
+    geometry.dimensions = shell_.blocks.dimensions;
+    geometry.handedness = shell_.blocks.list[side.block].handedness;
+    geometry.node_box = box_of(face.cell).grown(0, 1, geometry.dimensions);
+    geometry.nodes.assign(face.nodes.begin(), face.nodes.end());
+    return {side, face.cell, geometry};
+  }
+
+  const Shell& shell_;
+  Vec3 shift_;
+  std::array<CellGeometry, 2> geometries_;
+};
+
+// The links for each rank.
+std::vector<std::vector<Link>> pair_up(const Shell& shell, const std::vector<Face>& seekers,
+                                       const std::vector<Face>& targets, const Vec3& shift) {
+  std::vector<std::pair<double, const Face*>> sorted;
+  sorted.reserve(targets.size());
+  for (const Face& face : targets) sorted.emplace_back(face.key(shift), &face);
+  std::sort(sorted.begin(), sorted.end());
+  PairTest test(shell, shift);
+  std::vector<std::vector<Link>> links(shell.ranks.size());
+  for (const Face& ours : seekers) {
+    auto next = std::lower_bound(sorted.begin(), sorted.end(), ours.key() - ours.reach,
+                                 [](const auto& entry, double bound) { return entry.first < bound; });
+    for (; next != sorted.end() && next->first <= ours.key() + ours.reach; ++next) {
+      const Face& theirs = *next->second;
+      // Without a shift, each pair is met from both of its faces.
+      if (shift == Vec3{} && std::tie(ours.side, ours.cell) >= std::tie(theirs.side, theirs.cell)) continue;
+      if (const std::optional<Join> join = test(ours, theirs)) {
+        links[ours.rank].push_back({ours.own_side, *join});
+        links[theirs.rank].push_back({theirs.own_side, reversed(*join)});
+      }
+    }
+  }
+  return links;
+}
+
+std::vector<Join> as_rectangles(const Shell& shell, const std::vector<Link>& links) {
+  std::vector<std::vector<Join>> kinds(shell.own.size());
+  std::vector<std::vector<int>> marks(shell.own.size());
+  for (const auto& [n, join] : links) {
+    marks[n].resize(shell.own[n].cells.count(), BlockSide::kFree);
+    marks[n][shell.own[n].cells.offset(join.cells.lo)] = link_number(kinds[n], join);
+  }
+  std::vector<Join> joins;
+  for (std::size_t n = 0; n < marks.size(); ++n) {
+    if (marks[n].empty()) continue;
+    for (const auto& [cells, mark] : SideMap(shell.own[n].cells, std::move(marks[n])).rectangles()) {
+      if (mark != BlockSide::kFree) joins.emplace_back(kinds[n][mark]).cells = cells;
+    }
+  }
+  return joins;
 }
 
 }  // namespace
 
-FaceMatcher::FaceMatcher(const Blocks& blocks, Shell& shell) : blocks_(blocks), shell_(shell) {
-  for (int index = 0; index < static_cast<int>(shell.sides.size()); ++index) {
-    const BlockSide& side = shell.sides[index];
-    for_each_index(side.cells, [&](const Index3& cell) {
-      const SideCell face(side, cell);
-      if (!face.is_collapsed()) faces_.push_back({dot(side.centre(cell), kKeyDirection), face.reach(), index, cell});
-    });
+void link_faces(Shell& shell, const Vec3& shift, const std::vector<bool>& reserved) {
+  const Communicator& ranks = shell.ranks;
+  const std::vector<Face> faces = open_faces(shell, reserved);
+  std::vector<std::vector<Link>> links;
+  if (ranks.size() == 1) {
+    links = pair_up(shell, faces, faces, shift);
+  } else {
+    const std::vector<double> borders = borders_for(faces, ranks);
+    const std::vector<Face> seekers = distribute(faces, {}, false, borders, ranks);
+    const std::vector<Face> targets = distribute(faces, shift, true, borders, ranks);
+    ranks.together([&] { links = pair_up(shell, seekers, targets, shift); });
   }
-  std::stable_sort(faces_.begin(), faces_.end(), [](const Face& a, const Face& b) { return a.key < b.key; });
-}
-
-void FaceMatcher::link_faces(const Vec3& shift, const std::vector<bool>& reserved) {
-  const auto is_open = [&](const Face& face) {
-    return !reserved[face.side] && shell_.sides[face.side].is_free(face.cell);
-  };
-  for (const Face& ours : faces_) {
-    if (!is_open(ours)) continue;
-    const double key = ours.key - dot(shift, kKeyDirection);
-    auto theirs = std::lower_bound(faces_.begin(), faces_.end(), key - ours.reach,
-                                   [](const Face& face, double bound) { return face.key < bound; });
-    for (; theirs != faces_.end() && theirs->key <= key + ours.reach; ++theirs) {
-      if (&*theirs != &ours && is_open(*theirs) && try_link(ours, *theirs, shift)) break;
-    }
-  }
-}
-
-bool FaceMatcher::try_link(const Face& ours, const Face& theirs, const Vec3& shift) {
-  BlockSide& our_side = shell_.sides[ours.side];
-  BlockSide& their_side = shell_.sides[theirs.side];
-  const double reach = std::min(ours.reach, theirs.reach);
-  if (norm(their_side.centre(theirs.cell) + shift - our_side.centre(ours.cell)) > reach) return false;
-  const SideCell here(our_side, ours.cell);
-  const SideCell there(their_side, theirs.cell);
-  const std::optional<Join> join = match(here, there, shift, reach);
-  if (!join) return false;
-  if (dot(here.area(), there.area()) > 0) {
-    if (shift != Vec3{}) return false;
-    throw InputError(fmt::format(
-        "{}: {} and {} overlap at {}. Is a block given twice, or wrapped by more than a full turn?",
-        blocks_.list[our_side.block].place, blocks_.cell_name(our_side.block, ours.cell),
-        blocks_.cell_name(their_side.block, theirs.cell), point_text(our_side.centre(ours.cell), blocks_.dimensions)));
-  }
-  set_link(our_side, ours.cell, *join);
-  set_link(their_side, theirs.cell, reversed(*join));
-  return true;
+  shell.add_links(as_rectangles(shell, exchange_values(std::move(links), ranks)));
 }
 
 }  // namespace skewflow

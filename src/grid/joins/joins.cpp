@@ -1,8 +1,9 @@
 #include "grid/joins/joins.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
+#include <set>
 
 #include "base/errors.hpp"
 #include "grid/joins/face_matcher.hpp"
@@ -13,8 +14,6 @@ namespace {
 struct ShellFace {
   const BlockSide* on = nullptr;
   Index3 cell{};
-
-  Vec3 centre() const { return on->centre(cell); }
 };
 
 // The free face at the other end of the grid line that starts at a free face, through any joins.
@@ -36,68 +35,73 @@ Vec3 shift_between(const Vec3& from, const Vec3& to) {
 }
 
 // One shift must serve all the free faces of a side. It comes from the first grid line that crosses the whole domain.
-void link_periodic_side(const Shell& shell, const BlockSide& side, const std::vector<bool>& reserved,
-                        FaceMatcher& matcher) {
-  bool done = std::any_of(side.links.begin(), side.links.end(), [](const Join& link) { return link.shift != Vec3{}; });
-  for_each_index(side.cells, [&](const Index3& cell) {
-    if (done || !side.is_free(cell)) return;
-    const ShellFace end = far_end(shell, {&side, cell});
-    done = !reserved[shell.index(end.on->block, end.on->side)];
-    if (done) matcher.link_faces(shift_between(end.centre(), side.centre(cell)), reserved);
-  });
+std::optional<Vec3> periodic_shift(const Shell& shell, const BlockSide& side, const std::vector<bool>& reserved) {
+  if (std::any_of(side.links.begin(), side.links.end(), [](const Join& link) { return link.shift != Vec3{}; }))
+    return std::nullopt;
+  for (const auto& [cells, mark] : side.link.rectangles()) {
+    for (std::int64_t n = 0; mark == BlockSide::kFree && n < cells.count(); ++n) {
+      const ShellFace end = far_end(shell, {&side, index_at(cells, n)});
+      if (reserved[shell.index(end.on->block, end.on->side)]) continue;
+      return shift_between(shell.centre(*end.on, end.cell), shell.centre(side, index_at(cells, n)));
+    }
+  }
+  return std::nullopt;
 }
 
-void check_periodic_side(const Blocks& blocks, const Shell& shell, const BlockSide& side) {
-  const auto name = [&](const ShellFace& face) {
-    return fmt::format("{} of {}, at {}", blocks.side_name(face.on->block, face.on->side),
-                       blocks.cell_name(face.on->block, face.cell), point_text(face.centre(), blocks.dimensions));
-  };
-  for_each_index(side.cells, [&](const Index3& cell) {
-    if (!side.is_free(cell)) return;
+std::string name_of(const Shell& shell, const ShellFace& face) {
+  const Blocks& blocks = shell.blocks;
+  return fmt::format("{} of {}, at {}", blocks.side_name(face.on->block, face.on->side),
+                     blocks.cell_name(face.on->block, face.cell),
+                     point_text(shell.centre(*face.on, face.cell), blocks.dimensions));
+}
+
+void check_periodic_side(const Shell& shell, const BlockSide& side) {
+  for (const auto& [cells, mark] : side.link.rectangles()) {
+    if (mark != BlockSide::kFree) continue;
     throw InputError(fmt::format(
         "{}: the periodic sides do not match: face {}, and face {}, are not joined by one shift of the whole side. "
         "Periodic sides must be translations of each other, or coincide.",
-        blocks.list[side.block].place, name({&side, cell}), name(far_end(shell, {&side, cell}))));
-  });
+        shell.blocks.list[side.block].place, name_of(shell, {&side, cells.lo}),
+        name_of(shell, far_end(shell, {&side, cells.lo}))));
+  }
 }
 
-// Covers the linked faces with rectangles, each grown as far as it goes.
-void add_rectangles(const BlockSide& side, std::vector<Join>& joins) {
-  std::vector<int> left = side.link;
-  for_each_index(side.cells, [&](const Index3& corner) {
-    const int link = left[side.cells.offset(corner)];
-    if (link == BlockSide::kFree) return;
-    Box box = box_of(corner);
-    for (int axis = 0; axis < 3; ++axis) {
-      for (bool alike = true; alike && box.hi[axis] < side.cells.hi[axis];) {
-        const Box wider{box.lo, moved(box.hi, axis, 1)};
-        for_each_index(layer(wider, {axis, true}),
-                       [&](const Index3& cell) { alike &= left[side.cells.offset(cell)] == link; });
-        if (alike) box = wider;
-      }
+// Ranks link faces independently, so a face that lies on two others would lead to one that does not lead back.
+void link_both_ways(Shell& shell, const Vec3& shift, const std::vector<bool>& reserved) {
+  link_faces(shell, shift, reserved);
+  for (const BlockSide& side : shell.sides) {
+    for (const auto& [cells, mark] : side.linked) {
+      Join join = side.links[mark];
+      join.cells = cells;
+      const Join back = reversed(join);
+      const BlockSide& theirs = shell.at(back.block, back.side);
+      std::vector<Join> known = theirs.links;
+      if (theirs.link.all_are(back.cells, link_number(known, back))) continue;
+      throw InputError(fmt::format("{}: near face {}, more than two faces lie on each other. Do blocks overlap there?",
+                                   shell.blocks.list[side.block].place, name_of(shell, {&side, cells.lo})));
     }
-    for_each_index(box, [&](const Index3& cell) { left[side.cells.offset(cell)] = BlockSide::kFree; });
-    joins.push_back(side.links[link]);
-    joins.back().cells = box;
-  });
+  }
 }
 
 }  // namespace
 
-std::vector<Join> find_joins(const Blocks& blocks, const std::vector<bool>& reserved, Shell& shell) {
-  FaceMatcher matcher(blocks, shell);
-  matcher.link_faces({}, std::vector<bool>(shell.sides.size(), false));
+std::vector<Join> find_joins(const std::vector<bool>& reserved, Shell& shell) {
+  link_both_ways(shell, {}, std::vector<bool>(shell.sides.size(), false));
   const auto is_periodic = [&](const BlockSide& side) {
-    return blocks.list[side.block].periodic[side.side.axis] && !reserved[shell.index(side.block, side.side)];
+    return shell.blocks.list[side.block].periodic[side.side.axis] && !reserved[shell.index(side.block, side.side)];
   };
+  std::set<Vec3> tried{Vec3{}};
   for (const BlockSide& side : shell.sides) {
-    if (is_periodic(side)) link_periodic_side(shell, side, reserved, matcher);
-  }
-  for (const BlockSide& side : shell.sides) {
-    if (is_periodic(side)) check_periodic_side(blocks, shell, side);
+    const std::optional<Vec3> shift = is_periodic(side) ? periodic_shift(shell, side, reserved) : std::nullopt;
+    if (shift && tried.insert(*shift).second) link_both_ways(shell, *shift, reserved);
   }
   std::vector<Join> joins;
-  for (const BlockSide& side : shell.sides) add_rectangles(side, joins);
+  for (const BlockSide& side : shell.sides) {
+    if (is_periodic(side)) check_periodic_side(shell, side);
+    for (const auto& [cells, mark] : side.link.rectangles()) {
+      if (mark != BlockSide::kFree) joins.emplace_back(side.links[mark]).cells = cells;
+    }
+  }
   return joins;
 }
 

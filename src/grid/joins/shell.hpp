@@ -1,10 +1,13 @@
-// The outermost layer of cells of every block. Each rank holds it while it finds joins and boundaries.
+// The outermost layer of cells of every block, while joins and boundaries are found. Every rank knows how all sides
+// continue, but holds the nodes only along its own patches.
 #pragma once
 
+#include <optional>
 #include <vector>
 
 #include "grid/blocks.hpp"
 #include "grid/faces.hpp"
+#include "grid/joins/side_map.hpp"
 
 namespace skewflow {
 
@@ -14,35 +17,43 @@ struct BlockSide {
   int block = 0;
   Side side;
   Box cells;
-  CellGeometry geometry;
-  std::vector<Join> links;  // the different ways in which its faces continue; their `cells` are not set
-  std::vector<int> link;    // over `cells`: an index into `links`, or kFree
+  std::vector<Join> links;     // the different ways in which its faces continue; their `cells` mean nothing
+  std::vector<Marked> linked;  // with an index into `links`
+  SideMap link;                // the same by cell, or kFree
 
-  bool is_free(const Index3& cell) const { return link[cells.offset(cell)] == kFree; }
-  const Join& link_of(const Index3& cell) const { return links[link[cells.offset(cell)]]; }
-  Vec3 centre(const Index3& cell) const { return face_centre(geometry, cell, side); }
+  bool is_free(const Index3& cell) const { return link.at(cell) == kFree; }
+  const Join& link_of(const Index3& cell) const { return links[link.at(cell)]; }
+};
+
+// The part of a side that lies along one of this rank's patches.
+struct OwnSide {
+  int index = 0;  // in Shell::sides
+  Box cells;
+  CellGeometry geometry;
 };
 
 struct Shell {
-  int dimensions;
-  std::vector<BlockSide> sides;
+  Shell(const Blocks& all_blocks, const std::vector<Patch>& own_patches, const Communicator& communicator);
 
-  explicit Shell(const Blocks& blocks) : dimensions(blocks.dimensions) {
-    for (int block = 0; block < blocks.count(); ++block) {
-      for (int number = 0; number < 2 * dimensions; ++number) {
-        const Box cells = layer(blocks.cells(block), side_at(number));
-        sides.push_back({block,
-                         side_at(number),
-                         cells,
-                         blocks.geometry(block, cells),
-                         {},
-                         std::vector<int>(cells.count(), BlockSide::kFree)});
-      }
-    }
+  const Blocks& blocks;
+  Communicator ranks;
+  std::vector<BlockSide> sides;
+  std::vector<OwnSide> own;
+
+  int index(int block, Side side) const { return 2 * blocks.dimensions * block + side_number(side); }
+  const BlockSide& at(int block, Side side) const { return sides[index(block, side)]; }
+  // Of any rank's face, and so slow.
+  Vec3 centre(const BlockSide& side, const Index3& cell) const {
+    return face_centre(blocks.geometry(side.block, box_of(cell)), cell, side.side);
   }
 
-  int index(int block, Side side) const { return 2 * dimensions * block + side_number(side); }
-  const BlockSide& at(int block, Side side) const { return sides[index(block, side)]; }
+  // Collective. Tells all ranks of the links that this rank has found for its own faces.
+  void add_links(const std::vector<Join>& found);
 };
+
+// The place of a join's mapping in a list, to which it is added if it is new.
+int link_number(std::vector<Join>& links, const Join& join);
+// The same join from its other side.
+Join reversed(const Join& join);
 
 }  // namespace skewflow

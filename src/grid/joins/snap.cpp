@@ -1,6 +1,9 @@
-// Both sides of a join must compute the same face areas, or a uniform flow would not stay uniform.
+// Both sides of a join must compute the same face areas, or a uniform flow would not stay uniform. So each node on a
+// join takes its position from the first node that it is tied to, directly or through others.
+#include <algorithm>
 #include <map>
 #include <memory>
+#include <tuple>
 #include <utility>
 
 #include "grid/joins/joins.hpp"
@@ -8,75 +11,110 @@
 namespace skewflow {
 namespace {
 
-using NodeKey = std::pair<int, std::int64_t>;  // a block, and an offset among its nodes
+// A node, and the shift that takes it to where a search began.
+struct Tied {
+  int block = 0;
+  Index3 node{};
+  Vec3 shift{};
 
-struct JoinedNode {
-  Vec3 given{};
-  Vec3 position{};
-  NodeKey origin;  // the first node that it is known to be tied to
+  auto order() const { return std::tuple(block, node[2], node[1], node[0]); }
+  bool operator<(const Tied& other) const { return order() < other.order(); }
 };
 
-// ours->position = theirs->position + join->shift
-struct Tie {
-  JoinedNode* ours = nullptr;
-  const JoinedNode* theirs = nullptr;
-  const Join* join = nullptr;
-};
+using Changes = std::vector<std::pair<std::int64_t, Vec3>>;  // by offset in a box of nodes, ascending
 
-// Each node gets the position that follows from the first node it is tied to, directly or through others.
-std::map<NodeKey, Vec3> moved_nodes(const Shell& shell, const std::vector<Box>& node_boxes,
-                                    const std::vector<Join>& joins) {
-  std::map<NodeKey, JoinedNode> nodes;
-  const auto at = [&](int block, const Index3& node) { return &nodes[{block, node_boxes[block].offset(node)}]; };
-  std::vector<Tie> ties;
-  for (const Join& join : joins) {
-    for_each_index(side_nodes(join.cells, join.side, shell.dimensions), [&](const Index3& node) {
-      JoinedNode* ours = at(join.block, node);
-      ours->position = ours->given = shell.at(join.block, join.side).geometry.node(node);
-      ties.push_back({ours, at(join.to_block, their_node(join, node)), &join});
+class Snapper {
+ public:
+  Snapper(const Blocks& blocks, const std::vector<Join>& joins)
+      : given_(blocks.nodes), joins_of_(blocks.count()), known_(blocks.count()) {
+    for (int block = 0; block < blocks.count(); ++block) last_nodes_.push_back(blocks.list[block].cells);
+    for (const Join& join : joins)
+      joins_of_[join.block].emplace_back(join, side_nodes(join.cells, join.side, blocks.dimensions));
+  }
+
+  void remember(int block, const Box& box) { known_[block].emplace_back(box, changes_in(block, box)); }
+
+  std::vector<Vec3> nodes(int block, const Box& box) const {
+    std::vector<Vec3> nodes = given_(block, box);
+    for (const auto& [around, changes] : known_[block]) {
+      if (!holds(around, box)) continue;
+      apply(changes, around, box, nodes);
+      return nodes;
+    }
+    apply(changes_in(block, box), box, box, nodes);
+    return nodes;
+  }
+
+ private:
+  static void apply(const Changes& changes, const Box& around, const Box& box, std::vector<Vec3>& nodes) {
+    for_each_index(layer(box, {0, false}), [&](const Index3& first) {
+      const std::int64_t row = around.offset(first);
+      auto change = std::lower_bound(changes.begin(), changes.end(), row,
+                                     [](const auto& entry, std::int64_t bound) { return entry.first < bound; });
+      for (; change != changes.end() && change->first < row + box.size(0); ++change)
+        nodes[box.offset(first) + (change->first - row)] = change->second;
     });
   }
-  // Shifts added in another order round differently, so a second pass follows the joins without one.
-  for (const bool across_shifts : {true, false}) {
-    for (auto& [key, node] : nodes) node.origin = key;
-    for (bool changed = true; changed;) {
-      changed = false;
-      for (const auto& [ours, theirs, join] : ties) {
-        if (theirs->origin >= ours->origin || (!across_shifts && join->shift != Vec3{})) continue;
-        ours->origin = theirs->origin;
-        ours->position = theirs->position + join->shift;
-        changed = true;
+
+  Tied first_tied_to(const Tied& start, bool across_shifts, std::vector<Tied>& found) const {
+    found.assign(1, {start.block, start.node});
+    for (std::size_t n = 0; n < found.size(); ++n) {
+      for (const auto& [join, nodes] : joins_of_[found[n].block]) {
+        if (!nodes.contains(found[n].node) || (!across_shifts && join.shift != Vec3{})) continue;
+        const Tied next{join.to_block, their_node(join, found[n].node), found[n].shift + join.shift};
+        const auto is_next = [&](const Tied& other) { return other.order() == next.order(); };
+        if (std::none_of(found.begin(), found.end(), is_next)) found.push_back(next);
       }
     }
+    return *std::min_element(found.begin(), found.end());
   }
-  std::map<NodeKey, Vec3> changes;
-  for (const auto& [key, node] : nodes) {
-    if (node.position != node.given) changes.emplace_hint(changes.end(), key, node.position);
+
+  // A bit for each side of its block that a node lies on.
+  unsigned sides_of(const Tied& tied) const {
+    unsigned sides = 0;
+    for (int axis = 0; axis < 3; ++axis) {
+      if (tied.node[axis] == 0) sides |= 1U << (2 * axis);
+      if (tied.node[axis] == last_nodes_[tied.block][axis]) sides |= 2U << (2 * axis);
+    }
+    return sides;
   }
-  return changes;
-}
+
+  Changes changes_in(int block, const Box& box) const {
+    Changes changes;
+    std::vector<Tied> work;
+    for (const auto& entry : joins_of_[block]) {
+      // The origins on one side or edge of a block lie close together, and are read as one box.
+      std::map<std::pair<int, unsigned>, std::vector<std::pair<Index3, Tied>>> groups;
+      for_each_index(overlap(entry.second, box), [&](const Index3& node) {
+        // Shifts added in another order round differently, so all nodes in one place search from the same one.
+        const Tied origin = first_tied_to(first_tied_to({block, node}, false, work), true, work);
+        if (origin.block != block || origin.node != node)
+          groups[{origin.block, sides_of(origin)}].emplace_back(node, origin);
+      });
+      for (const auto& [key, group] : groups) {
+        Box bounds = box_of(group[0].second.node);
+        for (const auto& member : group) bounds = including(bounds, member.second.node);
+        const std::vector<Vec3> origins = given_(key.first, bounds);
+        for (const auto& [node, origin] : group)
+          changes.emplace_back(box.offset(node), origins[bounds.offset(origin.node)] + origin.shift);
+      }
+    }
+    std::sort(changes.begin(), changes.end());
+    return changes;
+  }
+
+  NodeReader given_;
+  std::vector<Index3> last_nodes_;
+  std::vector<std::vector<std::pair<Join, Box>>> joins_of_;  // for each block, with their nodes
+  std::vector<std::vector<std::pair<Box, Changes>>> known_;
+};
 
 }  // namespace
 
-void snap_nodes(Blocks& blocks, const Shell& shell, const std::vector<Join>& joins) {
-  std::vector<Box> node_boxes;
-  node_boxes.reserve(blocks.count());
-  for (int block = 0; block < blocks.count(); ++block) {
-    node_boxes.push_back(blocks.cells(block).grown(0, 1, blocks.dimensions));
-  }
-  const auto changes = std::make_shared<const std::map<NodeKey, Vec3>>(moved_nodes(shell, node_boxes, joins));
-  blocks.nodes = [given = std::move(blocks.nodes), changes, node_boxes](int block, const Box& box) {
-    std::vector<Vec3> nodes = given(block, box);
-    for_each_index(layer(box, {0, false}), [&](const Index3& first) {
-      const std::int64_t row = node_boxes[block].offset(first);
-      const NodeKey end{block, row + box.size(0)};
-      for (auto change = changes->lower_bound({block, row}); change != changes->end() && change->first < end;
-           ++change) {
-        nodes[box.offset(first) + (change->first.second - row)] = change->second;
-      }
-    });
-    return nodes;
-  };
+void snap_nodes(Blocks& blocks, const std::vector<Join>& joins, const std::vector<Patch>& patches) {
+  const auto snapper = std::make_shared<Snapper>(blocks, joins);
+  for (const Patch& patch : patches) snapper->remember(patch.block, blocks.nodes_around(patch));
+  blocks.nodes = [snapper](int block, const Box& box) { return snapper->nodes(block, box); };
 }
 
 }  // namespace skewflow

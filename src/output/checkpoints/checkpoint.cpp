@@ -1,6 +1,6 @@
 #include "output/checkpoints/checkpoint.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "base/errors.hpp"
 #include "output/checkpoints/checkpoint_reader.hpp"

@@ -1,6 +1,6 @@
 #include "output/checkpoints/checkpoint_reader.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <utility>
@@ -79,25 +79,32 @@ NamedReals CheckpointReader::read_numbers(const std::string& group) const {
   return numbers;
 }
 
+// The ranks take the slabs in turn, and open only the arrays that they have one of.
 void CheckpointReader::verify_arrays(const Communicator& ranks) const {
-  std::int64_t turn = 0;
-  for (int block = 0; block < static_cast<int>(grid_.blocks.size()); ++block) {
-    for (const std::string& name : arrays_) {
-      const std::string array = block_group(block) + "/" + name;
-      std::uint64_t expected = 0;
-      std::uint64_t sum = 0;
-      ranks.together([&] {
-        expected = file_->integer(array, "checksum");
-        const ArrayShape shape = file_->shape(array, grid_.dimensions);
-        for (const Box& slab : slabs(shape)) {
-          if (turn++ % ranks.size() != ranks.rank()) continue;
-          sum += checksum(shape.box(), slab, slab, file_->read(array, shape, slab).data());
-        }
-      });
-      if (ranks.wrapping_sum(sum) != expected) {
-        throw InputError(fmt::format("{} is damaged (the checksum of {} is wrong)", path_.string(), array));
+  const auto name_of = [&](std::size_t n) {
+    return block_group(static_cast<int>(n / arrays_.size())) + "/" + arrays_[n % arrays_.size()];
+  };
+  const int axis = grid_.dimensions - 1;
+  std::vector<std::uint64_t> errors(grid_.blocks.size() * arrays_.size());
+  ranks.together([&] {
+    std::int64_t turn = 0;
+    for (std::size_t n = 0; n < errors.size(); ++n) {
+      const ArrayShape cells{grid_.dimensions, grid_.blocks[n / arrays_.size()]};
+      for (const Box& of_cells : slabs(cells)) {
+        if (turn++ % ranks.size() != ranks.rank()) continue;
+        const ArrayShape shape = file_->shape(name_of(n), grid_.dimensions);
+        Box slab = shape.box();  // an array of faces has one more layer
+        slab.lo[axis] = of_cells.lo[axis];
+        if (of_cells.hi[axis] < cells.sizes[axis]) slab.hi[axis] = of_cells.hi[axis];
+        if (slab.lo[axis] == 0) errors[n] -= file_->integer(name_of(n), "checksum");
+        errors[n] += checksum(shape.box(), slab, slab, file_->read(name_of(n), shape, slab).data());
       }
     }
+  });
+  ranks.wrapping_sum(errors.data(), errors.size());
+  for (std::size_t n = 0; n < errors.size(); ++n) {
+    if (errors[n] != 0)
+      throw InputError(fmt::format("{} is damaged (the checksum of {} is wrong)", path_.string(), name_of(n)));
   }
 }
 

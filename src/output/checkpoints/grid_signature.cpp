@@ -1,6 +1,6 @@
 #include "output/checkpoints/grid_signature.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 #include <numeric>
@@ -60,9 +60,15 @@ GridSignature GridSignature::of(const Grid& grid, const Communicator& ranks) {
   }
   ranks.sum(signature.fingerprint.data(), signature.fingerprint.size());
   signature.fingerprint[0] = std::sqrt(signature.fingerprint[0]);
+  std::vector<double> all;
+  for (const auto& block : signature.positions) {
+    for (const std::vector<double>& layers : block) all.insert(all.end(), layers.begin(), layers.end());
+  }
+  ranks.sum(all.data(), all.size());
+  const double* next = all.data();
   for (auto& block : signature.positions) {
     for (std::vector<double>& layers : block) {
-      ranks.sum(layers.data(), layers.size());
+      for (double& layer : layers) layer = *next++;
       widths_to_positions(layers);
     }
   }

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "output/files/files.hpp"
+#include "parallel/gather_values.hpp"
 
 namespace skewflow {
 namespace {
@@ -19,11 +20,14 @@ constexpr std::int64_t kAttributeOverhead = 256;
 
 constexpr std::int64_t kValueBytes = sizeof(double);
 
-// The most patches that one rank has in a block: so many collective writes does the block take.
-int write_rounds(const Topology& topology, int block, int ranks) {
-  std::vector<int> patches(ranks);
-  for (const Patch& patch : topology.patches) patches[patch.rank] += patch.block == block ? 1 : 0;
-  return *std::max_element(patches.begin(), patches.end());
+std::int64_t metadata_stretch(const Grid& grid) {
+  return 2048 + 512 * static_cast<std::int64_t>(grid.topology().blocks.size());
+}
+
+std::vector<HeldValues> held_in(const HostField& field) {
+  std::vector<HeldValues> held;
+  for (const PatchValues& patch : field) held.push_back({patch.box, patch.values.data()});
+  return held;
 }
 
 HostField interleaved(const CellArray& array) {
@@ -46,14 +50,6 @@ HostField interleaved(const CellArray& array) {
 
 std::string block_group(int block) { return "/block_" + std::to_string(block + 1); }
 
-Box owned_part(const Box& held, const Box& cells, const Index3& block_cells) {
-  Box part = cells;
-  for (int axis = 0; axis < 3; ++axis) {
-    if (cells.hi[axis] == block_cells[axis]) part.hi[axis] = held.hi[axis];
-  }
-  return part;
-}
-
 BlockFile::Draft::~Draft() {
   if (owned) unlink(path.c_str());
 }
@@ -62,14 +58,18 @@ BlockFile::BlockFile(std::filesystem::path path, const std::string& content, con
                      const Communicator& ranks)
     : path_(std::move(path)), grid_(grid), ranks_(ranks), draft_{draft_of(path_), ranks.is_root()} {
   const int blocks = static_cast<int>(grid.topology().blocks.size());
-  reserve(kFileOverhead + blocks * kObjectOverhead);
-  file_ = std::make_unique<Hdf5File>(draft_.path, ranks);
+  reserve(kFileOverhead + blocks * kObjectOverhead + metadata_stretch(grid));
+  ranks.on_root([&] { file_ = std::make_unique<Hdf5File>(draft_.path, metadata_stretch(grid)); });
   reserve(0);  // Creating the file emptied it.
-  file_->set_integer("/", "format", kFileFormat);
-  file_->set_text("/", "content", content);
-  file_->set_integer("/", "dimensions", grid.dimensions());
-  file_->set_integer("/", "blocks", blocks);
-  for (int block = 0; block < blocks; ++block) file_->create_group(block_group(block));
+  ranks.together([&] {
+    values_.emplace(draft_.path, O_WRONLY);
+    if (!ranks.is_root()) return;
+    file_->set_integer("/", "format", kFileFormat);
+    file_->set_text("/", "content", content);
+    file_->set_integer("/", "dimensions", grid.dimensions());
+    file_->set_integer("/", "blocks", blocks);
+    for (int block = 0; block < blocks; ++block) file_->create_group(block_group(block));
+  });
 }
 
 void BlockFile::reserve(std::int64_t more_bytes) {
@@ -78,12 +78,14 @@ void BlockFile::reserve(std::int64_t more_bytes) {
 }
 
 void BlockFile::set_time(std::int64_t step, double time) {
-  file_->set_integer("/", "step", step);
-  file_->set_reals("/", "time", {time});
+  ranks_.on_root([&] {
+    file_->set_integer("/", "step", step);
+    file_->set_reals("/", "time", {time});
+  });
 }
 
 void BlockFile::write(const std::string& name, const Index3& extra, int components, bool with_checksum,
-                      const std::function<Held(int patch)>& values) {
+                      const std::vector<HeldValues>& held) {
   const Topology& topology = grid_.topology();
   std::vector<ArrayShape> shapes;
   std::int64_t bytes = 0;
@@ -94,44 +96,41 @@ void BlockFile::write(const std::string& name, const Index3& extra, int componen
   }
   reserve(bytes);
 
-  for (int block = 0; block < static_cast<int>(shapes.size()); ++block) {
-    const std::string array = block_group(block) + "/" + name;
-    const ArrayShape& shape = shapes[block];
-    file_->create_array(array, shape);
-    int rounds = write_rounds(topology, block, ranks_.size());
-    std::uint64_t sum = 0;
-    for (int patch = 0; patch < static_cast<int>(grid_.patches().size()); ++patch) {
-      if (grid_.patches()[patch].block != block) continue;
-      const Held held = values(patch);
-      const Box part = owned_part(held.box, grid_.patches()[patch].cells, topology.blocks[block]);
-      file_->write(array, shape, part, held.box, held.values);
-      if (with_checksum) sum += checksum(shape.box(), part, held.box, held.values);
-      --rounds;
-    }
-    for (; rounds > 0; --rounds) file_->write(array, shape, {}, {}, nullptr);
-    if (with_checksum) file_->set_integer(array, "checksum", static_cast<std::int64_t>(ranks_.wrapping_sum(sum)));
+  std::vector<std::uint64_t> sums(with_checksum ? shapes.size() : 0);
+  for (std::size_t n = 0; with_checksum && n < held.size(); ++n) {
+    const Patch& patch = grid_.patches()[n];
+    const Box part = owned_part(held[n].box, patch.cells, topology.blocks[patch.block]);
+    sums[patch.block] += checksum(shapes[patch.block].box(), part, held[n].box, held[n].values);
   }
+  if (with_checksum) ranks_.wrapping_sum(sums.data(), sums.size());
+  std::vector<std::int64_t> offsets;
+  ranks_.on_root([&] {
+    for (int block = 0; block < static_cast<int>(shapes.size()); ++block) {
+      const std::string array = block_group(block) + "/" + name;
+      offsets.push_back(file_->create_array(array, shapes[block]));
+      if (with_checksum) file_->set_integer(array, "checksum", static_cast<std::int64_t>(sums[block]));
+    }
+  });
+  write_block_arrays(values_.value(), topology, shapes, gather_values(offsets, ranks_), held, ranks_);
 }
 
 void BlockFile::write_nodes() {
   static_assert(sizeof(Vec3) == 3 * sizeof(double));
-  CellGeometry geometry;
-  write("nodes", {1, 1, grid_.dimensions() - 2}, 3, false, [&](int patch) {
-    geometry = grid_.geometry(patch);
-    return Held{geometry.node_box, geometry.nodes.front().data()};
-  });
+  std::vector<CellGeometry> geometries(grid_.patches().size());
+  std::vector<HeldValues> held;
+  for (CellGeometry& geometry : geometries) {
+    geometry = grid_.geometry(static_cast<int>(held.size()));
+    held.push_back({geometry.node_box, geometry.nodes.front().data()});
+  }
+  write("nodes", {1, 1, grid_.dimensions() - 2}, 3, false, held);
 }
 
 void BlockFile::write_cells(const CellArray& array) {
-  const HostField values = interleaved(array);
-  write(array.name, {}, array.components, false, [&](int patch) {
-    return Held{values[patch].box, values[patch].values.data()};
-  });
+  write(array.name, {}, array.components, false, held_in(interleaved(array)));
 }
 
 void BlockFile::write_state(const StateField& field, const HostField& values) {
-  const Index3 extra = field.face_axis ? moved({}, *field.face_axis, 1) : Index3{};
-  write(field.name, extra, 1, true, [&](int patch) { return Held{values[patch].box, values[patch].values.data()}; });
+  write(field.name, field.face_axis ? moved({}, *field.face_axis, 1) : Index3{}, 1, true, held_in(values));
 }
 
 void BlockFile::write_numbers(const std::string& group, const NamedReals& numbers) {
@@ -140,15 +139,22 @@ void BlockFile::write_numbers(const std::string& group, const NamedReals& number
     bytes += kAttributeOverhead + 2 * kValueBytes * static_cast<std::int64_t>(entry.second.size());
   }
   reserve(bytes);
-  file_->create_group(group);
-  for (const auto& [name, values] : numbers) file_->set_reals(group, name, values);
-  file_->set_integer(group, "checksum", static_cast<std::int64_t>(checksum(numbers)));
+  ranks_.on_root([&] {
+    file_->create_group(group);
+    for (const auto& [name, values] : numbers) file_->set_reals(group, name, values);
+    file_->set_integer(group, "checksum", static_cast<std::int64_t>(checksum(numbers)));
+  });
 }
 
 void BlockFile::finish(const std::filesystem::path& previous) {
-  file_->close();
-  ranks_.together([] {});  // No rank is still writing, or has failed to.
-  ranks_.on_root([&] { previous.empty() ? publish(path_) : publish_keeping(path_, previous); });
+  ranks_.together([&] {
+    if (values_ && !ranks_.is_root()) values_->sync();  // Every node's cache must reach the disk.
+    values_.reset();
+  });
+  ranks_.on_root([&] {
+    file_->close();
+    previous.empty() ? publish(path_) : publish_keeping(path_, previous);
+  });
   draft_.owned = false;
 }
 

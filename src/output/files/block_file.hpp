@@ -5,12 +5,13 @@
 #include <filesystem>
 #include <functional>
 #include <memory>
+#include <optional>
 #include <string>
 
 #include "flow/results.hpp"
 #include "grid/grid.hpp"
+#include "output/files/block_arrays.hpp"
 #include "output/files/checksum.hpp"
-#include "output/files/hdf5_file.hpp"
 #include "parallel/communicator.hpp"
 
 namespace skewflow {
@@ -26,9 +27,6 @@ struct CellArray {
   int components = 1;
   std::function<HostField(int component)> fetch;
 };
-
-// Of the faces or nodes over `held`, those that this patch writes: a layer shared with the next patch is left to it.
-Box owned_part(const Box& held, const Box& cells, const Index3& block_cells);
 
 // Every call is collective, and a failure is a WriteError on all ranks. Disk space is reserved before HDF5 needs it,
 // as the library does not recover from a full disk. The file gets its name only in finish().
@@ -54,23 +52,18 @@ class BlockFile {
     ~Draft();
   };
 
-  // A patch's values, with all components of an index side by side.
-  struct Held {
-    Box box;
-    const double* values;
-  };
-
   void reserve(std::int64_t more_bytes);
   // The array has `extra` layers beyond the cells.
   void write(const std::string& name, const Index3& extra, int components, bool with_checksum,
-             const std::function<Held(int patch)>& values);
+             const std::vector<HeldValues>& held);
 
   std::filesystem::path path_;
   const Grid& grid_;
   Communicator ranks_;
   std::int64_t reserved_ = 0;
   Draft draft_;
-  std::unique_ptr<Hdf5File> file_;
+  std::unique_ptr<Hdf5File> file_;  // the root alone lays the file out
+  std::optional<File> values_;      // and all ranks write the arrays' values
 };
 
 }  // namespace skewflow

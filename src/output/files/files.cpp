@@ -1,13 +1,16 @@
 #include "output/files/files.hpp"
 
 #include <fcntl.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <sys/resource.h>
 #include <sys/stat.h>
 #include <sys/statvfs.h>
+#include <sys/uio.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <cerrno>
+#include <climits>
 #include <cstdio>
 #include <system_error>
 #include <utility>
@@ -64,15 +67,27 @@ std::int64_t File::size() const {
 
 void File::append(std::string_view text) const {
   const std::int64_t start = size();
-  for (std::size_t done = 0; done < text.size();) {
-    const ssize_t written =
-        pwrite(descriptor_, text.data() + done, text.size() - done, start + static_cast<off_t>(done));
-    if (written >= 0) {
-      done += written;
-    } else if (const int error_number = errno; error_number != EINTR) {
-      truncate(start);
-      fail_to_write(path_, error_number);
-    }
+  try {
+    write({{start, static_cast<std::int64_t>(text.size()), text.data()}});
+  } catch (const WriteError&) {
+    truncate(start);
+    throw;
+  }
+}
+
+void File::write(std::vector<Piece> pieces) const {
+  std::sort(pieces.begin(), pieces.end(), [](const Piece& a, const Piece& b) { return a.offset < b.offset; });
+  std::vector<iovec> run;
+  for (auto first = pieces.begin(); first != pieces.end();) {
+    run.clear();
+    std::int64_t end = first->offset;
+    for (auto next = first; next != pieces.end() && next->offset == end && run.size() < IOV_MAX; end += next++->bytes)
+      run.push_back({const_cast<void*>(next->data), static_cast<std::size_t>(next->bytes)});
+    std::int64_t written = pwritev(descriptor_, run.data(), static_cast<int>(run.size()), first->offset);
+    if (written < 0 && errno != EINTR) fail_to_write(path_, errno);
+    for (; first != pieces.end() && written >= first->bytes; ++first) written -= first->bytes;
+    if (written > 0)
+      *first = {first->offset + written, first->bytes - written, static_cast<const char*>(first->data) + written};
   }
 }
 

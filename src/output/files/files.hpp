@@ -5,6 +5,7 @@
 #include <filesystem>
 #include <string>
 #include <string_view>
+#include <vector>
 
 namespace skewflow {
 
@@ -13,6 +14,12 @@ namespace skewflow {
 // An open POSIX file.
 class File {
  public:
+  struct Piece {
+    std::int64_t offset = 0;
+    std::int64_t bytes = 0;
+    const void* data = nullptr;
+  };
+
   File(std::filesystem::path path, int flags);
   File(File&& other) noexcept;
   File& operator=(File&&) = delete;
@@ -22,6 +29,8 @@ class File {
   std::int64_t size() const;
   // All of the text, or else none.
   void append(std::string_view text) const;
+  // In few calls: pieces that follow each other go together.
+  void write(std::vector<Piece> pieces) const;
   void truncate(std::int64_t size) const;
   // Sets disk space aside for the file to grow to this size.
   void reserve(std::int64_t size) const;

@@ -1,18 +1,15 @@
 #include "output/files/hdf5_file.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <hdf5.h>
 
 #include <algorithm>
 #include <array>
+#include <cstdlib>
 #include <type_traits>
 #include <utility>
 
 #include "base/errors.hpp"
-
-#if defined(SKEWFLOW_MPI) && !defined(H5_HAVE_PARALLEL)
-#error "A build with MPI needs a parallel HDF5."
-#endif
 
 namespace skewflow {
 namespace {
@@ -74,36 +71,36 @@ std::int64_t Hdf5File::checked(std::int64_t result) const {
   throw InputError(fmt::format("{} is damaged or no HDF5 file ({})", path_.string(), innermost_error()));
 }
 
-Hdf5File::Hdf5File(std::filesystem::path path, const Communicator& ranks)
-    : path_(std::move(path)), writing_(true), shared_(ranks.size() > 1) {
+// Files are written under another name and then renamed, so they need no locks, which many Lustre mounts lack.
+Hdf5File::Handle Hdf5File::access() const {
   start_hdf5();
+  Handle list(checked(H5Pcreate(H5P_FILE_ACCESS)));
+#if H5_VERSION_GE(1, 12, 1) || (H5_VERSION_GE(1, 10, 7) && !H5_VERSION_GE(1, 11, 0))
+  checked(H5Pset_file_locking(list, false, true));
+#else
+  setenv("HDF5_USE_FILE_LOCKING", "FALSE", 0);
+#endif
+  return list;
+}
+
+Hdf5File::Hdf5File(std::filesystem::path path, std::int64_t metadata_stretch) : path_(std::move(path)), writing_(true) {
+  const Handle list = access();
+  checked(H5Pset_libver_bounds(list, H5F_LIBVER_V18, H5F_LIBVER_V18));  // the oldest with checksums on its metadata
+  checked(H5Pset_meta_block_size(list, metadata_stretch));
   const Handle creation(checked(H5Pcreate(H5P_FILE_CREATE)));
   checked(H5Pset_obj_track_times(creation, false));  // Equal results give equal files.
-  const Handle access(checked(H5Pcreate(H5P_FILE_ACCESS)));
-  checked(H5Pset_libver_bounds(access, H5F_LIBVER_V18, H5F_LIBVER_V18));  // the oldest with checksums on its metadata
-#ifdef SKEWFLOW_MPI
-  if (shared_) {
-    checked(H5Pset_fapl_mpio(access, MPI_COMM_WORLD, MPI_INFO_NULL));
-    checked(H5Pset_coll_metadata_write(access, true));
-  }
-#endif
-  id_ = checked(H5Fcreate(path_.c_str(), H5F_ACC_TRUNC, creation, access));
+  id_ = checked(H5Fcreate(path_.c_str(), H5F_ACC_TRUNC, creation, list));
 }
 
 Hdf5File::Hdf5File(std::filesystem::path path) : path_(std::move(path)) {
-  start_hdf5();
-  id_ = checked(H5Fopen(path_.c_str(), H5F_ACC_RDONLY, H5P_DEFAULT));
+  id_ = checked(H5Fopen(path_.c_str(), H5F_ACC_RDONLY, access()));
 }
 
 Hdf5File::~Hdf5File() {
-  // Closing a shared file would wait for ranks that may know nothing of the error that brought us here.
-  if (id_ >= 0 && !shared_) H5Fclose(id_);
+  if (id_ >= 0) H5Fclose(id_);
 }
 
-void Hdf5File::close() {
-  if (shared_) checked(H5Fflush(id_, H5F_SCOPE_GLOBAL));  // Every node's cache must reach the disk.
-  checked(H5Fclose(std::exchange(id_, -1)));
-}
+void Hdf5File::close() { checked(H5Fclose(std::exchange(id_, -1))); }
 
 void Hdf5File::create_group(const std::string& group) {
   const Handle creation(checked(H5Pcreate(H5P_GROUP_CREATE)));
@@ -114,35 +111,21 @@ void Hdf5File::create_group(const std::string& group) {
 Hdf5File::Handle Hdf5File::selection(const ArrayShape& shape, const Box& whole, const Box& part) const {
   const std::vector<hsize_t> extents = stored_order(shape, whole.sizes(), shape.components);
   Handle space(checked(H5Screate_simple(static_cast<int>(extents.size()), extents.data(), nullptr)));
-  if (part.empty()) {
-    checked(H5Sselect_none(space));
-    return space;
-  }
   const Index3 start{part.lo[0] - whole.lo[0], part.lo[1] - whole.lo[1], part.lo[2] - whole.lo[2]};
   checked(H5Sselect_hyperslab(space, H5S_SELECT_SET, stored_order(shape, start, 0).data(), nullptr,
                               stored_order(shape, part.sizes(), shape.components).data(), nullptr));
   return space;
 }
 
-void Hdf5File::create_array(const std::string& array, const ArrayShape& shape) {
+std::int64_t Hdf5File::create_array(const std::string& array, const ArrayShape& shape) {
   const Handle creation(checked(H5Pcreate(H5P_DATASET_CREATE)));
   checked(H5Pset_obj_track_times(creation, false));
   checked(H5Pset_fill_time(creation, H5D_FILL_TIME_NEVER));
+  checked(H5Pset_alloc_time(creation, H5D_ALLOC_TIME_EARLY));
   const Handle space = selection(shape, shape.box(), shape.box());
   const Handle created(
-      checked(H5Dcreate2(id_, array.c_str(), H5T_IEEE_F64LE, space, H5P_DEFAULT, creation, H5P_DEFAULT)));
-}
-
-void Hdf5File::write(const std::string& array, const ArrayShape& shape, const Box& part, const Box& held,
-                     const double* values) {
-  const Handle dataset(checked(H5Dopen2(id_, array.c_str(), H5P_DEFAULT)));
-  const Handle transfer(checked(H5Pcreate(H5P_DATASET_XFER)));
-#ifdef SKEWFLOW_MPI
-  if (shared_) checked(H5Pset_dxpl_mpio(transfer, H5FD_MPIO_COLLECTIVE));
-#endif
-  const double nothing = 0;
-  checked(H5Dwrite(dataset, H5T_NATIVE_DOUBLE, selection(shape, part.empty() ? shape.box() : held, part),
-                   selection(shape, shape.box(), part), transfer, part.empty() ? &nothing : values));
+      checked(H5Dcreate2(id_, array.c_str(), H5T_NATIVE_DOUBLE, space, H5P_DEFAULT, creation, H5P_DEFAULT)));
+  return checked(static_cast<std::int64_t>(H5Dget_offset(created)));
 }
 
 void Hdf5File::set(const std::string& object, const std::string& name, hid_t type, std::size_t count,

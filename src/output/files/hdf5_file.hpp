@@ -7,7 +7,6 @@
 #include <vector>
 
 #include "base/types.hpp"
-#include "parallel/communicator.hpp"
 
 namespace skewflow {
 
@@ -25,19 +24,17 @@ struct ArrayShape {
 // Objects are named by their path in the file. A file being written throws WriteError, one being read InputError.
 class Hdf5File {
  public:
-  // Creates the file. This and every call that writes is collective, and all but write() take the same arguments
-  // on all ranks.
-  Hdf5File(std::filesystem::path path, const Communicator& ranks);
-  // Opens the file for this rank to read.
+  // Creates the file. HDF5 sets its own records aside in stretches of this size, so that arrays follow each other.
+  Hdf5File(std::filesystem::path path, std::int64_t metadata_stretch);
+  // Opens the file to read.
   explicit Hdf5File(std::filesystem::path path);
   Hdf5File(const Hdf5File&) = delete;
   Hdf5File& operator=(const Hdf5File&) = delete;
   ~Hdf5File();
 
   void create_group(const std::string& group);
-  void create_array(const std::string& array, const ArrayShape& shape);
-  // Writes `part`, which may be empty, of values that cover `held`.
-  void write(const std::string& array, const ArrayShape& shape, const Box& part, const Box& held, const double* values);
+  // Returns where its values begin in the file. They are left to the caller to write.
+  std::int64_t create_array(const std::string& array, const ArrayShape& shape);
   void set_integer(const std::string& object, const std::string& name, std::int64_t value);
   void set_reals(const std::string& object, const std::string& name, const std::vector<double>& values);
   void set_text(const std::string& object, const std::string& name, const std::string& value);
@@ -54,13 +51,13 @@ class Hdf5File {
  private:
   class Handle;
   std::int64_t checked(std::int64_t result) const;
+  Handle access() const;
   Handle selection(const ArrayShape& shape, const Box& whole, const Box& part) const;
   Handle attribute(const std::string& object, const std::string& name) const;
   void set(const std::string& object, const std::string& name, std::int64_t type, std::size_t count, const void* data);
 
   std::filesystem::path path_;
   bool writing_ = false;
-  bool shared_ = false;
   std::int64_t id_ = -1;
 };
 

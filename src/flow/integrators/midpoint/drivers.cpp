@@ -1,6 +1,6 @@
 #include "flow/integrators/midpoint/drivers.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

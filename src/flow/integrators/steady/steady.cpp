@@ -1,6 +1,6 @@
 // Steady runs. They begin with cheap pseudo time steps under Anderson mixing, which is all that most closed flows need.
 // If those stall or run away, Newton's method takes over.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

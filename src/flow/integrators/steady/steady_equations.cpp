@@ -37,16 +37,14 @@ void SteadyEquations::update_stabiliser_times() {
 
 void SteadyEquations::interpolate_flux() {
   const State& state = flow_.state;
-  flow_.mesh.with_metrics([&](const auto& g) {
+  const Vectors& velocity = state.velocity().values.next;
+  stabiliser_.interpolate(velocity, state.flux.next, [&](const auto& g, const Extents& cells, const Vectors& result) {
     using Metrics = std::decay_t<decltype(g)>;
     const auto second_differences = state.hydrostatic_jumps.size() > 0
                                         ? kernels::weigh_steady_second_differences<true, Metrics>
                                         : kernels::weigh_steady_second_differences<false, Metrics>;
-    second_differences(g, flow_.mesh.layout.cells, {state.pressure, state.hydrostatic_jumps}, stabiliser_time,
-                       stabiliser_.second_differences);
+    second_differences(g, cells, {state.pressure, state.hydrostatic_jumps}, stabiliser_time, result);
   });
-  flow_.interpolate_directly(state.velocity().values.next, state.flux.next);
-  stabiliser_.add_to(state.flux.next);
 }
 
 double SteadyEquations::imbalance(int field) const {
@@ -68,13 +66,11 @@ double SteadyEquations::mass_imbalance() const {
 }
 
 double SteadyEquations::correct(const Corrected& fields, double dt) {
-  // In thin cells the pressure correction first raises the divergence by their aspect ratio.
-  const Projection::Result result =
-      flow_.projection->project_faces(fields, {std::clamp(1 / std::sqrt(flow_.mesh.anisotropy), 1e-5, 0.1)});
+  const Projection::Result result = flow_.projection->project_faces(fields, {flow_.mesh.thin_cell_reduction(0.1)});
   flow_.projection->correct_steady_pressure(flow_.state.flux.next, stabiliser_time, dt,
                                             flow_.state.velocity().spec.diffusivity, fields.pressure);
   pressure_iterations += result.iterations;
-  return std::isfinite(result.remainder) ? result.change : HUGE_VAL;
+  return std::isfinite(result.remainder) ? result.change[0] : HUGE_VAL;
 }
 
 double SteadyEquations::take_step(double dt) {
@@ -87,10 +83,10 @@ double SteadyEquations::take_step(double dt) {
   };
   const auto update_field = [&](int n) {
     const TransportedField& field = state.fields[n];
-    residual = std::max(residual, flow_.transports[n]->form_residual());  // zero, unless it is not finite
+    const Transport::Increment increment = flow_.transports[n]->form_residual();
     residual = std::max(residual, imbalance(n));
-    note_change(flow_.transports[n]->solve(field.values.next), field);
-    field.fill_ghosts();
+    residual = std::max(residual, increment.get());  // zero, unless it is not finite
+    note_change(flow_.transports[n]->update_field()[0], field);
   };
 
   flow_.update_hydrostatics({}, state.pressure);

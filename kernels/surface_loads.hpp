@@ -1,0 +1,83 @@
+// What the fluid exerts on the boundaries, for output.
+#pragma once
+
+#include "kernels/boundary_ghosts.hpp"
+
+namespace skewflow::kernels {
+
+struct FaceLoad {
+  Triple shear;
+  Real pressure = 0;
+  Real heat_flux = 0;
+};
+
+// The fluid's stress on a face, with (grad u)^T n = grad_s (u . n) - (grad n) u - n div_s u from the velocity along
+// the boundary.
+template <int D>
+struct FaceLoads {
+  BoundaryFaces boundary;
+  Array<SurfaceStencil> surface;
+  Vectors u;
+  Scalars pressure;
+  Vectors temperature;  // may be empty
+  Real viscosity;
+
+  KOKKOS_FORCEINLINE_FUNCTION FaceLoad operator()(int n) const {
+    const BoundaryStencil& f = boundary.stencils(n);
+    const SurfaceStencil& s = surface(n);
+    const bool wall = f.kind == FaceKind::kWall || f.kind == FaceKind::kSlip;
+    const auto on_face = [&](int cell, int a) { return 0.5 * (u(cell, a) + u(cell + f.ghost - f.cell, a)); };
+    FaceLoad load;
+    SKEWFLOW_EACH(a, D) {
+      Real strain = boundary_flux(f, u, a) / f.size;
+      SKEWFLOW_EACH(b, D) {
+        if (wall) strain -= f.curvature[a][b] * on_face(f.cell, b);
+        SKEWFLOW_EACH(t, D - 1) {
+          const Real difference = on_face(s.plus[t], b) - on_face(s.minus[t], b);
+          strain += ((wall ? 0 : s.dual[t][a] * f.normal[b]) - f.normal[a] * s.dual[t][b]) * difference;
+        }
+      }
+      load.shear[a] = -viscosity * strain;
+    }
+    load.pressure = 0.5 * (pressure(f.cell) + pressure(f.ghost));
+    load.heat_flux = temperature.extent(0) > 0 ? boundary_flux(f, temperature, 0) / f.size : 0;
+    return load;
+  }
+};
+
+template <int D>
+void store_face_loads(const FaceLoads<D>& loads, const Array<int>& faces, const Array<FaceLoad>& result) {
+  for_each_item(
+      {"surface values", kBoundaryBytes}, static_cast<int>(faces.size()),
+      KOKKOS_LAMBDA(int item) { result(item) = loads(faces(item)); });
+}
+
+enum LoadTotal { kLoadArea, kLoadForce, kLoadMoment = 4, kLoadFlowRate = 7, kLoadHeatFlow };
+
+// A mean pressure gradient pushes too; it is zero at `centroid`.
+template <int D>
+Pending<Totals<9>> sum_face_loads(const FaceLoads<D>& loads, const Array<int>& faces, const Vectors& flux,
+                                  Triple gradient, Triple centroid, Triple moment_centre) {
+  return reduce_items<Totals<9>>(
+      {"boundary loads", kBoundaryBytes}, static_cast<int>(faces.size()), KOKKOS_LAMBDA(int item) {
+        const int n = faces(item);
+        const BoundaryStencil& f = loads.boundary.stencils(n);
+        const double* centre = loads.boundary.places(n).centre;
+        const FaceLoad load = loads(n);
+        double pressure = load.pressure;
+        SKEWFLOW_EACH(a, 3) pressure += gradient[a] * (centre[a] - centroid[a]);
+        Totals<9> totals{{f.size}};
+        SKEWFLOW_EACH(a, 3) totals[kLoadForce + a] = f.size * (pressure * f.normal[a] + load.shear[a]);
+        SKEWFLOW_EACH(a, 3) {
+          const int b = (a + 1) % 3;
+          const int c = (a + 2) % 3;
+          totals[kLoadMoment + a] = (centre[b] - moment_centre[b]) * totals[kLoadForce + c] -
+                                    (centre[c] - moment_centre[c]) * totals[kLoadForce + b];
+        }
+        totals[kLoadFlowRate] = f.outward * flux(f.face, f.axis);
+        totals[kLoadHeatFlow] = f.size * load.heat_flux;
+        return totals;
+      });
+}
+
+}  // namespace skewflow::kernels

@@ -1,0 +1,42 @@
+"""Small cases that between them reach every kernel of a time step. A new feature adds one here."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+
+@dataclass
+class Case:
+    file: str  # in cases/
+    settings: str
+    steps: int = 3
+    ranks: int = 1
+    restart: bool = False  # the CUDA program stops half way and goes on from its checkpoint
+    host_access: bool = False
+    races: bool = False
+
+
+WALE = "constants.n=12 physics.les=wale statistics.start=0 output.extra_fields=[eddy_viscosity,vorticity]"
+# At the default tolerance, rounding in the single-precision inner solves shows at 1e-5 in stiff cases.
+TIGHT = "scheme.outer_tolerance=1e-11"
+FORCE = "physics.force=[sin(y-t)*cos(z),exp(-t)*cos(x)^2,0.1*tanh(sin(z))]"
+OPEN = (
+    f"constants.n=24 {TIGHT} output.probes.wake=[2,0.1] output.surfaces=[cylinder] physics.force=[0.1*x*t,0.2] "
+    "physics.prandtl=1 physics.rayleigh=1e4 boundaries.cylinder.temperature=1+0.1*t boundaries.outlet.pressure=0.1*t"
+)
+CASES = {
+    "warped": Case("taylor_green_3d", f"constants.n=12 {FORCE}", races=True),
+    "cartesian": Case("taylor_green_3d", "grid.cells=[13,9,7] constants.warp=0"),
+    "conservative": Case("taylor_green_3d", "constants.n=8 scheme.interpolation=conservative"),
+    "relaxation": Case("taylor_green_3d", "constants.n=8 scheme.pressure_solver=relaxation", steps=2),
+    "heated_cavity": Case("heated_cavity", "constants.n=12 physics.rayleigh=1e4", steps=500),
+    "pipe": Case("pipe", "constants.n=8", steps=500),
+    "open_and_heated": Case("cylinder", OPEN),
+    "cylinder_les": Case("cylinder_les_gpu", f"constants.n=16 statistics.start=0 {TIGHT}", steps=2),
+    "convection": Case("rayleigh_benard", "constants.n=12 statistics.start=0 physics.les=wale"),
+    "restart": Case("channel", WALE, steps=4, restart=True),
+    "two_ranks": Case("taylor_green_3d", f"constants.n=16 {FORCE}", ranks=2),
+    "two_ranks_open": Case("cylinder", OPEN, ranks=2),
+    "two_ranks_les": Case("channel", WALE, ranks=2),
+    "gpu_aware": Case("taylor_green_3d", "constants.n=12 parallel.gpu_aware_mpi=true", ranks=2, host_access=True),
+}
