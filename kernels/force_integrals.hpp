@@ -9,6 +9,12 @@ namespace skewflow::kernels {
 
 enum LineInput { kLineStart = 1, kLineWay = 4, kLineShift = 7, kLineInputs = 10 };
 
+// (integral / length)^2. It is infinite only if the integral is not finite.
+KOKKOS_FORCEINLINE_FUNCTION double force_squared(double integral, double length_squared) {
+  const double square = integral * integral / length_squared;
+  return size_or_infinity((square < 1e300 ? square : 1e300) + 0 * integral);
+}
+
 // Across the faces between the cells of each patch: jump = integral + uniform . way. Gives the largest
 // (integral / length)^2.
 template <int D>
@@ -43,7 +49,7 @@ struct InnerJumps {
       length_squared += way * way;
     }
     jumps(slot, m) = static_cast<Real>(jump);
-    return size_or_infinity(integral * integral / length_squared);
+    return force_squared(integral, length_squared);
   }
 
   KOKKOS_FORCEINLINE_FUNCTION Totals<0, 1> at(const Extent& e, const Cell& c) const {
@@ -117,7 +123,7 @@ inline PendingMax integrate_lines(const Array<ForceLine>& lines, const Program& 
         results(line.target) = static_cast<Real>(
             line.factor * (integral + uniform[0] * way[0] + uniform[1] * way[1] + uniform[2] * way[2]));
         const double length_squared = way[0] * way[0] + way[1] * way[1] + way[2] * way[2];
-        return Totals<0, 1>{{size_or_infinity(integral * integral / (length_squared + 1e-300))}};
+        return Totals<0, 1>{{force_squared(integral, length_squared + 1e-300)}};
       });
 }
 

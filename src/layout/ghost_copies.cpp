@@ -54,7 +54,10 @@ Extents take_ghost_copies(const Layout& layout, HaloPlan& plan) {
       const int mirror = side.outward() * e.stride[side.axis];
       for (const int offset : {mirror, -mirror * e.size[side.axis]}) {
         if (e.ghost_offset[n] != 0) continue;
-        for (const std::size_t place : find_copies(layout, plan, p, layer(layout.patches[p].cells, side), offset)) {
+        const auto places = find_copies(layout, plan, p, layer(layout.patches[p].cells, side), offset);
+        // In a patch that is one cell thick, the opposite side may have taken the same ones.
+        if (places.empty() || taken[places[0]]) continue;
+        for (const std::size_t place : places) {
           taken[place] = true;
           e.ghost_offset[n] = offset;
         }

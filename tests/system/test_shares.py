@@ -23,8 +23,9 @@ def shares(*arguments):
 @pytest.mark.parametrize("form, passes", [([], 1), (["--text"], 2)], ids=["binary", "text"])
 def test_a_rank_reads_its_share_of_the_grid_file(form, passes):
     table, size = shares("check", "--cells", 80, *form)
-    alone, of_eight = table["read, MB"]
-    assert size <= alone < 1.1 * passes * size
+    start_up, _ = shares("check", "--cells", 4, *form)  # MPI and the loader read some megabytes of their own
+    alone, of_eight = (read - other for read, other in zip(table["read, MB"], start_up["read, MB"]))
+    assert 0.9 * size < alone < 1.1 * passes * size
     assert of_eight < 0.3 * alone
 
 
