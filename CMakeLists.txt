@@ -3,6 +3,7 @@ project(skewflow VERSION 0.1.0 LANGUAGES C CXX  # C: FindHDF5 and FindMPI need i
         DESCRIPTION "Incompressible flow with heat transfer on body-fitted grids")
 
 option(SKEWFLOW_NATIVE "Use every instruction of this machine's CPU" ON)
+option(SKEWFLOW_SINGLE "Fields and metrics in single precision" OFF)
 option(SKEWFLOW_FLAT_LOOPS "Use the GPU's loop shape on a CPU, to test it" OFF)
 option(SKEWFLOW_CHECKS "Bounds checks, AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
 option(SKEWFLOW_QUICK_GPU "Barely optimise GPU code: only to see that it compiles" OFF)

@@ -12,6 +12,9 @@ include(${CMAKE_CURRENT_LIST_DIR}/GpuCompiler.cmake)
 
 set(skewflow_generated ${CMAKE_BINARY_DIR}/skewflow_generated)
 configure_file(${CMAKE_CURRENT_LIST_DIR}/version.hpp.in ${skewflow_generated}/base/version.hpp)
+file(READ ${PROJECT_SOURCE_DIR}/cases/periodic_hill.yaml skewflow_hill_case)  # for `skewflow bench`
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/cases/periodic_hill.yaml)
+configure_file(${CMAKE_CURRENT_LIST_DIR}/hill_case.hpp.in ${skewflow_generated}/base/hill_case.hpp @ONLY)
 
 add_library(skewflow_host_code INTERFACE)
 target_compile_features(skewflow_host_code INTERFACE cxx_std_17)
@@ -34,6 +37,9 @@ endif()
 if(SKEWFLOW_BACKEND STREQUAL cuda AND fmt_VERSION VERSION_LESS 11)
   # As C++20, which Kokkos 5 asks for, nvcc cannot evaluate this fmt's check of format strings.
   target_compile_definitions(skewflow_kokkos_code INTERFACE FMT_CONSTEVAL=)
+endif()
+if(SKEWFLOW_SINGLE)
+  target_compile_definitions(skewflow_kokkos_code INTERFACE SKEWFLOW_SINGLE)
 endif()
 if(SKEWFLOW_FLAT_LOOPS)
   target_compile_definitions(skewflow_kokkos_code INTERFACE SKEWFLOW_FLAT_LOOPS)

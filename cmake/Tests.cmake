@@ -36,7 +36,9 @@ endfunction()
 skewflow_gtest(case host case)
 skewflow_gtest(grid host case grid sampling parallel)
 skewflow_gtest(output host case grid sampling parallel output run)
-skewflow_gtest(solver kokkos)
+if(NOT SKEWFLOW_SINGLE)  # these tests ask for twelve digits
+  skewflow_gtest(solver kokkos)
+endif()
 
 # The Python on the PATH is often a private one that cannot see the system's packages.
 if(NOT SKEWFLOW_PYTHON)
@@ -55,7 +57,9 @@ if(SKEWFLOW_PYTHON STREQUAL /usr/bin/python3)
 endif()
 
 set(skewflow_python_areas system python builds install)
-if(SKEWFLOW_BACKEND STREQUAL cuda)
+if(SKEWFLOW_SINGLE)
+  set(skewflow_python_areas single)
+elseif(SKEWFLOW_BACKEND STREQUAL cuda)
   list(APPEND skewflow_python_areas cuda_on_cpu)
 endif()
 foreach(area IN LISTS skewflow_python_areas)

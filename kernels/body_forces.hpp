@@ -10,7 +10,7 @@ namespace skewflow::kernels {
 template <int D>
 void linear_jumps(const Extents& cells, const Vectors& centres, Triple vector, const Vectors& jumps) {
   for_each_face<D>(
-      {"linear jumps", 16 * D}, cells, KOKKOS_LAMBDA(const Cell& c, int m) {
+      {"linear jumps", 2 * kRealBytes * D}, cells, KOKKOS_LAMBDA(const Cell& c, int m) {
         Real jump = 0;
         SKEWFLOW_EACH(a, D) jump += vector[a] * (centres(c.slot, a) - centres(c.below(m), a));
         jumps(c.slot, m) = jump;
@@ -22,9 +22,9 @@ template <int D>
 void buoyancy_jumps(const Extents& cells, const TimeLevels& temperature, Real reference, const Vectors& unit_jumps,
                     const Vectors& jumps) {
   for_each_face<D>(
-      {"buoyancy jumps", 16 * D + 16}, cells, KOKKOS_LAMBDA(const Cell& c, int m) {
+      {"buoyancy jumps", 2 * kRealBytes * D + 2 * kRealBytes}, cells, KOKKOS_LAMBDA(const Cell& c, int m) {
         jumps(c.slot, m) =
-            (0.5 * (temperature(c.slot, 0) + temperature(c.below(m), 0)) - reference) * unit_jumps(c.slot, m);
+            (0.5F * (temperature(c.slot, 0) + temperature(c.below(m), 0)) - reference) * unit_jumps(c.slot, m);
       });
 }
 
@@ -50,7 +50,8 @@ template <class Metrics>
 void hydrostatic_flux(const Metrics& g, const Extents& cells, const BoundaryFaces& boundary, const Vectors& jumps,
                       const Scalars& pressure, const Vectors& flux) {
   for_each_face<Metrics::kDim>(
-      {"hydrostatic flux", 16 * Metrics::kDim + 8 + Metrics::kLineBytes}, cells, KOKKOS_LAMBDA(const Cell& c, int m) {
+      {"hydrostatic flux", 2 * kRealBytes * Metrics::kDim + kRealBytes + Metrics::kLineBytes}, cells,
+      KOKKOS_LAMBDA(const Cell& c, int m) {
         flux(c.slot, m) =
             pressure_conductance(g, c, m) * (jumps(c.slot, m) - (pressure(c.slot) - pressure(c.below(m))));
       });
@@ -59,7 +60,7 @@ void hydrostatic_flux(const Metrics& g, const Extents& cells, const BoundaryFace
         const BoundaryStencil& f = boundary.stencils(n);
         if (f.kind != FaceKind::kOutflow) return;
         flux(f.face, f.axis) =
-            0.5 * f.conductance * (jumps(f.face, f.axis) - f.outward * (pressure(f.ghost) - pressure(f.cell)));
+            0.5F * f.conductance * (jumps(f.face, f.axis) - f.outward * (pressure(f.ghost) - pressure(f.cell)));
       });
 }
 
@@ -69,13 +70,13 @@ template <class Metrics>
 Pending<Totals<2>> add_jump_force(const Metrics& g, const Extents& cells, const Vectors& jumps,
                                   const TimeLevels& velocity, Triple direction, const Source& source) {
   return reduce_cells<Totals<2>>(
-      {"jump force", 40 * Metrics::kDim + Metrics::kAreaBytes}, cells, KOKKOS_LAMBDA(const Cell& c) {
+      {"jump force", 5 * kRealBytes * Metrics::kDim + Metrics::kAreaBytes}, cells, KOKKOS_LAMBDA(const Cell& c) {
         Totals<2> totals;
         SKEWFLOW_EACH(a, Metrics::kDim) {
           Real force = 0;
           SKEWFLOW_EACH(m, Metrics::kDim) {
             if (!g.has_area(m, a)) continue;
-            force += 0.5 * (g.area(c, m, a) * jumps(c.slot, m) + g.area(c.moved(m, 1), m, a) * jumps(c.above(m), m));
+            force += 0.5F * (g.area(c, m, a) * jumps(c.slot, m) + g.area(c.moved(m, 1), m, a) * jumps(c.above(m), m));
           }
           source.add(c, a, force);
           totals[0] += force * velocity(c.slot, a);

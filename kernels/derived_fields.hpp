@@ -27,7 +27,7 @@ enum Derived { kVorticityX, kQCriterion = 3 };
 template <int D>
 void derived_field(const Extents& cells, const Vectors& x, const Vectors& u, int which, const Scalars& result) {
   for_each_cell(
-      {"derived field", 16 * D + 8}, cells, KOKKOS_LAMBDA(const Cell& c) {
+      {"derived field", 2 * kRealBytes * D + kRealBytes}, cells, KOKKOS_LAMBDA(const Cell& c) {
         Real tangent[3][3] = {{0, 0, 0}, {0, 0, 0}, {0, 0, 1}};
         SKEWFLOW_EACH(m, D)
           SKEWFLOW_EACH(a, D) tangent[m][a] = x(c.above(m), a) - x(c.below(m), a);
@@ -46,7 +46,7 @@ void derived_field(const Extents& cells, const Vectors& x, const Vectors& u, int
         }
         Real value = 0;
         SKEWFLOW_EACH(a, 3)
-          SKEWFLOW_EACH(b, 3) value -= 0.5 * gradient.of[a][b] * gradient.of[b][a];
+          SKEWFLOW_EACH(b, 3) value -= 0.5F * gradient.of[a][b] * gradient.of[b][a];
         SKEWFLOW_EACH(a, 3) value = which == kVorticityX + a ? gradient.vorticity(a) : value;
         result(c.slot) = value;
       });

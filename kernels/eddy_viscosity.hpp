@@ -13,20 +13,20 @@ KOKKOS_FORCEINLINE_FUNCTION Real wale_rate(const VelocityGradient& gradient) {
   SKEWFLOW_EACH(a, 3)
     SKEWFLOW_EACH(b, 3)
       SKEWFLOW_EACH(n, 3) square[a][b] += gradient.of[a][n] * gradient.of[n][b];
-  const Real third_of_trace = (square[0][0] + square[1][1] + square[2][2]) * (1.0 / 3);
+  const Real third_of_trace = (square[0][0] + square[1][1] + square[2][2]) * real(1.0 / 3);
   Real strain = 0;
   Real deviator = 0;
   SKEWFLOW_EACH(a, 3) {
     SKEWFLOW_EACH(b, 3) {
-      const Real s = 0.5 * (gradient.of[a][b] + gradient.of[b][a]);
-      const Real d = 0.5 * (square[a][b] + square[b][a]) - (a == b ? third_of_trace : 0);
+      const Real s = 0.5F * (gradient.of[a][b] + gradient.of[b][a]);
+      const Real d = 0.5F * (square[a][b] + square[b][a]) - (a == b ? third_of_trace : 0);
       strain += s * s;
       deviator += d * d;
     }
   }
   const Real deviator_root = math::sqrt(deviator);
   return deviator * deviator_root /
-         (strain * strain * math::sqrt(strain) + deviator * math::sqrt(deviator_root) + 1e-300);
+         (strain * strain * math::sqrt(strain) + deviator * math::sqrt(deviator_root) + kTiny);
 }
 
 // `length_squared` is (C_w Delta)^2. Stores nu_t and, as component a D + b, du_a / dx_b. Returns the largest
@@ -37,8 +37,8 @@ Pending<Totals<0, 2>> eddy_viscosity(const Metrics& g, const Extents& cells, con
                                      const Vectors& gradients) {
   constexpr int kDim = Metrics::kDim;
   return reduce_cells<Totals<0, 2>>(
-      {"eddy viscosity", 8 * (2 * kDim + kDim * kDim + 2) + Metrics::kAreaBytes + Metrics::kVolumeBytes}, cells,
-      KOKKOS_LAMBDA(const Cell& c) {
+      {"eddy viscosity", kRealBytes * (2 * kDim + kDim * kDim + 2) + Metrics::kAreaBytes + Metrics::kVolumeBytes},
+      cells, KOKKOS_LAMBDA(const Cell& c) {
         const VelocityGradient gradient = velocity_gradient(g, c, velocity);
         const Real value = viscosity(c.slot) = length_squared(c.slot) * wale_rate(gradient);
         SKEWFLOW_EACH(n, kDim * kDim) gradients(c.slot, n) = gradient.of[n / kDim][n % kDim];
@@ -69,7 +69,7 @@ struct EddyBalance {
 
   template <class Samples>
   KOKKOS_FORCEINLINE_FUNCTION FaceValues<kFluxes> face(const Cell& c, int m, const Samples& q) const {
-    const Real diffusivity = 0.5 * share * (viscosity(c.slot) + viscosity(c.below(m)));
+    const Real diffusivity = 0.5F * share * (viscosity(c.slot) + viscosity(c.below(m)));
     FaceValues<kFluxes> values;
     SKEWFLOW_EACH(a, N) {
       Real strain = diffusive_flux(g, c, m, [&](const Cell& at) { return q(at, a); });
@@ -83,7 +83,7 @@ struct EddyBalance {
 
   KOKKOS_FORCEINLINE_FUNCTION Result cell(const Cell& c, const FaceSums<kFluxes>& faces) const {
     SKEWFLOW_EACH(a, N) source.add(c, a, faces.outflow[a]);
-    return {{0.5 * faces.sum[N]}};
+    return {{0.5F * faces.sum[N]}};
   }
 };
 
@@ -93,7 +93,8 @@ PendingSum add_eddy_fluxes(const Metrics& g, const Extents& cells, const TimeLev
                            const DiffusedState& diffused, const Scalars& viscosity, const Vectors& gradients,
                            Real share, const Source& source) {
   constexpr int N = components_of(What, Metrics::kDim);
-  const std::size_t bytes = 8 * (4 * N + 1) + (What == Transported::kMomentum ? 8 * N * N + Metrics::kAreaBytes : 0) +
+  const std::size_t bytes = kRealBytes * (4 * N + 1) +
+                            (What == Transported::kMomentum ? kRealBytes * N * N + Metrics::kAreaBytes : 0) +
                             Metrics::kDim * Metrics::kLineBytes;
   return reduce_balance({"eddy fluxes", bytes}, cells,
                         EddyBalance<What, Metrics>{g, field, diffused, viscosity, gradients, share, source});

@@ -9,7 +9,7 @@ namespace skewflow::kernels {
 template <class Metrics>
 void interpolate_directly(const Metrics& g, const Extents& cells, const Vectors& velocity, const Vectors& flux) {
   for_each_face<Metrics::kDim>(
-      {"interpolate directly", 16 * Metrics::kDim + Metrics::kAreaBytes}, cells,
+      {"interpolate directly", 2 * kRealBytes * Metrics::kDim + Metrics::kAreaBytes}, cells,
       KOKKOS_LAMBDA(const Cell& c, int m) { flux(c.slot, m) = interpolated_flux(g, c, m, velocity); });
 }
 
@@ -18,14 +18,14 @@ template <class Metrics>
 void interpolate_weighted(const Metrics& g, const Extents& cells, const Vectors& velocity, const Scalars& pressure,
                           const Scalars& level_pressure, Real theta, Real dt, const Vectors& flux) {
   for_each_face<Metrics::kDim>(
-      {"interpolate", 16 * Metrics::kDim + 16 + Metrics::kAreaBytes + Metrics::kLineBytes}, cells,
-      KOKKOS_LAMBDA(const Cell& c, int m) {
+      {"interpolate", 2 * kRealBytes * Metrics::kDim + 2 * kRealBytes + Metrics::kAreaBytes + Metrics::kLineBytes},
+      cells, KOKKOS_LAMBDA(const Cell& c, int m) {
         const auto q = [&](int slot) { return pressure(slot) - theta * level_pressure(slot); };
         const Cell left = c.moved(m, -1);
         const Real jump = q(c.slot) - q(left.slot);
         const Real weighted = g.weight(c, m) * (q(c.above(m)) - q(c.slot) - jump) -
                               g.weight(left, m) * (jump - (q(left.slot) - q(left.below(m))));
-        flux(c.slot, m) = interpolated_flux(g, c, m, velocity) + 0.25 * dt * weighted;
+        flux(c.slot, m) = interpolated_flux(g, c, m, velocity) + 0.25F * dt * weighted;
       });
 }
 
@@ -49,7 +49,8 @@ void weigh_second_differences(const Metrics& g, const Extents& cells, const Stab
                               const StabilisedPressure& level, Real theta, Real dt, const StiffViscosity& viscosity,
                               const Vectors& weighted) {
   constexpr int kDim = Metrics::kDim;
-  const std::size_t bytes = 8 * ((Hydrostatic ? 3 : 1) * kDim + 2) + Metrics::kLineBytes + Metrics::kVolumeBytes;
+  const std::size_t bytes =
+      kRealBytes * ((Hydrostatic ? 3 : 1) * kDim + 2) + Metrics::kLineBytes + Metrics::kVolumeBytes;
   for_each_cell(
       {"second differences", bytes}, cells, KOKKOS_LAMBDA(const Cell& c) {
         const Real stiffness = 4 * kDim * dt * viscosity(c) * g.inverse_volume(c);
@@ -67,8 +68,8 @@ template <bool Hydrostatic, class Metrics>
 void weigh_steady_second_differences(const Metrics& g, const Extents& cells, const StabilisedPressure& pressure,
                                      const Scalars& time, const Vectors& weighted) {
   for_each_cell(
-      {"steady second differences", 8 * ((Hydrostatic ? 2 : 1) * Metrics::kDim + 2) + Metrics::kLineBytes}, cells,
-      KOKKOS_LAMBDA(const Cell& c) {
+      {"steady second differences", kRealBytes * ((Hydrostatic ? 2 : 1) * Metrics::kDim + 2) + Metrics::kLineBytes},
+      cells, KOKKOS_LAMBDA(const Cell& c) {
         SKEWFLOW_EACH(m, Metrics::kDim)
           weighted(c.slot, m) = time(c.slot) * g.weight(c, m) * pressure.second_difference<Hydrostatic>(c, m);
       });
@@ -79,7 +80,8 @@ template <class Metrics>
 void keep_stabiliser(const Metrics& g, const Extents& cells, const Vectors& old_velocity, Real share,
                      const TimeLevels& flux) {
   for_each_face<Metrics::kDim>(
-      {"keep stabiliser", 32 * Metrics::kDim + Metrics::kAreaBytes}, cells, KOKKOS_LAMBDA(const Cell& c, int m) {
+      {"keep stabiliser", 4 * kRealBytes * Metrics::kDim + Metrics::kAreaBytes}, cells,
+      KOKKOS_LAMBDA(const Cell& c, int m) {
         flux.next(c.slot, m) += share * (flux.old(c.slot, m) - interpolated_flux(g, c, m, old_velocity));
       });
 }
@@ -89,8 +91,10 @@ template <class Metrics>
 void interpolate_stabilised(const Metrics& g, const Extents& cells, const Vectors& velocity, const Vectors& weighted,
                             const Vectors& flux) {
   for_each_face<Metrics::kDim>(
-      {"interpolate stabilised", 24 * Metrics::kDim + Metrics::kAreaBytes}, cells, KOKKOS_LAMBDA(const Cell& c, int m) {
-        flux(c.slot, m) = interpolated_flux(g, c, m, velocity) + 0.25 * (weighted(c.slot, m) - weighted(c.below(m), m));
+      {"interpolate stabilised", 3 * kRealBytes * Metrics::kDim + Metrics::kAreaBytes}, cells,
+      KOKKOS_LAMBDA(const Cell& c, int m) {
+        flux(c.slot, m) =
+            interpolated_flux(g, c, m, velocity) + 0.25F * (weighted(c.slot, m) - weighted(c.below(m), m));
       });
 }
 

@@ -99,7 +99,8 @@ void residual(const Stencil& a, const Extents& cells, const Array<Value>& b, con
       KOKKOS_LAMBDA(const Cell& c) { result(c.slot) = residual_at<D>(a, b, x, c); });
 }
 
-// See TransferPlan. Where all cells pair up along i, the kernels need no look-up in that direction and vectorise.
+// See TransferPlan. Where all parents have the same number of children along i, 1 or 2, the kernels take that as
+// `Width`; they then need no look-up in that direction, and vectorise. Otherwise it is 0.
 struct Transfer {
   Array<int> parent;
   Array<int> toward;
@@ -108,17 +109,19 @@ struct Transfer {
 };
 
 // The sum over a coarse cell's children; with a `side` (0 to 2 D - 1), over those along that side.
-template <int D, bool Paired, class Value>
+template <int D, int Width, class Value>
 void restrict_sum(const Transfer& t, const Extents& coarse_cells, const Array<Value>& fine, const Array<Value>& coarse,
                   int side) {
   for_each_cell(
-      {"multigrid restrict", sizeof(Value) * ((1 << D) + 1)}, coarse_cells, KOKKOS_LAMBDA(const Cell& c) {
+      {"multigrid restrict", sizeof(Value) * ((Width == 1 ? 2 : 1 << D) + 1)}, coarse_cells,
+      KOKKOS_LAMBDA(const Cell& c) {
         int first = 0;
         int sibling[D];
         SKEWFLOW_EACH(m, D) {
-          const bool regular = Paired && m == 0;
-          const int step = regular ? 1 : t.to_sibling(c.line[m]);
-          first += regular ? t.child(c.line[0] - c.i) + 2 * c.i : t.child(c.line[m]) + (side == 2 * m + 1 ? step : 0);
+          const bool regular = Width > 0 && m == 0;
+          const int step = regular ? Width - 1 : t.to_sibling(c.line[m]);
+          first +=
+              regular ? t.child(c.line[0] - c.i) + Width * c.i : t.child(c.line[m]) + (side == 2 * m + 1 ? step : 0);
           sibling[m] = !regular && side >> 1 == m ? 0 : step;
         }
         // A child without a sibling is read twice, which needs no branch.
@@ -134,22 +137,22 @@ void restrict_sum(const Transfer& t, const Extents& coarse_cells, const Array<Va
 }
 
 // fine = the coarse solution, interpolated linearly from the parent and its nearer neighbours, plus itself if
-// `kept` is 1. If Paired, each item of `range` is two cells.
-template <int D, bool Paired, class Value>
+// `kept` is 1. With a Width, each item of `range` is that many cells.
+template <int D, int Width, class Value>
 void prolong(const Transfer& t, const Extents& range, const Array<Value>& coarse, Value kept,
              const Array<Value>& fine) {
-  constexpr int kCells = Paired ? 2 : 1;
+  constexpr int kCells = Width == 2 ? 2 : 1;
   for_each_cell(
       {"multigrid prolong", 2 * kCells * sizeof(Value)}, range, GhostCopy<Value, kCells>{fine},
       KOKKOS_LAMBDA(const Cell& c) {
-        int parent = Paired ? t.parent(c.line[0] - c.i) + c.i : t.parent(c.line[0]);
+        int parent = Width > 0 ? t.parent(c.line[0] - c.i) + c.i : t.parent(c.line[0]);
         SKEWFLOW_EACH(m, D - 1) parent += t.parent(c.line[m + 1]);
         Value shared = (4 - D) * coarse(parent);
         SKEWFLOW_EACH(m, D - 1) shared += coarse(parent + t.toward(c.line[m + 1]));
         SKEWFLOW_EACH(n, kCells) {
-          const int slot = Paired ? c.slot + c.i + n : c.slot;
+          const int slot = Width == 2 ? c.slot + c.i + n : c.slot;
           fine(slot) = (kept > 0 ? fine(slot) : 0) +
-                       Value(0.25) * (shared + coarse(parent + (Paired ? 2 * n - 1 : t.toward(c.line[0]))));
+                       Value(0.25) * (shared + coarse(parent + (Width == 0 ? t.toward(c.line[0]) : 2 * n + 1 - Width)));
         }
       });
 }

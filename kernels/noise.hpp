@@ -9,12 +9,12 @@ namespace skewflow::kernels {
 template <int D>
 void blur(const Extents& cells, const Vectors& from, const Vectors& to) {
   for_each_cell(
-      {"blur", 16 * D}, cells, KOKKOS_LAMBDA(const Cell& c) {
+      {"blur", 2 * kRealBytes * D}, cells, KOKKOS_LAMBDA(const Cell& c) {
         constexpr Real kNeighbourShare = 0.25 / D;
         SKEWFLOW_EACH(a, D) {
           Real neighbours = 0;
           SKEWFLOW_EACH(m, D) neighbours += from(c.below(m), a) + from(c.above(m), a);
-          to(c.slot, a) = 0.5 * from(c.slot, a) + neighbours * kNeighbourShare;
+          to(c.slot, a) = 0.5F * from(c.slot, a) + neighbours * kNeighbourShare;
         }
       });
 }

@@ -6,20 +6,45 @@
 
 namespace skewflow::kernels {
 
-// The face coefficients of kernels/metrics.hpp in the solver's precision.
-template <class Value, int D, bool Skewed>
-struct PoissonCoefficients {
-  static constexpr int kDim = D;
-  static constexpr bool kSkewed = Skewed;
+// The cross terms of kernels/metrics.hpp in the solver's precision.
+struct NoCrosses {
+  static constexpr std::size_t bytes() { return 0; }
+  KOKKOS_FORCEINLINE_FUNCTION static constexpr bool has_cross(int /*m*/, int /*n*/) { return false; }
+  KOKKOS_FORCEINLINE_FUNCTION static float cross(const Cell& /*c*/, int /*m*/, int /*t*/) { return 0; }
+};
 
-  DiffusionStencil<Value> seven_point;
+template <class Value, int D>
+struct StoredCrosses {
   Components<Value> crosses;
 
-  std::size_t bytes() const { return seven_point.bytes(D) + (Skewed ? sizeof(Value) * D * (D - 1) : 0); }
-  KOKKOS_FORCEINLINE_FUNCTION Value conductance(const Cell& c, int m) const { return seven_point.below(c, m); }
+  static constexpr std::size_t bytes() { return sizeof(Value) * D * (D - 1); }
+  KOKKOS_FORCEINLINE_FUNCTION static constexpr bool has_cross(int /*m*/, int /*n*/) { return true; }
   KOKKOS_FORCEINLINE_FUNCTION Value cross(const Cell& c, int m, int t) const {
     return crosses(c.slot, m * (D - 1) + t);
   }
+};
+
+template <class Value>
+struct PlaneCrosses {
+  Columns column;
+  Components<Value> plane;
+  Array<Value> depths;
+
+  static constexpr std::size_t bytes() { return 0; }
+  KOKKOS_FORCEINLINE_FUNCTION static constexpr bool has_cross(int m, int n) { return Extruded::has_cross(m, n); }
+  KOKKOS_FORCEINLINE_FUNCTION Value cross(const Cell& c, int m, int /*t*/) const {
+    return plane(column(c), kPlaneCrosses + m) * depths(c.line[2]);
+  }
+};
+
+template <class Value, int D, class Crosses>
+struct PoissonCoefficients : Crosses {
+  static constexpr int kDim = D;
+
+  DiffusionStencil<Value> seven_point;
+
+  std::size_t bytes() const { return seven_point.bytes(D) + Crosses::bytes(); }
+  KOKKOS_FORCEINLINE_FUNCTION Value conductance(const Cell& c, int m) const { return seven_point.below(c, m); }
 };
 
 // rhs = source - D F. Returns the sums of rhs, rhs^2 and F^2; the last gives the level of round-off.
@@ -27,7 +52,7 @@ template <int D, bool HasSource = false, class Value>
 Pending<Totals<3>> negative_divergence(const Extents& cells, const Vectors& flux, const Array<Value>& rhs,
                                        const Scalars& source = {}) {
   return reduce_cells<Totals<3>>(
-      {"divergence", 8 * D + sizeof(Value)}, cells, KOKKOS_LAMBDA(const Cell& c) {
+      {"divergence", kRealBytes * D + sizeof(Value)}, cells, KOKKOS_LAMBDA(const Cell& c) {
         Real inflow = HasSource ? source(c.slot) : 0;
         Real squares = 0;
         SKEWFLOW_EACH(m, D) {

@@ -52,10 +52,10 @@ struct TransportBalance {
       const Real low = Stiff ? field(left.slot, a) : q(left, a);
       const Real high = Stiff ? field(c.slot, a) : q(c, a);
       const Real both = kMomentum ? low + high : low + high - 2 * terms.reference;
-      values[a] = 0.25 * flux.sum(c.slot, m) * both - diffusion;
+      values[a] = 0.25F * flux.sum(c.slot, m) * both - diffusion;
       if constexpr (kMomentum) {
         if (g.has_area(m, a))
-          values[a] += g.area(c, m, a) * (0.5 * (terms.pressure(left.slot) + terms.pressure(c.slot)));
+          values[a] += g.area(c, m, a) * (0.5F * (terms.pressure(left.slot) + terms.pressure(c.slot)));
         values[kDissipation] += diffusion * (high - low);
       }
     }
@@ -63,16 +63,17 @@ struct TransportBalance {
   }
 
   KOKKOS_FORCEINLINE_FUNCTION Result cell(const Cell& c, const FaceSums<kFluxes>& faces) const {
-    Result totals{{kMomentum ? 0.5 * faces.sum[kFluxes - 1] : 0}};
+    Real dissipation = kMomentum ? 0.5F * faces.sum[kFluxes - 1] : 0;
+    Real largest = 0;
     SKEWFLOW_EACH(a, N) {
       const Real fall = field.old(c.slot, a) - field.next(c.slot, a);
       const Real residual = terms.inverse_dt * fall + terms.uniform_force[a] +
                             (terms.source_weight * terms.source(c.slot, a) - faces.outflow[a]) * g.inverse_volume(c);
       const float first = increment(c.slot, a) = static_cast<float>(residual) * inverse_diagonal(c.slot);
-      totals[0] += 0 * first;  // a NaN or an overflow must show
-      totals[1] = math::max(math::abs(fall), totals[1]);
+      dissipation += 0 * first;  // a NaN or an overflow must show
+      largest = math::max(math::abs(fall), largest);
     }
-    return totals;
+    return {{dissipation, largest}};
   }
 };
 
@@ -84,9 +85,9 @@ Pending<Totals<1, 1>> transport_residual(const Metrics& g, const Extents& cells,
   constexpr int kDim = Metrics::kDim;
   constexpr bool kMomentum = What == Transported::kMomentum;
   constexpr int N = components_of(What, kDim);
-  const std::size_t bytes = 8 * ((Stiff ? 3 : 2) * N + 2 * kDim + (terms.source_weight > 0 ? N : 0)) + 4 * (N + 1) +
-                            Metrics::kVolumeBytes + (CrossTerms ? kDim : 1) * Metrics::kLineBytes +
-                            (kMomentum ? 8 + Metrics::kAreaBytes : 0);
+  const std::size_t bytes = kRealBytes * ((Stiff ? 3 : 2) * N + 2 * kDim + (terms.source_weight > 0 ? N : 0)) +
+                            4 * (N + 1) + Metrics::kVolumeBytes + (CrossTerms ? kDim : 1) * Metrics::kLineBytes +
+                            (kMomentum ? kRealBytes + Metrics::kAreaBytes : 0);
   return reduce_balance(
       {kMomentum ? "momentum residual" : "scalar residual", bytes}, cells,
       TransportBalance<What, CrossTerms, Stiff, Metrics>{g, field, flux, terms, inverse_diagonal, increment});

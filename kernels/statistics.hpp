@@ -24,7 +24,7 @@ struct Means {
 template <int D>
 void add_velocity_means(const Extents& cells, const TimeLevels& u, const Scalars& pressure, const Means& means) {
   for_each_cell(
-      {"velocity means", 8 * (2 * D + 1 + (D + 1) * (D + 2))}, cells, KOKKOS_LAMBDA(const Cell& c) {
+      {"velocity means", kRealBytes * (2 * D + 1 + (D + 1) * (D + 2))}, cells, KOKKOS_LAMBDA(const Cell& c) {
         int column = D;
         SKEWFLOW_EACH(a, D) {
           means.add(c, a, u.old(c.slot, a), u.next(c.slot, a));
@@ -40,7 +40,7 @@ void add_velocity_means(const Extents& cells, const TimeLevels& u, const Scalars
 template <int D>
 void add_scalar_means(const Extents& cells, const TimeLevels& u, const TimeLevels& q, const Means& means) {
   for_each_cell(
-      {"scalar means", 8 * (4 * D + 6)}, cells, KOKKOS_LAMBDA(const Cell& c) {
+      {"scalar means", kRealBytes * (4 * D + 6)}, cells, KOKKOS_LAMBDA(const Cell& c) {
         means.add(c, 0, q.old(c.slot, 0), q.next(c.slot, 0));
         SKEWFLOW_EACH(a, D) means.add_product(c, a + 1, u, a, q, 0);
         means.add_product(c, D + 1, q, 0, q, 0);

@@ -3,13 +3,17 @@
 import json
 import os
 import subprocess
+import sys
 import tempfile
+import time
 from collections.abc import Sequence
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Optional, Union
 
 ROOT = Path(__file__).resolve().parents[1]
 PROGRAM = Path(os.environ.get("SKEWFLOW", ROOT / "build" / "openmp" / "skewflow")).resolve()
+sys.path.append(str(ROOT / "python"))  # the reader of results
 
 Bench = dict[str, Any]  # a file of `skewflow bench --json`
 Command = Sequence[Union[str, Path]]
@@ -39,6 +43,29 @@ def environment(threads: int = 1) -> dict[str, str]:
     return {**defaults, **as_root, **os.environ, "OMP_NUM_THREADS": str(threads)}
 
 
+@dataclass
+class Timing:
+    seconds: float  # of the steps
+    other_seconds: float  # of the process: set-up and the last output
+    steps: int
+    cells: int
+    time: float  # simulated
+
+    @property
+    def ns_per_cell(self) -> float:
+        return 1e9 * self.seconds / (self.steps * self.cells)
+
+
+def run_case(case: Path, folder: Path, settings: Sequence[str], threads: int = 2, program: Path = PROGRAM) -> Timing:
+    flags = [word for setting in settings for word in ("--set", setting)]
+    started = time.perf_counter()
+    run([str(program), "run", str(case), "--output", str(folder), "--overwrite", *flags], None, environment(threads))
+    whole = time.perf_counter() - started
+    summary = json.loads((folder / "summary.json").read_text())
+    seconds = summary["wall_time"]
+    return Timing(seconds, whole - seconds, summary["steps"], summary["cells"], summary["time"])
+
+
 def read_bench(path: Path) -> Bench:
     try:
         bench: Bench = json.loads(path.read_text(encoding="utf-8"))
@@ -50,11 +77,11 @@ def read_bench(path: Path) -> Bench:
     return bench
 
 
-def run_bench(ranks: int, threads: int, **options: float) -> Bench:
+def run_bench(ranks: int, threads: int, program: Path = PROGRAM, **options: object) -> Bench:
     flags = [f"--{name}={value}" for name, value in options.items()]
     with tempfile.TemporaryDirectory() as folder:
         file = Path(folder) / "bench.json"
-        run([*launcher(ranks, threads), PROGRAM, "bench", *flags, "--json", file], environment=environment(threads))
+        run([*launcher(ranks, threads), program, "bench", *flags, "--json", file], environment=environment(threads))
         return read_bench(file)
 
 

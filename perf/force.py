@@ -5,7 +5,6 @@ The force is weak, so that both runs take the same iterations. They take turns, 
 """
 
 import argparse
-import json
 import tempfile
 from pathlib import Path
 
@@ -15,11 +14,8 @@ FORCE = "[0.01*sin(y - t)*cos(z), 0.01*cos(x)*sin(z)*exp(-t), 0.01*sin(x + y)*co
 
 
 def seconds(settings: list[str], threads: int) -> float:
-    flags = [word for setting in settings for word in ("--set", setting)]
     with tempfile.TemporaryDirectory() as folder:
-        command = [common.PROGRAM, "run", common.ROOT / "cases/taylor_green_3d.yaml", "--output", folder]
-        common.run([*map(str, command), *flags], environment=common.environment(threads))
-        return float(json.loads((Path(folder) / "summary.json").read_text())["wall_time"])
+        return common.run_case(common.ROOT / "cases/taylor_green_3d.yaml", Path(folder), settings, threads).seconds
 
 
 def main() -> None:

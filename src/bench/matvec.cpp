@@ -10,8 +10,8 @@
 namespace skewflow {
 namespace {
 
-using Matrix = KokkosSparse::CrsMatrix<double, int,
-                                       Kokkos::Device<Kokkos::DefaultExecutionSpace, Scalars::memory_space>, void, int>;
+using Matrix =
+    KokkosSparse::CrsMatrix<Real, int, Kokkos::Device<Kokkos::DefaultExecutionSpace, Scalars::memory_space>, void, int>;
 
 constexpr int kColours = 4;  // cells this far apart share no stencil
 
@@ -24,7 +24,7 @@ std::vector<Index3> stencil_offsets(bool skewed) {
 }
 
 // Applying the operator to all cells of one colour gives one entry of each row near them.
-Matrix assemble(const Mesh& mesh, CompactOperator<double>& poisson, const Scalars& in, const Scalars& out) {
+Matrix assemble(const Mesh& mesh, CompactOperator<Real>& poisson, const Scalars& in, const Scalars& out) {
   const Layout& layout = mesh.layout;
   const Box box = layout.patches[0].cells;
   const std::vector<Index3> offsets = stencil_offsets(mesh.skewed);
@@ -66,7 +66,7 @@ MatvecCost measure_matvec(const Case& setup) {
   const Communicator alone = Communicator::self();
   const Grid grid(setup, alone);
   const Mesh mesh(setup, grid, alone);
-  CompactOperator<double> poisson(mesh);
+  CompactOperator<Real> poisson(mesh);
   const Scalars in = mesh.scalars("in");
   const Scalars out = mesh.scalars("out");
   const Matrix matrix = assemble(mesh, poisson, in, out);
@@ -80,7 +80,7 @@ MatvecCost measure_matvec(const Case& setup) {
 
   MatvecCost cost;
   cost.matrix_free_seconds = best_seconds(5, [&] { poisson.apply(in, out); });
-  cost.spmv_seconds = best_seconds(5, [&] { KokkosSparse::spmv("N", 1.0, matrix, x, 0.0, y); });
+  cost.spmv_seconds = best_seconds(5, [&] { KokkosSparse::spmv("N", real(1), matrix, x, real(0), y); });
 
   const auto free_result = to_host(out);
   const auto spmv_result = to_host(y);

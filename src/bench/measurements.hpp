@@ -58,6 +58,8 @@ struct RunCost {
   std::vector<KernelCost> kernels;  // costliest first
   double peak_bytes = 0;            // over all ranks
   double initial_energy = 0;
+  double viscous_loss = 0;  // of energy, over the timed steps
+  double numerical_loss = 0;
   Diagnostics last;
 };
 

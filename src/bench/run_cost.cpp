@@ -61,15 +61,19 @@ double peak_bytes() {
 
 void step(Solver& solver) { solver.advance_to(solver.diagnostics().time + solver.preferred_dt()); }
 
-void time_steps(Solver& solver, int steps, const Communicator& ranks, StepCost& cost) {
+void time_steps(Solver& solver, int steps, const Communicator& ranks, RunCost& run) {
+  StepCost& cost = run.step;
   halo_traffic = {};
   device_waits = 0;
   bytes_moved = ranks.max(0.0);  // also lets the ranks start together
   const double start = seconds_now();
   for (int n = 0; n < steps; ++n) {
     step(solver);
-    cost.outer_iterations += solver.diagnostics().outer_iterations / static_cast<double>(steps);
-    cost.pressure_iterations += solver.diagnostics().pressure_iterations / static_cast<double>(steps);
+    const Diagnostics& now = solver.diagnostics();
+    run.viscous_loss += now.dt * now.budget.viscous_dissipation;
+    run.numerical_loss += now.dt * now.budget.numerical_dissipation;
+    cost.outer_iterations += now.outer_iterations / static_cast<double>(steps);
+    cost.pressure_iterations += now.pressure_iterations / static_cast<double>(steps);
   }
   cost.seconds = ranks.max(seconds_now() - start) / steps;
   cost.bytes = ranks.sum(bytes_moved) / steps;
@@ -130,7 +134,7 @@ RunCost measure_run(const Case& setup, int steps, const Communicator& ranks) {
   cost.initial_energy = solver.diagnostics().kinetic_energy;
   for (int n = 0; n < kWarmUpSteps; ++n) step(solver);
   tools::set_callbacks(users_tool);
-  time_steps(solver, steps, ranks, cost.step);
+  time_steps(solver, steps, ranks, cost);
   cost.last = solver.diagnostics();
   cost.peak_bytes = ranks.sum(peak_bytes());
   cost.counts = profile_steps(solver);

@@ -90,8 +90,8 @@ struct Time {
   bool steady = false;
   double tolerance = 1e-8;
   double end = 0;
-  std::optional<double> dt;  // fixed; in a steady run the pseudo time step
-  double cfl = 1;            // the target when there is no dt
+  std::optional<double> dt;   // fixed; in a steady run the pseudo time step
+  std::optional<double> cfl;  // the target when there is no dt; automatic without a value
   std::optional<double> max_dt;
   std::optional<std::int64_t> max_steps;  // a steady run fails after them (default 5000); an unsteady one finishes
   std::optional<double> wall_limit;       // seconds

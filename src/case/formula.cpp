@@ -234,6 +234,7 @@ double Formula::operator()(const Vec3& point, double time) const {
   return compiled_->value;
 }
 
+bool Formula::depends_on(int axis) const { return compiled_->uses[axis]; }
 bool Formula::depends_on_space() const { return compiled_->uses[0] || compiled_->uses[1] || compiled_->uses[2]; }
 bool Formula::depends_on_time() const { return compiled_->uses[kTime]; }
 bool Formula::is_zero() const { return is_constant() && (*this)({}) == 0; }

@@ -33,6 +33,7 @@ class Formula {
   // Throws InputError, naming the place and the point, if the value is not finite.
   double operator()(const Vec3& point, double time = 0) const;
 
+  bool depends_on(int axis) const;
   bool depends_on_space() const;
   bool depends_on_time() const;
   bool is_zero() const;

@@ -32,7 +32,7 @@ void read_unsteady(const Entry& entry, Time& time) {
   entry["tolerance"].refuse_if_given(
       "only a steady run has it. Remove it; scheme.outer_tolerance bounds a time step's iteration");
   entry["dt"].exclude(entry["cfl"], "Keep dt for a fixed time step, or cfl for one that adapts");
-  if (!entry["dt"].given()) time.cfl = entry["cfl"].or_default("1").positive();
+  if (!entry["dt"].given() && !entry["cfl"].or_default("auto").is("auto")) time.cfl = entry["cfl"].positive();
   time.max_dt = entry["max_dt"].positive_if_given();
 }
 

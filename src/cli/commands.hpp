@@ -19,6 +19,7 @@ void init_command(const std::string& name);
 void check_command(const Case& setup, const Communicator& ranks, const std::filesystem::path& grid_output);
 
 struct BenchOptions {
+  std::string workload = "vortex";
   int cells = 128;
   double warp = 0;
   int steps = 20;
@@ -26,7 +27,7 @@ struct BenchOptions {
   std::filesystem::path json;
 };
 
-// Times the Taylor-Green vortex and prints a table. Throws DivergenceError if its energy is wrong.
+// Times a workload and prints a table. Throws DivergenceError if its result is wrong.
 void bench_command(const BenchOptions& options, const Communicator& ranks);
 
 }  // namespace skewflow

@@ -59,8 +59,10 @@ void add_commands(CLI::App& program, Options& options) {
   add_case(check, options);
   add_path(check, "--write-grid", options.grid_output, "Write the grid for ParaView, to a name ending in .xdmf");
 
-  CLI::App& bench = *program.add_subcommand("bench", "Time the solver on the Taylor-Green vortex");
-  bench.add_option("--cells", options.bench.cells, "Cells in each direction")->capture_default_str();
+  CLI::App& bench = *program.add_subcommand("bench", "Time the solver on the Taylor-Green vortex or the periodic hill");
+  bench.add_option("--workload", options.bench.workload, "vortex or hill")->capture_default_str();
+  bench.add_option("--cells", options.bench.cells, "Cells in each direction; of the hill, along it")
+      ->capture_default_str();
   bench.add_option("--warp", options.bench.warp, "Amplitude of the grid's warp")->capture_default_str();
   bench.add_option("--steps", options.bench.steps, "Steps to time")->capture_default_str();
   const auto set_dt = [&options](double dt) { options.bench.dt = dt; };

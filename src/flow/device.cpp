@@ -8,6 +8,7 @@
 #include <thread>
 
 #include "flow/solver.hpp"
+#include "kernels/real.hpp"
 
 namespace skewflow {
 namespace {
@@ -76,6 +77,8 @@ std::optional<Gpu> own_gpu() {
   return std::nullopt;
 #endif
 }
+
+std::string precision_name() { return kIsSingle ? "single" : "double"; }
 
 int thread_count() { return Kokkos::DefaultHostExecutionSpace().concurrency(); }
 

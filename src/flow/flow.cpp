@@ -10,7 +10,7 @@ namespace skewflow {
 namespace {
 
 // A single-precision phi resolves the weak couplings of a cell only up to about this ratio of strong to weak.
-constexpr double kSinglePrecisionAnisotropy = 1e3;
+constexpr double kSinglePrecisionAnisotropy = 1e5;
 
 TimeLevels time_levels(const Flow& flow, const std::string& label, int components) {
   const int slots = flow.mesh.layout.slots;
@@ -30,6 +30,10 @@ std::vector<const Hydrostatics*> hydrostatics_of(const State& state) {
 
 bool may_use_single_precision(const Case& setup) {
   return !setup.time.steady && setup.scheme.outer_tolerance.value_or(1) >= 1e-6;
+}
+
+bool is_plain_viscous_flow(const Case& setup) {
+  return std::isfinite(setup.physics.reynolds) && setup.scheme.interpolation == Interpolation::kPressureDifference;
 }
 
 Flow::Flow(const Case& settings, const Grid& grid, const Communicator& ranks)

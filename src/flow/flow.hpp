@@ -40,5 +40,7 @@ struct Flow {
 };
 
 bool may_use_single_precision(const Case& setup);
+// With the default interpolation. Without viscosity, or with another, a case is likely to study errors that this hides.
+bool is_plain_viscous_flow(const Case& setup);
 
 }  // namespace skewflow

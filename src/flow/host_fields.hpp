@@ -19,10 +19,11 @@ double integral(const Mesh& mesh, const Scalars& field,
 
 // value_at(slot) over each patch: its cells, or with `face_axis` that direction's faces.
 template <class ValueAt>
-HostField to_patches(const Layout& layout, const ValueAt& value_at, std::optional<int> face_axis = {}) {
+HostField to_patches(const Layout& layout, const ValueAt& value_at, std::optional<int> face_axis = {},
+                     const Slab& slab = {}) {
   HostField result(layout.patches.size());
   for (int p = 0; p < layout.patch_count(); ++p) {
-    Box& box = result[p].box = layout.patches[p].cells;
+    Box& box = result[p].box = slab.of(layout.patches[p].cells);
     if (face_axis) ++box.hi[*face_axis];
     result[p].values.reserve(box.count());
     for_each_index(box, [&](const Index3& index) { result[p].values.push_back(value_at(layout.slot(p, index))); });

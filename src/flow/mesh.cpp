@@ -4,17 +4,55 @@
 
 #include "halo/halo.hpp"
 #include "kernels/diagnostics.hpp"
+#include "layout/extrusion.hpp"
 
 namespace skewflow {
 namespace {
 
+std::vector<double> inverses(std::vector<double> values) {
+  for (double& value : values) value = 1 / value;
+  return values;
+}
+
 template <int D>
 Rectilinear<D> rectilinear_metrics(const RectilinearLines& lines) {
-  std::vector<double> inverse_widths;
-  inverse_widths.reserve(lines.width.size());
-  for (const double width : lines.width) inverse_widths.push_back(1 / width);
-  return {to_device<Real>("widths", lines.width), to_device<Real>("inverse widths", inverse_widths),
+  return {to_device<Real>("widths", lines.width), to_device<Real>("inverse widths", inverses(lines.width)),
           to_device<Real>("inverse gaps", lines.inverse_gap)};
+}
+
+Extruded extruded_metrics(const ExtrudedPlane& extrusion) {
+  const Vectors plane = new_components<Real>("plane metrics", extrusion.columns, kPlaneMetrics);
+  upload(extrusion.plane, flattened(plane));
+  return {{to_device<int>("column shifts", extrusion.shift)},
+          plane,
+          to_device<Real>("depths", extrusion.depth),
+          to_device<Real>("inverse depths", inverses(extrusion.depth)),
+          to_device<Real>("inverse gaps", extrusion.inverse_gap)};
+}
+
+// Metrics are made in double precision, on the host. A CPU's kernels of that precision read them where they are.
+using HostColumns = Kokkos::View<double**, Kokkos::LayoutLeft, Kokkos::HostSpace>;
+
+HostColumns host_columns(const std::string& label, int slots, int components) {
+  HostColumns values(Kokkos::view_alloc(Kokkos::WithoutInitializing, label), slots, components);
+  prefer_huge_pages(values.data(), values.size() * sizeof(double));
+  Kokkos::deep_copy(values, 0.0);
+  return values;
+}
+
+template <class Host>
+Vectors handed_over(Host& values) {
+  if constexpr (!kOnDevice && std::is_same_v<Real, double>) {
+    return values;
+  } else {
+    Vectors result = new_components<Real>(values.label(), values.extent(0), values.extent(1));
+    const auto mirror = Kokkos::create_mirror_view(result);
+    Kokkos::fence();
+    std::copy_n(values.data(), values.size(), mirror.data());
+    Kokkos::deep_copy(result, mirror);
+    values = {};
+    return result;
+  }
 }
 
 void measure_cells(Mesh& mesh, const Centres& centres, const MetricArrays& arrays) {
@@ -39,15 +77,11 @@ void measure_cells(Mesh& mesh, const Centres& centres, const MetricArrays& array
 template <int D>
 void build_metrics(Mesh& mesh, const Case& setup) {
   const int slots = mesh.layout.slots;
-  const Curvilinear<D> device{new_components<Real>("areas", slots, D * D), mesh.scalars("inverse volumes"),
-                              mesh.vectors("weights"), mesh.vectors("conductances"),
-                              new_components<Real>("cross terms", slots, D * (D - 1))};
-  const auto areas = Kokkos::create_mirror_view(device.areas);
-  const auto inverse_volumes = Kokkos::create_mirror_view(device.inverse_volumes);
-  const auto weights = Kokkos::create_mirror_view(device.weights);
-  const auto conductances = Kokkos::create_mirror_view(device.conductances);
-  const auto crosses = Kokkos::create_mirror_view(device.crosses);
-  Kokkos::fence();
+  HostColumns areas = host_columns("areas", slots, D * D);
+  HostColumns inverse_volumes = host_columns("inverse volumes", slots, 1);
+  HostColumns weights = host_columns("weights", slots, D);
+  HostColumns conductances = host_columns("conductances", slots, D);
+  HostColumns crosses = host_columns("cross terms", slots, D * (D - 1));
   const MetricArrays host{areas.data(), inverse_volumes.data(), weights.data(), conductances.data(), crosses.data()};
 
   const Centres centres(mesh.grid, mesh.layout);
@@ -55,26 +89,24 @@ void build_metrics(Mesh& mesh, const Case& setup) {
   mesh.boundary = BoundaryGeometry(setup, mesh.grid, mesh.layout, centres, host);
   measure_cells(mesh, centres, host);
 
-  const RectilinearLines lines = rectilinear_lines(mesh.layout, centres, host);
-  if (!lines.width.empty()) {
+  mesh.thin_layers = ThinLayers(mesh.layout, host);
+
+  if (const RectilinearLines lines = rectilinear_lines(mesh.layout, centres, host); !lines.width.empty()) {
     mesh.metrics = rectilinear_metrics<D>(lines);
     mesh.skewed = false;
-    return;
+  } else if (const std::optional<ExtrudedPlane> extrusion = find_extrusion(mesh.layout, host)) {
+    mesh.metrics = extruded_metrics(*extrusion);
+  } else {
+    mesh.metrics = Curvilinear<D>{handed_over(areas), Kokkos::subview(handed_over(inverse_volumes), Kokkos::ALL, 0),
+                                  handed_over(weights), handed_over(conductances), handed_over(crosses)};
   }
-  Kokkos::deep_copy(device.areas, areas);
-  Kokkos::deep_copy(device.inverse_volumes, inverse_volumes);
-  Kokkos::deep_copy(device.weights, weights);
-  Kokkos::deep_copy(device.conductances, conductances);
-  Kokkos::deep_copy(device.crosses, crosses);
-  mesh.metrics = device;
 }
 
 std::vector<double> line_coefficients_on_host(const Mesh& mesh, kernels::LineCoefficient which) {
   const Vectors values = mesh.vectors("line coefficients");
   mesh.with_metrics([&](const auto& g) { kernels::line_coefficients(g, mesh.layout.cells, which, values); });
-  std::vector<double> result(values.size());
-  Kokkos::deep_copy(host_view(result.data(), result.size()), flattened(values));
-  return result;
+  const auto on_host = to_host(flattened(values));
+  return {on_host.data(), on_host.data() + on_host.size()};
 }
 
 }  // namespace

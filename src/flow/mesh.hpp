@@ -9,6 +9,7 @@
 #include "kernels/metrics.hpp"
 #include "layout/boundary_geometry.hpp"
 #include "layout/hierarchy.hpp"
+#include "layout/thin_layers.hpp"
 
 namespace skewflow {
 
@@ -20,13 +21,14 @@ struct Mesh {
   bool direct_mpi;
   int dimensions;
   Layout layout;
-  std::variant<Curvilinear<2>, Curvilinear<3>, Rectilinear<2>, Rectilinear<3>> metrics;
+  std::variant<Curvilinear<2>, Curvilinear<3>, Rectilinear<2>, Rectilinear<3>, Extruded> metrics;
   bool skewed = false;
   double volume = 0;
   Vec3 centroid{};
   double anisotropy = 1;             // the largest ratio of a cell's conductances
   double inverse_width_squared = 0;  // of the thinnest cell
   BoundaryGeometry boundary;
+  ThinLayers thin_layers;
   std::optional<Hierarchy> hierarchy;
 
   // Calls kernel(metrics) with the metrics' own type.

@@ -17,9 +17,11 @@ void measure(Flow& flow, const kernels::FlowTotals& totals) {
   now.kinetic_energy = totals[kernels::kEnergy] / mesh.volume;
   now.enstrophy = totals[kernels::kEnstrophy] / mesh.volume;
   for (int a = 0; a < 3; ++a) now.momentum[a] = totals[kernels::kMomentum + a] / mesh.volume;
+  flow.state.mean_velocity = now.momentum;
   now.divergence_faces = totals[kernels::kFaceDivergence];
   now.divergence_cells = totals[kernels::kCellDivergence];
   now.cfl_rate = totals[kernels::kRate];
+  now.mean_cfl_rate = totals[kernels::kRateSum] / mesh.cell_count();
   now.cfl = now.cfl_rate * now.dt;
   for (TransportedField& field : flow.state.fields) {
     if (field.is_velocity()) {

@@ -37,6 +37,7 @@ struct Diagnostics {
   double residual = 0;       // steady runs: what time.tolerance bounds
   double driving_force = 0;  // the force per volume that holds physics.bulk_velocity
   double cfl_rate = 0;       // the CFL number per unit of dt
+  double mean_cfl_rate = 0;  // over the cells
   bool has_stalled = false;  // steady runs: more steps will not help
 
   // Since the run began:

@@ -28,6 +28,15 @@ void explaining_failed_allocation(const Case& setup, const Grid& grid, const Com
   }
 }
 
+void refuse_more_digits_than_real(const Case& setup) {
+  constexpr double kLeastSingleTolerance = 1e-5;
+  const double tolerance = setup.scheme.outer_tolerance.value_or(1);
+  if (!kIsSingle || !(setup.time.steady || (tolerance > 0 && tolerance < kLeastSingleTolerance))) return;
+  throw InputError(fmt::format("{}: {} needs double precision, and this program was built in single",
+                               setup.file.string(),
+                               setup.time.steady ? "time.steady" : "a scheme.outer_tolerance below 1e-5"));
+}
+
 }  // namespace
 
 void SolverParts::build_integrator() {
@@ -36,6 +45,7 @@ void SolverParts::build_integrator() {
 }
 
 Solver::Solver(const Case& setup, const Grid& grid, const Communicator& ranks) {
+  refuse_more_digits_than_real(setup);
   check_boundary_flow(setup, grid, ranks);
   explaining_failed_allocation(setup, grid, ranks, [&] { parts_ = std::make_unique<SolverParts>(setup, grid, ranks); });
 }

@@ -27,6 +27,7 @@ class DeviceScope {
 };
 
 std::string backend_name();
+std::string precision_name();  // of the fields: "double" or "single"
 int thread_count();
 
 struct Gpu {
@@ -65,7 +66,7 @@ class Solver {
 
   // u, v, w, p, T, x, y, z (cell centres), volume, vorticity_x, vorticity_y, vorticity_z, q_criterion,
   // eddy_viscosity, and the names in statistics_fields().
-  HostField field(const std::string& name) const;
+  HostField field(const std::string& name, const Slab& slab = {}) const;
   // u, v, w, p or T in a few cells; only these values leave the device. A ghost holds the neighbour across a join, or
   // at a boundary 2 (face value) - (cell value).
   std::vector<double> values_at(const std::string& name, const std::vector<PatchCell>& cells) const;

@@ -37,6 +37,7 @@ struct State {
   Scalars pressure;           // P = p^{n+1/2}; in a steady run, p
   Vectors hydrostatic_jumps;  // of all terms together; empty if none has any
   Scalars eddy_viscosity;     // empty without a model
+  Vec3 mean_velocity{};       // when it was last measured
 
   TransportedField& velocity() { return fields[0]; }
   const TransportedField& velocity() const { return fields[0]; }

@@ -26,22 +26,25 @@ std::vector<Vec3> evaluate(const FormulaBlock& block, int dimensions, const Box&
       along[axis].push_back(stretched(node, block.cells[axis], block.stretch[axis]));
     }
   }
-  const Box local{{}, box.sizes()};
+  const std::int64_t plane = std::int64_t{box.size(0)} * box.size(1);
   std::vector<Vec3> nodes(box.count());
-  const auto fill = [&](const VectorFormula& position, std::int64_t begin, std::int64_t end) {
-    for (std::int64_t n = begin; n < end; ++n) {
-      const Index3 index = index_at(local, n);
-      const Vec3 xi{along[0][index[0]], along[1][index[1]], along[2][index[2]]};
-      for (int c = 0; c < dimensions; ++c) nodes[n][c] = position[c](xi);
+  const auto fill = [&](const VectorFormula& position, std::int64_t first_column, std::int64_t end_column) {
+    for (int k = 0; k < box.size(2); ++k) {
+      for (int c = 0; c < dimensions; ++c) {
+        const bool repeats = k > 0 && !position[c].depends_on(2);
+        for (std::int64_t n = first_column; n < end_column; ++n) {
+          nodes[k * plane + n][c] =
+              repeats ? nodes[n][c] : position[c]({along[0][n % box.size(0)], along[1][n / box.size(0)], along[2][k]});
+        }
+      }
     }
   };
-  const std::int64_t pieces = box.count() / kNodesPerPiece;
+  const std::int64_t pieces = std::min(box.count() / kNodesPerPiece, std::max<std::int64_t>(plane / 1024, 2));
   if (pieces < 2) {
-    fill(block.position, 0, box.count());
+    fill(block.position, 0, plane);
   } else {
     in_parallel(pieces, [&](std::int64_t piece) {
-      const std::int64_t end = piece + 1 == pieces ? box.count() : (piece + 1) * kNodesPerPiece;
-      fill(VectorFormula(block.position), piece * kNodesPerPiece, end);
+      fill(VectorFormula(block.position), piece * plane / pieces, (piece + 1) * plane / pieces);
     });
   }
   return nodes;

@@ -13,6 +13,7 @@ std::vector<std::size_t> find_copies(const Layout& layout, const HaloPlan& plan,
   std::vector<std::size_t> places;
   bool complete = true;
   for_each_index(rim, [&](const Index3& cell) {
+    if (!complete) return;
     const int slot = layout.slot(patch, cell);
     const std::size_t place =
         std::lower_bound(plan.local_to.begin(), plan.local_to.end(), slot + offset) - plan.local_to.begin();

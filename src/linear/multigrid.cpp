@@ -24,6 +24,14 @@ double sweep_weight(int sweep, int sweeps) {
   return 6 / (7 + 5 * std::cos(M_PI * (sweep + 0.5) / sweeps));
 }
 
+template <class Visit>
+void with_shape(int dimensions, int width, const Visit& visit) {
+  with_dimensions(dimensions, [&](auto d) {
+    if (width == 0) return visit(d, std::integral_constant<int, 0>());
+    width == 1 ? visit(d, std::integral_constant<int, 1>()) : visit(d, std::integral_constant<int, 2>());
+  });
+}
+
 // Whether the operator of a single patch is the same in every layer along `axis`, up to round-off.
 bool repeats_along(int axis, const Layout& layout, const Conductances& conductances) {
   if (layout.patch_count() != 1 || axis >= layout.dimensions()) return false;
@@ -32,7 +40,8 @@ bool repeats_along(int axis, const Layout& layout, const Conductances& conductan
     layout.for_each_face(m, [&](int, const Index3& face, int slot) {
       const int first = slot - (face[axis] - layout.patches[0].cells.lo[axis]) * layout.cells[0].stride[axis];
       const auto same = [&](const std::vector<double>& v) {
-        return std::abs(v[layout.at(slot, m)] - v[layout.at(first, m)]) <= 1e-12 * v[layout.at(first, m)];
+        return std::abs(v[layout.at(slot, m)] - v[layout.at(first, m)]) <=
+               (kIsSingle ? 1e-6 : 1e-11) * v[layout.at(first, m)];
       };
       repeats = repeats && same(conductances.face) && (conductances.dirichlet.empty() || same(conductances.dirichlet));
     });
@@ -66,7 +75,7 @@ template <class Value>
 kernels::DiffusionStencil<Value>& diffusion_of(kernels::DiffusionStencil<Value>& stencil) {
   return stencil;
 }
-kernels::DiffusionStencil<double>& diffusion_of(kernels::UnsymmetricStencil& stencil) { return stencil.diffusion; }
+kernels::DiffusionStencil<Real>& diffusion_of(kernels::UnsymmetricStencil& stencil) { return stencil.diffusion; }
 
 }  // namespace
 
@@ -105,7 +114,8 @@ struct Multigrid<Stencil>::Level {
   std::vector<Array<Value>> boundary_choices{diffusion_of(stencil).boundary_coefficients};
   // The way to the next level.
   Extents restricted_cells;
-  Extents pairs;  // of cells along i; empty unless all pair up
+  int width = 0;     // see kernels::Transfer
+  Extents families;  // the items of the prolongation
   kernels::Transfer transfer;
   Array<GhostProlongation> foreign_ghosts;
   std::optional<Gatherer<Value>> gatherer;
@@ -120,13 +130,13 @@ Multigrid<Stencil>::Multigrid(const Hierarchy& hierarchy, const Conductances& co
     const Coarsening& coarsening = hierarchy.coarsenings[n];
     Level& level = *levels_.emplace_back(std::make_unique<Level>(hierarchy.levels[n], current, direct_mpi, n == 0));
     level.restricted_cells = coarsening.restricted.cells;
-    std::vector<Extent> pairs = level.cells.boxes();
-    bool paired = true;
-    for (std::size_t p = 0; p < pairs.size(); ++p) {
-      pairs[p].size[0] = level.restricted_cells[p].size[0];
-      paired = paired && 2 * pairs[p].size[0] == level.cells[p].size[0];
+    std::vector<Extent> families = level.cells.boxes();
+    level.width = families.empty() ? 0 : families[0].size[0] / level.restricted_cells[0].size[0];
+    for (std::size_t p = 0; p < families.size(); ++p) {
+      families[p].size[0] = level.restricted_cells[p].size[0];
+      if (level.width * families[p].size[0] != level.cells[p].size[0]) level.width = 0;
     }
-    if (paired) level.pairs = Extents(std::move(pairs), level.cells.ghost_slots());
+    level.families = level.width == 2 ? Extents(std::move(families), level.cells.ghost_slots()) : level.cells;
     level.foreign_ghosts = to_device<GhostProlongation>("foreign ghosts", coarsening.foreign_ghosts);
     level.transfer = {
         to_device<int>("parent", coarsening.transfer.parent), to_device<int>("toward", coarsening.transfer.toward),
@@ -185,10 +195,9 @@ void Multigrid<Stencil>::cycle(int level, const Array<Value>& b, const Array<Val
 
   if (fine.gatherer) fine.gatherer->hand_back(coarse.solution);
   const Array<Value>& correction = fine.gatherer ? fine.gatherer->part : coarse.solution;
-  with_dimensions(dimensions_, [&](auto d) {
+  with_shape(dimensions_, fine.width, [&](auto d, auto width) {
     const Value kept = kIsUnsymmetric<Stencil> ? 1 : 0;
-    if (fine.pairs.empty()) return kernels::prolong<d.value, false>(fine.transfer, fine.cells, correction, kept, guess);
-    kernels::prolong<d.value, true>(fine.transfer, fine.pairs, correction, kept, guess);
+    kernels::prolong<d.value, width.value>(fine.transfer, fine.families, correction, kept, guess);
   });
   // Under a Krylov method each rank smooths alone, with the ghosts that the prolongation gives. That takes one exchange
   // a level in place of four. The unsymmetric cycle is the whole solve, and so stays exact.
@@ -202,10 +211,8 @@ template <class Stencil>
 void Multigrid<Stencil>::restrict_to(int level, const Array<Value>& fine, const Array<Value>& coarse, int side) {
   Level& from = *levels_[level];
   const Array<Value>& target = from.gatherer ? from.gatherer->part : coarse;
-  with_dimensions(dimensions_, [&](auto d) {
-    const bool paired = !from.pairs.empty() && side != 0 && side != 1;
-    (paired ? kernels::restrict_sum<d.value, true, Value>
-            : kernels::restrict_sum<d.value, false, Value>)(from.transfer, from.restricted_cells, fine, target, side);
+  with_shape(dimensions_, from.width == 2 && (side == 0 || side == 1) ? 0 : from.width, [&](auto d, auto width) {
+    kernels::restrict_sum<d.value, width.value>(from.transfer, from.restricted_cells, fine, target, side);
   });
   if (from.gatherer) from.gatherer->collect(coarse);
 }

@@ -22,6 +22,11 @@ std::vector<CellArray> snapshot_arrays(const RunView& run) {
     if (!listed) arrays.push_back({name, static_cast<int>(sources.size()), fetch});
   };
   add("velocity", {"u", "v", "w"});
+  if (!own_gpu()) {  // which would send the whole array for each slab
+    arrays.back().fetch_slab = [&solver = run.solver](int component, const Slab& slab) {
+      return solver.field({"uvw"[component]}, slab);
+    };
+  }
   add("pressure", {"p"});
   for (const FieldSpec& scalar : run.scalars()) add(scalar.name, scalar.components);
   for (const std::string& name : run.setup.output.extra_fields) {

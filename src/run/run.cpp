@@ -86,8 +86,9 @@ std::string opening_line(const RunView& run, bool restarted) {
     return fmt::format("{} {}{}", count, noun, count == 1 ? "" : "s");
   };
   const std::string resumed = restarted ? fmt::format(", from step {}", run.solver.diagnostics().step) : "";
-  return fmt::format("{}: {} cells on {}, {} of {}{}\n", run.setup.file.filename().string(),
-                     run.grid.topology().cell_count(), backend_name(), counted(run.ranks.size(), "rank"),
+  return fmt::format("{}: {} cells on {}{}, {} of {}{}\n", run.setup.file.filename().string(),
+                     run.grid.topology().cell_count(), backend_name(),
+                     precision_name() == "single" ? " in single precision" : "", counted(run.ranks.size(), "rank"),
                      counted(thread_count(), "thread"), resumed);
 }
 

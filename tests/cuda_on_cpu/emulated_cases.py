@@ -32,8 +32,11 @@ CASES = {
     "heated_cavity": Case("heated_cavity", "constants.n=12 physics.rayleigh=1e4", steps=500),
     "pipe": Case("pipe", "constants.n=8", steps=500),
     "open_and_heated": Case("cylinder", OPEN),
-    "cylinder_les": Case("cylinder_les_gpu", f"constants.n=16 statistics.start=0 {TIGHT}", steps=2),
+    "cylinder_les": Case("cylinder_les_gpu", f"constants.n=18 statistics.start=0 {TIGHT}", steps=2),
     "convection": Case("rayleigh_benard", "constants.n=12 statistics.start=0 physics.les=wale"),
+    "hill": Case(
+        "periodic_hill", f"constants.n=12 grid.stretch=[0,3,0] physics.reynolds=100 {TIGHT}", steps=2, races=True
+    ),
     "restart": Case("channel", WALE, steps=4, restart=True),
     "two_ranks": Case("taylor_green_3d", f"constants.n=16 {FORCE}", ranks=2),
     "two_ranks_open": Case("cylinder", OPEN, ranks=2),

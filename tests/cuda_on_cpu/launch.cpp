@@ -8,6 +8,7 @@
 #include <unistd.h>
 
 #include <algorithm>
+#include <cfenv>
 #include <cstdarg>
 #include <cstdio>
 #include <cstdlib>
@@ -230,6 +231,13 @@ std::string text_at(u64 argument) {
 bool option(const char* name) {
   const char* value = std::getenv((std::string("CUDA_ON_CPU_") + name).c_str());
   return value != nullptr && std::strcmp(value, "1") == 0;
+}
+
+void round(Rounding mode) {
+  std::fesetround(mode == Rounding::rn   ? FE_TONEAREST
+                  : mode == Rounding::rz ? FE_TOWARDZERO
+                  : mode == Rounding::rm ? FE_DOWNWARD
+                                         : FE_UPWARD);
 }
 
 void fault(const char* format, ...) {

@@ -8,6 +8,7 @@ import sys
 from collections import Counter
 from pathlib import Path
 
+import fatbin
 import numpy as np
 import pytest
 import yaml
@@ -23,7 +24,9 @@ def test_each_check_of_the_emulator_can_fail():
 
 def test_every_kernel_gives_the_answers_of_the_cpu(tmp_path):
     programs = ["--cuda", PROGRAM, "--openmp", os.environ["SKEWFLOW_REFERENCE"]]
-    subprocess.run([sys.executable, HERE / "compare_backends.py", *programs, "--cases", CASES, "--output", tmp_path], check=True)
+    subprocess.run(
+        [sys.executable, HERE / "compare_backends.py", *programs, "--cases", CASES, "--output", tmp_path], check=True
+    )
 
 
 def emulate(*arguments, ranks=1):
@@ -80,7 +83,13 @@ def test_launches_do_not_grow_with_the_blocks(tmp_path, one_block, cuts):
 
 def test_bicgstab_waits_once_an_iteration_at_most(tmp_path):
     """A long solve, in a step of one outer iteration. That waits once more at its start, and twice at its end."""
-    stretched = ["grid.cells=[12,12,12]", "grid.x=2*pi*xi+9*sin(2*pi*eta)", "time.dt=0.001", "scheme.max_outer=1"]
+    stretched = [
+        "grid.cells=[12,12,12]",
+        "grid.x=2*pi*xi+9*sin(2*pi*eta)",
+        "constants.warp=0",
+        "time.dt=0.001",
+        "scheme.max_outer=1",
+    ]
     counts = per_step(tmp_path, CASES / "taylor_green_3d.yaml", *stretched)
     assert counts["pressure_iterations"] >= 3
     assert counts["waits"] <= 3 + counts["pressure_iterations"]
@@ -117,12 +126,16 @@ def test_two_ranks_pass_only_halos_and_totals_through_the_host(tmp_path):
 
 
 def test_the_residual_takes_168_registers_at_most_and_spills_none():
-    report = subprocess.run(["cuobjdump", "-res-usage", PROGRAM], check=True, capture_output=True, text=True).stdout
-    usage = re.findall(r"Function \S*TransportBalance\S*:\s+REG:(\d+) STACK:(\d+)", report)
-    assert len(usage) > 8
-    assert max(int(registers) for registers, _ in usage) <= 168
-    of_any_reduction = re.search(r"Function \S*sum_and_squares\S*:\s+REG:\d+ STACK:(\d+)", report)[1]
-    assert {stack for _, stack in usage} == {of_any_reduction}  # spills would go to the stack
+    usage = {
+        name: used
+        for image in fatbin.embedded(Path(PROGRAM).read_bytes())
+        for name, used in fatbin.usage(image).items()
+    }
+    residuals = [used for name, used in usage.items() if "TransportBalance" in name]
+    assert len(residuals) > 8
+    assert max(used.registers for used in residuals) <= 168
+    of_any_reduction = next(used.stack for name, used in usage.items() if "sum_and_squares" in name)
+    assert {used.stack for used in residuals} == {of_any_reduction}  # spills would go to the stack
 
 
 def test_a_run_names_its_gpus_and_warns_of_sharing(tmp_path):

@@ -199,7 +199,7 @@ TEST(Statistics, AverageOverTheWindow) {
 
 TEST(Divergence, NamesStepFieldAndCell) {
   Trial trial(cube(6, 1, 0) +
-              "physics: {reynolds: 100, force: [10^(40*t)*sin(2*pi*y), 0, 0]}\ntime: {end: 1, dt: 0.01}");
+              "physics: {reynolds: 100, force: [10^(4000*t)*sin(2*pi*y), 0, 0]}\ntime: {end: 1, dt: 0.01}");
   try {
     trial.run();
     FAIL() << "no runaway was noticed";

@@ -72,7 +72,8 @@ class VelocityBoundaries final : public FieldBoundaries {
     const double net = totals[kernels::kNetOutflow];
     const double unsigned_flow = totals[kernels::kUnsignedFlow];
     if (unsigned_flow == 0) return;
-    if (std::abs(net) > kLargestImbalance * unsigned_flow + 1e-10 * totals[kernels::kInflowArea] * highest) {
+    if (std::abs(net) >
+        kLargestImbalance * unsigned_flow + (kIsSingle ? 1e-6 : 1e-10) * totals[kernels::kInflowArea] * highest) {
       throw InputError(
           fmt::format("at t = {:g} the inflow boundaries bring a net flow rate of {:g} that has no way out; "
                       "add a boundary of type outflow",

@@ -25,15 +25,7 @@ class CompactOperator {
       : mesh_(mesh),
         multigrid_(*mesh.hierarchy, {mesh.pressure_conductances(), outflow_conductances(mesh)}, mesh.direct_mpi),
         halo_(mesh.layout, kFaceGhosts | kMirrored | (mesh.skewed ? kEdgeGhosts : 0U), mesh.direct_mpi) {
-    if (!mesh.skewed) return;
-    const Vectors crosses = mesh.dimensions == 2 ? std::get<Curvilinear<2>>(mesh.metrics).crosses
-                                                 : std::get<Curvilinear<3>>(mesh.metrics).crosses;
-    if constexpr (std::is_same_v<Value, Real>) {
-      crosses_ = crosses;
-    } else {
-      crosses_ = new_components<Value>("poisson cross terms", crosses.extent(0), crosses.extent(1));
-      kernels::convert(flattened(crosses), flattened(crosses_));
-    }
+    if (mesh.skewed) mesh.with_metrics([this](const auto& g) { this->take_crosses(g); });
   }
 
   void apply(const Array<Value>& phi, const Array<Value>& result, bool cross_terms = true) {
@@ -50,13 +42,40 @@ class CompactOperator {
   }
 
  private:
+  static Components<Value> converted(const Vectors& values) {
+    if constexpr (std::is_same_v<Value, Real>) {
+      return values;
+    } else {
+      Components<Value> result = new_components<Value>("poisson cross terms", values.extent(0), values.extent(1));
+      kernels::convert(flattened(values), flattened(result));
+      return result;
+    }
+  }
+
+  template <int D>
+  void take_crosses(const Rectilinear<D>& /*g*/) {}
+  template <int D>
+  void take_crosses(const Curvilinear<D>& g) {
+    crosses_ = converted(g.crosses);
+  }
+  void take_crosses(const Extruded& g) {
+    crosses_ = converted(g.plane);
+    depths_ = converted(as_components(g.depths));
+  }
+
   template <class Launch>
   void with_coefficients(bool cross_terms, const Launch& launch) const {
+    using kernels::PoissonCoefficients;
     const kernels::DiffusionStencil<Value>& seven_point = multigrid_.finest();
+    if (cross_terms && depths_.size() > 0) {
+      return launch(PoissonCoefficients<Value, 3, kernels::PlaneCrosses<Value>>{
+          {std::get<Extruded>(mesh_.metrics).column, crosses_, flattened(depths_)}, seven_point});
+    }
     with_dimensions(mesh_.dimensions, [&](auto d) {
+      constexpr int kDim = decltype(d)::value;
       if (cross_terms && mesh_.skewed)
-        return launch(kernels::PoissonCoefficients<Value, d.value, true>{seven_point, crosses_});
-      return launch(kernels::PoissonCoefficients<Value, d.value, false>{seven_point, {}});
+        return launch(PoissonCoefficients<Value, kDim, kernels::StoredCrosses<Value, kDim>>{{crosses_}, seven_point});
+      return launch(PoissonCoefficients<Value, kDim, kernels::NoCrosses>{{}, seven_point});
     });
   }
 
@@ -64,6 +83,7 @@ class CompactOperator {
   DiffusionMultigrid<Value> multigrid_;
   Halo halo_;
   Components<Value> crosses_;
+  Components<Value> depths_;  // of an extruded grid
 };
 
 // -D A G phi with a mirrored wall pressure, which is symmetric. Preconditioned on the lattices of cells two apart,

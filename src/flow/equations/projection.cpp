@@ -12,7 +12,7 @@ namespace skewflow {
 namespace {
 
 constexpr int kMostIterations = 200;
-constexpr double kFluxRoundOff = 5e-16;
+constexpr double kFluxRoundOff = kIsSingle ? 1e-7 : 5e-16;
 constexpr double kSevenPointReduction = 0.1;  // of each solve inside the simultaneous relaxation
 
 template <class Value>

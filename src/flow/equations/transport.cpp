@@ -13,9 +13,6 @@
 namespace skewflow {
 namespace {
 
-// Beyond these, sweeps cost more than a V-cycle.
-constexpr double kMostDiffusiveShare = 0.9;
-constexpr double kMostHalfCfl = 2;
 constexpr double kMostSlipDiffusion = 0.5;  // sweeps treat a slip wall as if it held all components
 // The eddy viscosity grows with the strain, and the transposed gradient adds to the stress. Were the operator softer
 // than that, the outer iteration would overshoot.
@@ -65,19 +62,11 @@ void Transport::prepare(double dt, double weight, std::optional<double> steering
   const double tau = weight * dt;
   const double share = weight < 1 ? field_.diffused.weight / weight : 1;
   const double eddy_share = share * field_.spec.eddy_share * (field_.is_velocity() ? kEddyStiffening : 1);
-  const kernels::Diffusivity diffusivity{share * field_.spec.diffusivity, eddy_share, state_.eddy_viscosity};
-  const auto [diffusive_share, half_cfl] =
-      over_ranks(mesh_.ranks, mesh_.with_metrics([&](const auto& g) {
-        using Metrics = std::decay_t<decltype(g)>;
-        const auto weights = diffusivity.eddy.size() > 0 ? kernels::jacobi_weights<true, Metrics>
-                                                         : kernels::jacobi_weights<false, Metrics>;
-        return weights(g, mesh_.layout.cells, state_.flux, 1 / tau, diffusivity, system_.wall_conductance,
-                       system_.weights, system_.inverse_diagonal);
-      })).value;
-
-  uses_multigrid_ = !(weight < 1 && diffusive_share < kMostDiffusiveShare && half_cfl < kMostHalfCfl &&
-                      diffusivity.molecular * slip_rate_ * tau < kMostSlipDiffusion);
-  if (!uses_multigrid_) return sweeps_.prepare(diffusive_share, half_cfl);
+  const kernels::Diffusivity diffusivity{real(share * field_.spec.diffusivity), real(eddy_share),
+                                         state_.eddy_viscosity};
+  const bool may_sweep = weight < 1 && diffusivity.molecular * slip_rate_ * tau < kMostSlipDiffusion;
+  uses_multigrid_ = !sweeps_.prepare(state_.flux, tau, diffusivity, may_sweep);
+  if (!uses_multigrid_) return;
   if (!multigrid_) multigrid_ = std::make_unique<StiffSolver>(mesh_, boundaries_, field_);
   multigrid_->prepare(state_.flux, tau, diffusivity);
 }
@@ -129,7 +118,7 @@ Transport::Increment Transport::form_residual(bool keep_uniform_force) {
       return kernel(g, cells, field_.values, state_.flux, terms, system_.inverse_diagonal, system_.first);
     });
   };
-  uses_multigrid_ ? form(mesh_.layout.cells) : sweeps_.halo().write_and_exchange(system_.first, form);
+  uses_multigrid_ ? form(mesh_.layout.cells) : sweeps_.write_first(form);
   rhs_.work.viscous_dissipation += totals.only<0>();
   return {totals};
 }

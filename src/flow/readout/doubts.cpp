@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "flow/monitor.hpp"
 #include "parallel/gather_values.hpp"
 
 namespace skewflow {
@@ -14,8 +15,6 @@ constexpr double kLargestGrowth = 3;  // in width, from a cell to the next
 
 // The scheme's own loss of energy is in doubt if it exceeds a share of the viscous loss and a share of the energy.
 // The pressure on closed walls is far more sensitive to it than the energy is.
-constexpr double kShareOfViscousLoss = 0.03;
-constexpr double kShareOfModelledLoss = 0.3;
 constexpr double kShareOfEnergy = 0.03;
 constexpr double kShareOfEnergyAtWalls = 0.002;
 
@@ -44,6 +43,24 @@ std::optional<Warning> abrupt_growth(const Mesh& mesh) {
                              mesh.grid.describe(worst.block, worst.cell), worst.growth)};
 }
 
+// Seven digits must hold the differences across the thinnest cell, and those of a scalar beside its mean.
+void add_doubts_of_single_precision(const Flow& flow, std::vector<Warning>& warnings) {
+  constexpr double kLargestAspectRatio = 300;
+  constexpr double kLargestOffset = 300;  // in units of the range
+  if (const double aspect_ratio = std::sqrt(flow.mesh.anisotropy); aspect_ratio > kLargestAspectRatio) {
+    warnings.push_back({"thin cells", fmt::format("cells with an aspect ratio of {:.0f} are too thin for single "
+                                                  "precision; use a build in double precision",
+                                                  aspect_ratio)});
+  }
+  for (const TransportedField& field : flow.state.fields) {
+    if (field.is_velocity() || field.scale == 0 || std::abs(field.mean) <= kLargestOffset * field.scale) continue;
+    warnings.push_back({"offset of " + field.spec.name,
+                        fmt::format("the {} varies too little about its mean of {:g} for single precision; count it "
+                                    "from that mean",
+                                    field.spec.name, field.mean)});
+  }
+}
+
 }  // namespace
 
 Doubts::Doubts(const Flow& flow)
@@ -70,8 +87,9 @@ void Doubts::save_or_load(Archive& archive) {
 // The losses are judged at the end, since those of the first steps say little about the run.
 void Doubts::add_warnings(std::vector<Warning>& warnings, bool at_end) const {
   if (about_grid_) warnings.push_back(*about_grid_);
+  if (kIsSingle) add_doubts_of_single_precision(flow_, warnings);
   const bool moves = largest_energy_ > std::pow(1e-6 * flow_.state.velocity().scale, 2);
-  const double viscous_share = flow_.setup.physics.les ? kShareOfModelledLoss : kShareOfViscousLoss;
+  const double viscous_share = doubtful_numerical_share(flow_.setup);
   const double energy_share = has_closed_walls_ && viscous_loss_ > 0 ? kShareOfEnergyAtWalls : kShareOfEnergy;
   if (!at_end || !moves ||
       std::abs(numerical_loss_) <= std::max(viscous_share * viscous_loss_, energy_share * largest_energy_))

@@ -107,14 +107,17 @@ Scalars SolverParts::present_pressure(bool remove_checkerboard) {
   return readout;
 }
 
-HostField Solver::field(const std::string& name) const {
+HostField Solver::field(const std::string& name, const Slab& slab) const {
   const Mesh& mesh = parts_->flow.mesh;
   if (const int a = position_in({"x", "y", "z"}, name); a >= 0) {
     const Centres centres(mesh.grid, mesh.layout);
-    return to_patches(mesh.layout, [&](int slot) { return centres[slot][a]; });
+    return to_patches(
+        mesh.layout, [&](int slot) { return centres[slot][a]; }, {}, slab);
   }
   const Scalars field = device_field(*parts_, name);
-  return field.size() > 0 ? to_patches(mesh.layout, to_host(field)) : to_patches(mesh.layout, [](int) { return 0.0; });
+  if (field.size() > 0) return to_patches(mesh.layout, to_host(field), {}, slab);
+  return to_patches(
+      mesh.layout, [](int) { return 0.0; }, {}, slab);
 }
 
 std::vector<double> Solver::values_at(const std::string& name, const std::vector<PatchCell>& cells) const {

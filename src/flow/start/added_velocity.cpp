@@ -62,7 +62,7 @@ void add_noise(Flow& flow) {
     std::swap(noise, blurred);
   }
   add_uniform(mesh, -1.0 * mean_velocity(flow, noise), noise);
-  make_solenoidal(flow, {flow.state.flux.next, noise, flow.state.pressure, 0}, 1e-13, at_rest);
+  make_solenoidal(flow, {flow.state.flux.next, noise, flow.state.pressure, 0}, start_reduction(flow.setup), at_rest);
   const double rms = std::sqrt(2 * flow_totals(flow, noise)[kernels::kEnergy] / (mesh.volume * mesh.dimensions));
   if (rms > 0) kernels::axpby(settings.amplitude / rms, flattened(noise), 1.0, flattened(u.values.next));
 }

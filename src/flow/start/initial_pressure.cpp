@@ -26,7 +26,7 @@ void remove_invisible_checkerboards(Flow& flow, const Vectors& gradient) {
     double largest = 0;
     for (int a = 0; a < mesh.dimensions; ++a)
       largest = std::max(largest, kernels::largest_magnitude(cells, component(gradient, a)));
-    if (mesh.ranks.max(largest) * flow.scales.cell > 1e-9) continue;
+    if (mesh.ranks.max(largest) * flow.scales.cell > (kIsSingle ? 1e-5 : 1e-9)) continue;
     const double overlap = mesh.ranks.sum(kernels::dots(cells, pattern, flow.state.pressure, pattern)[kernels::kXY]);
     kernels::axpby(-overlap / mesh.cell_count(), pattern, 1.0, flow.state.pressure);
   }
@@ -66,7 +66,7 @@ void solve_initial_pressure(Flow& flow, double dt) {
 
   u.boundaries->set_time(dt);
   const Corrected fields{state.flux.old, u.values.old, state.pressure, 1 / dt};
-  const double reduction = start_reduction(flow.setup.scheme);
+  const double reduction = start_reduction(flow.setup);
   if (flow.boundaries.extrapolates_pressure) {
     u.boundaries->fill_ghosts(fields.velocity);
     flow.interpolate_directly(fields.velocity, fields.flux);

@@ -36,7 +36,10 @@ void evaluate_initial_fields(Flow& flow, const std::map<std::string, HostField>&
 
 }  // namespace
 
-double start_reduction(const Scheme& scheme) { return std::clamp(scheme.outer_tolerance.value_or(1), 1e-14, 1e-6); }
+double start_reduction(const Case& setup) {
+  if (!setup.scheme.outer_tolerance && is_plain_viscous_flow(setup)) return 1e-3;
+  return std::clamp(setup.scheme.outer_tolerance.value_or(1), 1e-14, 1e-6);
+}
 
 void project_in_rounds(Flow& flow, const Corrected& fields, Tolerance tolerance,
                        const std::function<void()>& form_flux) {
@@ -67,7 +70,7 @@ void set_initial_fields(Flow& flow, const std::map<std::string, HostField>& give
   if (setup.initial.noise.amplitude > 0) add_noise(flow);
 
   const Corrected present{flow.state.flux.next, flow.state.velocity().values.next, flow.state.pressure, 0};
-  make_solenoidal(flow, present, setup.time.steady ? 1e-2 : start_reduction(setup.scheme));
+  make_solenoidal(flow, present, setup.time.steady ? 1e-2 : start_reduction(setup));
   if (setup.scheme.interpolation != Interpolation::kConservative) flow.projection->project_faces(present, {1e-2});
   flow.balance_outflow();
   flow.fill_ghosts();

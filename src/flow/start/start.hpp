@@ -27,6 +27,6 @@ void project_in_rounds(Flow& flow, const Corrected& fields, Tolerance tolerance,
 // The same for D A u. The flux ends as A u. The velocity has the boundary values `given`, or else the case's.
 void make_solenoidal(Flow& flow, const Corrected& fields, double reduction, const Vectors& given = {});
 
-double start_reduction(const Scheme& scheme);  // what the start asks of its projections
+double start_reduction(const Case& setup);  // what the start asks of its projections
 
 }  // namespace skewflow

@@ -8,7 +8,7 @@
 namespace skewflow {
 namespace {
 
-constexpr double kLargestCirculation = 1e-7;  // of a gradient, relative to force times length
+constexpr double kLargestCirculation = kIsSingle ? 1e-5 : 1e-7;  // of a gradient, relative to force times length
 
 // The part of a uniform force that lies along periodic directions has no single-valued potential. It goes straight to
 // the residual kernel, where it keeps a uniform stream uniform on any grid. All else acts through jumps.

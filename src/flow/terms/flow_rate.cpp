@@ -11,7 +11,7 @@ class FlowRate final : public Term {
   bool adds_to_source() const override { return false; }
   Vec3 direction() const override { return (1 / norm(bulk_)) * bulk_; }
 
-  void begin_step() override { shortfall_ = measure_shortfall(); }
+  void begin_step() override { shortfall_ = norm(bulk_) - dot(direction(), context_.state.mean_velocity); }
 
   void add(RightHandSide& rhs) override {
     if (context_.setup.time.steady) shortfall_ = measure_shortfall();  // there the old level is the iterate

@@ -76,9 +76,9 @@ void write_block_arrays(const File& file, const Topology& topology, const std::v
   auto values = held.begin();
   for (const Patch& patch : topology.patches_of(ranks.rank())) {
     const ArrayShape& shape = shapes[patch.block];
-    const Box part = part_of(patch, topology, shapes);
+    const Box part = overlap(part_of(patch, topology, shapes), values->box);
     auto stretch = stretches[patch.block].begin();
-    for_each_index(layer(part, {0, false}), [&](const Index3& first) {
+    for_each_index(part.empty() ? part : layer(part, {0, false}), [&](const Index3& first) {
       std::int64_t offset = offsets[patch.block] + shape.box().offset(first) * entry_bytes(shape);
       const char* data = reinterpret_cast<const char*>(values->values) + values->box.offset(first) * entry_bytes(shape);
       for (const std::int64_t end = offset + part.size(0) * entry_bytes(shape); offset < end;) {

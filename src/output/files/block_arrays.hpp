@@ -21,7 +21,8 @@ struct HeldValues {
 // Of the faces or nodes over `held`, those that this patch writes: a layer shared with the next patch is left to it.
 Box owned_part(const Box& held, const Box& cells, const Index3& block_cells);
 
-// Collective. `shapes` and `offsets` are those of the blocks' arrays, and `held` has this rank's patches.
+// Collective. `shapes` and `offsets` are those of the blocks' arrays, and `held` has this rank's patches, or a
+// part of each.
 void write_block_arrays(const File& file, const Topology& topology, const std::vector<ArrayShape>& shapes,
                         const std::vector<std::int64_t>& offsets, const std::vector<HeldValues>& held,
                         const Communicator& ranks);

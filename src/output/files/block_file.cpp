@@ -19,6 +19,8 @@ constexpr std::int64_t kObjectOverhead = 2048;
 constexpr std::int64_t kAttributeOverhead = 256;
 
 constexpr std::int64_t kValueBytes = sizeof(double);
+constexpr std::int64_t kSlabCells = 1 << 20;
+constexpr std::int64_t kMostSlabs = 6;
 
 std::int64_t metadata_stretch(const Grid& grid) {
   return 2048 + 512 * static_cast<std::int64_t>(grid.topology().blocks.size());
@@ -30,11 +32,14 @@ std::vector<HeldValues> held_in(const HostField& field) {
   return held;
 }
 
-HostField interleaved(const CellArray& array) {
-  if (array.components == 1) return array.fetch(0);
+HostField interleaved(const CellArray& array, const Slab& slab) {
+  const auto fetch = [&](int component) {
+    return array.fetch_slab ? array.fetch_slab(component, slab) : array.fetch(component);
+  };
+  if (array.components == 1) return fetch(0);
   HostField vectors;
   for (int component = 0; component < array.components; ++component) {
-    const HostField scalars = array.fetch(component);
+    const HostField scalars = fetch(component);
     vectors.resize(scalars.size());
     for (std::size_t patch = 0; patch < scalars.size(); ++patch) {
       const std::vector<double>& from = scalars[patch].values;
@@ -84,53 +89,66 @@ void BlockFile::set_time(std::int64_t step, double time) {
   });
 }
 
-void BlockFile::write(const std::string& name, const Index3& extra, int components, bool with_checksum,
-                      const std::vector<HeldValues>& held) {
-  const Topology& topology = grid_.topology();
+std::vector<ArrayShape> BlockFile::shapes(const Index3& extra, int components) const {
   std::vector<ArrayShape> shapes;
-  std::int64_t bytes = 0;
-  for (const Index3& cells : topology.blocks) {
-    shapes.push_back(
-        {topology.dimensions, {cells[0] + extra[0], cells[1] + extra[1], cells[2] + extra[2]}, components});
-    bytes += shapes.back().count() * kValueBytes + kObjectOverhead;
-  }
-  reserve(bytes);
+  for (const Index3& cells : grid_.topology().blocks)
+    shapes.push_back({grid_.dimensions(), {cells[0] + extra[0], cells[1] + extra[1], cells[2] + extra[2]}, components});
+  return shapes;
+}
 
-  std::vector<std::uint64_t> sums(with_checksum ? shapes.size() : 0);
-  for (std::size_t n = 0; with_checksum && n < held.size(); ++n) {
-    const Patch& patch = grid_.patches()[n];
-    const Box part = owned_part(held[n].box, patch.cells, topology.blocks[patch.block]);
-    sums[patch.block] += checksum(shapes[patch.block].box(), part, held[n].box, held[n].values);
-  }
-  if (with_checksum) ranks_.wrapping_sum(sums.data(), sums.size());
+std::vector<std::int64_t> BlockFile::create(const std::string& name, const std::vector<ArrayShape>& shapes,
+                                            const std::vector<std::uint64_t>& checksums) {
+  std::int64_t bytes = 0;
+  for (const ArrayShape& shape : shapes) bytes += shape.count() * kValueBytes + kObjectOverhead;
+  reserve(bytes);
   std::vector<std::int64_t> offsets;
   ranks_.on_root([&] {
     for (int block = 0; block < static_cast<int>(shapes.size()); ++block) {
       const std::string array = block_group(block) + "/" + name;
       offsets.push_back(file_->create_array(array, shapes[block]));
-      if (with_checksum) file_->set_integer(array, "checksum", static_cast<std::int64_t>(sums[block]));
+      if (!checksums.empty()) file_->set_integer(array, "checksum", static_cast<std::int64_t>(checksums[block]));
     }
   });
-  write_block_arrays(values_.value(), topology, shapes, gather_values(offsets, ranks_), held, ranks_);
+  return gather_values(offsets, ranks_);
+}
+
+int BlockFile::slab_count() const {
+  const Topology& topology = grid_.topology();
+  const std::int64_t per_patch = topology.cell_count() / static_cast<std::int64_t>(topology.patches.size());
+  return grid_.dimensions() == 2 ? 1 : static_cast<int>(std::min(1 + per_patch / kSlabCells, kMostSlabs));
 }
 
 void BlockFile::write_nodes() {
   static_assert(sizeof(Vec3) == 3 * sizeof(double));
-  std::vector<CellGeometry> geometries(grid_.patches().size());
-  std::vector<HeldValues> held;
-  for (CellGeometry& geometry : geometries) {
-    geometry = grid_.geometry(static_cast<int>(held.size()));
-    held.push_back({geometry.node_box, geometry.nodes.front().data()});
+  const std::vector<ArrayShape> arrays = shapes({1, 1, grid_.dimensions() - 2}, 3);
+  const std::vector<std::int64_t> offsets = create("nodes", arrays);
+  for (Slab slab{0, slab_count()}; slab.number < slab.count; ++slab.number) {
+    std::vector<CellGeometry> geometries;
+    std::vector<HeldValues> held;
+    for (const Patch& patch : grid_.patches()) geometries.push_back(grid_.geometry(patch.block, slab.of(patch.cells)));
+    for (const CellGeometry& geometry : geometries) held.push_back({geometry.node_box, geometry.nodes.front().data()});
+    write_block_arrays(values_.value(), grid_.topology(), arrays, offsets, held, ranks_);
   }
-  write("nodes", {1, 1, grid_.dimensions() - 2}, 3, false, held);
 }
 
 void BlockFile::write_cells(const CellArray& array) {
-  write(array.name, {}, array.components, false, held_in(interleaved(array)));
+  const std::vector<ArrayShape> arrays = shapes({}, array.components);
+  const std::vector<std::int64_t> offsets = create(array.name, arrays);
+  for (Slab slab{0, array.fetch_slab ? slab_count() : 1}; slab.number < slab.count; ++slab.number)
+    write_block_arrays(values_.value(), grid_.topology(), arrays, offsets, held_in(interleaved(array, slab)), ranks_);
 }
 
 void BlockFile::write_state(const StateField& field, const HostField& values) {
-  write(field.name, field.face_axis ? moved({}, *field.face_axis, 1) : Index3{}, 1, true, held_in(values));
+  const Topology& topology = grid_.topology();
+  const std::vector<ArrayShape> arrays = shapes(field.face_axis ? moved({}, *field.face_axis, 1) : Index3{}, 1);
+  std::vector<std::uint64_t> sums(arrays.size());
+  for (std::size_t n = 0; n < values.size(); ++n) {
+    const Patch& patch = grid_.patches()[n];
+    const Box part = owned_part(values[n].box, patch.cells, topology.blocks[patch.block]);
+    sums[patch.block] += checksum(arrays[patch.block].box(), part, values[n].box, values[n].values.data());
+  }
+  ranks_.wrapping_sum(sums.data(), sums.size());
+  write_block_arrays(values_.value(), topology, arrays, create(field.name, arrays, sums), held_in(values), ranks_);
 }
 
 void BlockFile::write_numbers(const std::string& group, const NamedReals& numbers) {

@@ -26,6 +26,7 @@ struct CellArray {
   std::string name;
   int components = 1;
   std::function<HostField(int component)> fetch;
+  std::function<HostField(int component, const Slab&)> fetch_slab = {};  // if that is no dearer
 };
 
 // Every call is collective, and a failure is a WriteError on all ranks. Disk space is reserved before HDF5 needs it,
@@ -54,8 +55,11 @@ class BlockFile {
 
   void reserve(std::int64_t more_bytes);
   // The array has `extra` layers beyond the cells.
-  void write(const std::string& name, const Index3& extra, int components, bool with_checksum,
-             const std::vector<HeldValues>& held);
+  std::vector<ArrayShape> shapes(const Index3& extra, int components) const;
+  // Returns where each block's values start. There is a checksum for each block, or none.
+  std::vector<std::int64_t> create(const std::string& name, const std::vector<ArrayShape>& shapes,
+                                   const std::vector<std::uint64_t>& checksums = {});
+  int slab_count() const;
 
   std::filesystem::path path_;
   const Grid& grid_;

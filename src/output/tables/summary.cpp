@@ -94,6 +94,7 @@ void write_summary(const std::filesystem::path& folder, const RunView& run, cons
   for (const Warning& warning : run.solver.warnings()) summary["warnings"].push_back(warning.text);
   summary["version"] = kVersion;
   summary["backend"] = backend_name();
+  summary["precision"] = precision_name();
   summary["ranks"] = run.ranks.size();
   summary["threads"] = thread_count();
   summary["dimensions"] = run.grid.dimensions();

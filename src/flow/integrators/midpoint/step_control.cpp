@@ -5,9 +5,14 @@
 #include <algorithm>
 #include <cmath>
 
+#include "flow/monitor.hpp"
+
 namespace skewflow {
 namespace {
 
+// Without time.cfl. At the second, the midpoint rule delays a convected wave as much as central differences do.
+constexpr double kLargestCfl = 2.5;
+constexpr double kLargestMeanCfl = 1.4;
 constexpr double kGrowth = 1.2;
 constexpr double kShrinkage = 0.8;
 constexpr double kCeilingGrowth = 1.01;
@@ -24,17 +29,28 @@ constexpr double kDoubtfulHoldingBack = 100;
 }  // namespace
 
 StepControl::StepControl(const Flow& flow)
-    : flow_(flow), drivers_(flow), variances_(flow.state.fields.size()), recent_variances_(variances_) {}
+    : flow_(flow),
+      drivers_(flow),
+      variances_(flow.state.fields.size()),
+      recent_variances_(variances_),
+      long_cfl_(kLargestCfl) {}
 
 // The CFL target. Forces may not move the fluid further than that in a step, and diffusion takes many steps.
 double StepControl::natural_dt() const {
   const Limits limits = flow_.limits();
   const Scales& scales = flow_.scales;
-  const double rate = std::max({flow_.diagnostics.cfl_rate, flow_.state.velocity().boundaries->rate,
-                                std::sqrt(limits.acceleration / scales.cell),
-                                kStepsPerDiffusionTime * limits.diffusivity / (scales.length * scales.length)});
-  return std::min(flow_.setup.time.cfl / rate, flow_.setup.time.max_dt.value_or(HUGE_VAL));
+  const Diagnostics& now = flow_.diagnostics;
+  const double moving = std::max(now.cfl_rate, flow_.state.velocity().boundaries->rate);
+  const double rate =
+      std::max({takes_long_steps() ? std::max(moving / long_cfl_, now.mean_cfl_rate / kLargestMeanCfl) : moving,
+                std::sqrt(limits.acceleration / scales.cell),
+                kStepsPerDiffusionTime * limits.diffusivity / (scales.length * scales.length)});
+  return std::min(flow_.setup.time.cfl.value_or(1) / rate, flow_.setup.time.max_dt.value_or(HUGE_VAL));
 }
+
+bool StepControl::takes_long_steps() const { return !flow_.setup.time.cfl && is_plain_viscous_flow(flow_.setup); }
+
+double StepControl::largest_cfl() const { return takes_long_steps() ? long_cfl_ : flow_.setup.time.cfl.value_or(1); }
 
 void StepControl::start() {
   const TransportedField& u = flow_.state.velocity();
@@ -43,7 +59,8 @@ void StepControl::start() {
   const double moving = std::max(flow_.diagnostics.cfl_rate, u.boundaries->rate);
   const double diffusing =
       kStepsPerDiffusionTime / kFirstDiffusiveStep * flow_.limits().diffusivity / (scales.length * scales.length);
-  limit_ = flow_.setup.time.cfl / std::max(moving > 0 ? moving : std::max(u.scale, 1.0) / scales.cell, diffusing);
+  limit_ = flow_.setup.time.cfl.value_or(1) /
+           std::max(moving > 0 ? moving : std::max(u.scale, 1.0) / scales.cell, diffusing);
   if (!flow_.boundaries.only_symmetry_planes) limit_ = kFirstStepAtWalls * std::min(limit_, natural_dt());
   ceiling_ = held_back_ = 0;
   for (std::size_t n = 0; n < variances_.size(); ++n)
@@ -79,13 +96,25 @@ double StepControl::follow_drivers(double dt) {
   return dt;
 }
 
+// The stabiliser takes energy in proportion to dt^2. Steps are long only while that loss would raise no doubt.
+void StepControl::follow_numerical_loss() {
+  const Diagnostics& now = flow_.diagnostics;
+  const double allowed = std::min(0.8 * doubtful_numerical_share(flow_.setup), 0.1) * now.budget.viscous_dissipation;
+  const double loss = std::abs(now.budget.numerical_dissipation);
+  if (now.step > 1) spare_energy_ = std::max(spare_energy_ + now.dt * (allowed - loss), 0.0);
+  const double factor =
+      spare_energy_ > kStepsAhead * now.dt * (loss - allowed) ? HUGE_VAL : std::pow(allowed / (loss + 1e-300), 0.25);
+  long_cfl_ = std::clamp(long_cfl_ * std::clamp(factor, 0.95, 1.05), 1.0, kLargestCfl);
+}
+
 // Diffusion and waves can change a flow fast while its CFL number stays small. The variances show that.
 void StepControl::after_step() {
+  follow_numerical_loss();
   double pace = 0;
   for (std::size_t n = 0; n < variances_.size(); ++n) {
     const TransportedField& field = flow_.state.fields[n];
     const double floor = std::max(field.is_velocity() ? 2e-3 * flow_.diagnostics.kinetic_energy : 0,
-                                  std::pow(1e-5 * field.scale + 1e-10 * std::abs(field.mean), 2));
+                                  std::pow(1e-5 * field.scale + (kIsSingle ? 1e-5 : 1e-10) * std::abs(field.mean), 2));
     recent_variances_[n] = std::max(field.variance, 0.9 * recent_variances_[n]);
     const double change = std::abs(field.variance - std::exchange(variances_[n], field.variance));
     if (change > 0) pace = std::max(pace, change / (std::max(recent_variances_[n], floor) * flow_.diagnostics.dt));
@@ -114,6 +143,8 @@ std::optional<double> StepControl::shorter_than(double dt, bool blew_up) {
 void StepControl::save_or_load(Archive& archive) {
   archive.number("dt_limit", limit_);
   archive.number("dt_ceiling", ceiling_);
+  archive.number("long_cfl", long_cfl_);
+  archive.number("spare_energy", spare_energy_);
   archive.number("held_back", held_back_);
   for (std::size_t n = 0; n < variances_.size(); ++n) {
     archive.number("last_variance_" + flow_.state.fields[n].spec.name, variances_[n]);

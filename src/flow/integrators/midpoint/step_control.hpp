@@ -11,6 +11,7 @@ class StepControl {
   explicit StepControl(const Flow& flow);
 
   double preferred_dt() const { return preferred_; }
+  double largest_cfl() const;
   bool is_driven_in_time() const { return !drivers_.empty(); }
 
   void start();       // also after a change of the case
@@ -28,7 +29,9 @@ class StepControl {
   void add_warnings(std::vector<Warning>& warnings) const;
 
  private:
+  bool takes_long_steps() const;
   double natural_dt() const;
+  void follow_numerical_loss();
   double follow_drivers(double dt);
 
   const Flow& flow_;
@@ -38,6 +41,8 @@ class StepControl {
   double ceiling_ = 0;                                // below the last step that failed; 0 if none has
   double held_back_ = 0;                              // the natural step over that, at most
   std::vector<double> variances_, recent_variances_;  // of each field: after the last step, and a fading maximum
+  double long_cfl_;                                   // the target without time.cfl
+  double spare_energy_ = 0;                           // what the scheme may still take
   Drivers::Roughness worst_;                          // of all steps so far, but for jumps
 };
 
