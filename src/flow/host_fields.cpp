@@ -20,17 +20,6 @@ Scalars cell_volumes(const Mesh& mesh) {
   return volumes;
 }
 
-Vectors to_device(const Mesh& mesh, const Centres& centres) {
-  Vectors result = mesh.vectors("cell centres");
-  const auto values = Kokkos::create_mirror_view(result);
-  Kokkos::fence();
-  for (int a = 0; a < mesh.dimensions; ++a) {
-    for (int slot = 0; slot < mesh.layout.slots; ++slot) values(slot, a) = centres[slot][a];
-  }
-  Kokkos::deep_copy(result, values);
-  return result;
-}
-
 double integral(const Mesh& mesh, const Scalars& field, double offset) {
   return mesh.ranks.sum(
       mesh.with_metrics([&](const auto& g) { return kernels::deviation(g, mesh.layout.cells, field, offset)[0]; }));

@@ -13,9 +13,21 @@ namespace skewflow {
 void evaluate(const Formula& formula, double time, const Mesh& mesh, const Centres& centres, const Scalars& result);
 
 Scalars cell_volumes(const Mesh& mesh);
-Vectors to_device(const Mesh& mesh, const Centres& centres);  // ghosts included
 double integral(const Mesh& mesh, const Scalars& field,
                 double offset = 0);  // of field - offset over the volume; collective
+
+// Ghosts included.
+template <class Value = Real>
+Components<Value> to_device(const Mesh& mesh, const Centres& centres) {
+  Components<Value> result = new_components<Value>("cell centres", mesh.layout.slots, mesh.dimensions);
+  const auto values = Kokkos::create_mirror_view(result);
+  Kokkos::fence();
+  for (int a = 0; a < mesh.dimensions; ++a) {
+    for (int slot = 0; slot < mesh.layout.slots; ++slot) values(slot, a) = static_cast<Value>(centres[slot][a]);
+  }
+  Kokkos::deep_copy(result, values);
+  return result;
+}
 
 // value_at(slot) over each patch: its cells, or with `face_axis` that direction's faces.
 template <class ValueAt>

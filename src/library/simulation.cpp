@@ -1,9 +1,11 @@
 // The public API.
+#include <map>
 #include <memory>
 #include <optional>
 #include <stdexcept>
 
 #include "flow/solver_parts.hpp"
+#include "kernels/copy.hpp"
 #include "run/initial_fields.hpp"
 #include "run/stepping.hpp"
 #include "skewflow/skewflow.hpp"
@@ -18,6 +20,7 @@ struct Simulation::Parts {
     Solver solver;
     Scalars volumes;
     Scalars pressure;  // empty until asked for after a step
+    std::map<const Real*, Array<double>> widened;  // likewise, in a build in single precision
   };
 
   Parts(const std::filesystem::path& file, const std::vector<std::string>& settings)
@@ -35,13 +38,25 @@ struct Simulation::Parts {
   }
   Flow& flow() const { return device().solver.parts().flow; }
 
+  template <class Value>
+  const double* in_double(const Array<Value>& values) const {
+    if constexpr (std::is_same_v<Value, double>) {
+      return values.data();
+    } else {
+      Array<double>& copy = device().widened[values.data()];
+      if (copy.size() == 0) kernels::convert(values, copy = new_array<double>("widened field", values.size()));
+      return copy.data();
+    }
+  }
+
   FieldView view(const Vectors& field, int component, int patch) const {
     if (component < 0 || component >= static_cast<int>(field.extent(1)))
       throw std::out_of_range("the case has no such field");
     const Layout& layout = flow().mesh.layout;
     const Extent& e = layout.cells.boxes().at(patch);
+    const double* values = in_double(skewflow::component(field, component));
     Kokkos::fence();
-    return FieldView(field.data() + layout.at(e.origin, component),
+    return FieldView(values + e.origin,
                      Kokkos::LayoutStride(e.size[0], e.stride[0], e.size[1], e.stride[1], e.size[2], e.stride[2]));
   }
 
@@ -65,6 +80,7 @@ void Simulation::step() {
   if (finished()) return;
   take_step(parts_->setup, parts_->device().solver);
   parts_->device().pressure = {};
+  parts_->device().widened.clear();
 }
 
 std::int64_t Simulation::steps() const { return parts_->flow().diagnostics.step; }

@@ -170,10 +170,14 @@ TEST(Noise, IsSolenoidalSeededAndOfTheGivenSize) {
   const auto noisy = [](int seed) {
     return Settings{"physics.bulk_velocity=null", fmt::format("initial.noise={{amplitude: 0.2, seed: {}}}", seed)};
   };
-  const Trial trial(kChannel, noisy(1));
-  EXPECT_NEAR(trial.now().kinetic_energy, 1.5 * 0.2 * 0.2, 1e-12);
-  EXPECT_LT(trial.now().divergence_cells, 1e-10);
-  EXPECT_EQ(largest_difference(trial.values("u"), Trial(kChannel, noisy(1)).values("u")), 0);
+  Settings tight = noisy(1);
+  tight.emplace_back("scheme.outer_tolerance=1e-6");
+  const Trial exact(kChannel, tight);
+  EXPECT_NEAR(exact.now().kinetic_energy, 1.5 * 0.2 * 0.2, 1e-12);
+  EXPECT_LT(exact.now().divergence_cells, 1e-10);
+  const Trial trial(kChannel, noisy(1));  // a default start stops far sooner
+  EXPECT_LT(largest_difference(trial.values("u"), exact.values("u")), 1e-3 * 0.2);
+EXPECT_EQ(largest_difference(trial.values("u"), Trial(kChannel, noisy(1)).values("u")), 0);
   EXPECT_GT(largest_difference(trial.values("u"), Trial(kChannel, noisy(2)).values("u")), 0.1);
 }
 

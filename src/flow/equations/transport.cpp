@@ -99,13 +99,11 @@ Transport::Increment Transport::form_residual(bool keep_uniform_force) {
   add_terms();
   if (keep_uniform_force) rhs_.uniform = last_uniform;
 
-  const kernels::TransportTerms terms{1 / dt_,
-                                      field_.spec.diffusivity,
-                                      field_.mean,
+  const kernels::TransportTerms terms{real(1 / dt_), real(field_.spec.diffusivity), real(field_.mean),
                                       to_triple(rhs_.uniform),
                                       state_.pressure,
                                       has_source ? rhs_.source : field_.values.old,
-                                      has_source ? 1.0 : 0.0,
+                                      has_source ? 1.0F : 0.0F,
                                       field_.diffused};
   const bool stiff = field_.diffused.past.data() != field_.values.old.data() || field_.diffused.weight != 0.5;
   const bool cross_terms = mesh_.skewed && field_.spec.diffusivity > 0;

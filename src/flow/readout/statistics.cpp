@@ -33,7 +33,7 @@ void RunningMeans::add_step() {
   duration_ += inside;
   with_dimensions(flow_.mesh.dimensions, [&](auto d) {
     for (std::size_t n = 0; n < means_.size(); ++n) {
-      const kernels::Means means{means_[n], 1 - 0.5 * inside / now.dt, inside / duration_};
+      const kernels::Means means{means_[n], real(1 - 0.5 * inside / now.dt), real(inside / duration_)};
       n == 0 ? kernels::add_velocity_means<d.value>(flow_.mesh.layout.cells, state.velocity().values, state.pressure,
                                                     means)
              : kernels::add_scalar_means<d.value>(flow_.mesh.layout.cells, state.velocity().values,

@@ -44,7 +44,7 @@ ForceIntegrals::ForceIntegrals(const VectorFormula& force, const Mesh& mesh, con
   shifted_program_ = line_program(true, std::nullopt);
 
   const Centres centres(mesh.grid, mesh.layout);
-  centres_ = to_device(mesh, centres);
+  centres_ = to_device<double>(mesh, centres);
   rim_lines_ = to_device<kernels::ForceLine>("rim lines", rim_lines(centres));
   std::vector<kernels::ForceLine> lines;
   for (const auto [index, opening] : boundaries.outflows.faces) {

@@ -92,6 +92,6 @@ struct TermKind {
 void add_terms(const TermContext& context);
 double bytes_of_terms(const Case& setup, int dimensions);  // per cell
 
-inline Triple to_triple(const Vec3& v) { return {{v[0], v[1], v[2]}}; }
+inline Triple to_triple(const Vec3& v) { return {{real(v[0]), real(v[1]), real(v[2])}}; }
 
 }  // namespace skewflow

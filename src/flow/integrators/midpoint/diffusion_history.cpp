@@ -41,7 +41,7 @@ void DiffusionHistory::begin_step(double dt, double stiffness, bool euler) {
   if (euler) weight += stiffness * (1 - weight);
   for (std::size_t n = 0; n < past_.size(); ++n) {
     TransportedField& field = flow_.state.fields[n];
-    field.diffused = {field.values.next, lag_ > 0 ? past_[n].values : field.values.old, weight};
+    field.diffused = {field.values.next, lag_ > 0 ? past_[n].values : field.values.old, real(weight)};
   }
 }
 

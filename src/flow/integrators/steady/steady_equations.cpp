@@ -126,7 +126,7 @@ void SteadyEquations::restore(const Snapshot& snapshot) {
 
 kernels::CellRate cell_rate(const Flow& flow, int field, double least) {
   return {flow.state.flux.next, flow.transports[field]->system().wall_conductance,
-          flow.state.fields[field].spec.diffusivity, least};
+          real(flow.state.fields[field].spec.diffusivity), real(least)};
 }
 
 }  // namespace skewflow
