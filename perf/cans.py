@@ -33,6 +33,7 @@ class Case:
             "bcvel": "18*0.",
             "bcpre": "6*0.",
             "cfl": 0.95,  # of its limit of stability
+            "dtmax": 1e5,
             "icheck": 10,
             "stop_type": "F, T, F",
             "dims": "0, 0",
