@@ -14,6 +14,7 @@ if(SKEWFLOW_MPI AND NOT MPI_C_FOUND)
 endif()
 
 find_package(OpenMP COMPONENTS CXX)  # the grid is made by host threads on every backend
+find_package(ZLIB REQUIRED)
 find_package(fmt REQUIRED)
 find_package(yaml-cpp REQUIRED)
 find_package(muparser REQUIRED)
@@ -23,7 +24,7 @@ find_package(CLI11 REQUIRED)
 find_path(CGNS_INCLUDE_DIR cgnslib.h REQUIRED)
 find_library(CGNS_LIBRARY cgns REQUIRED)
 
-set(skewflow_libraries hdf5::hdf5 fmt::fmt muparser::muparser ${CGNS_LIBRARY}
+set(skewflow_libraries hdf5::hdf5 ZLIB::ZLIB fmt::fmt muparser::muparser ${CGNS_LIBRARY}
                        $<IF:$<TARGET_EXISTS:yaml-cpp::yaml-cpp>,yaml-cpp::yaml-cpp,yaml-cpp>)
 if(SKEWFLOW_MPI)
   list(APPEND skewflow_libraries MPI::MPI_C)

@@ -5,7 +5,8 @@ packages_of() {
   case $1 in
     openmp | cuda)
       echo g++ cmake ninja-build ccache pkg-config xz-utils libhdf5-dev libhdf5-openmpi-dev libopenmpi-dev openmpi-bin \
-        libyaml-cpp-dev libcli11-dev libfmt-dev libmuparser-dev nlohmann-json3-dev libeigen3-dev libcgns-dev libgtest-dev libgmock-dev
+        libyaml-cpp-dev libcli11-dev libfmt-dev libmuparser-dev nlohmann-json3-dev libeigen3-dev libcgns-dev zlib1g-dev \
+        libgtest-dev libgmock-dev
       ;;
     hip) echo "$(packages_of openmp)" "$([ -x /opt/rocm/bin/hipcc ] || echo hipcc libamdhip64-dev rocm-device-libs)" ;;
     test)
@@ -23,7 +24,7 @@ explain_without_apt() {
   cat >&2 <<'TEXT'
 This system has no apt, so install these by its own means (modules, dnf, Spack, Homebrew):
   tools      a C++17 compiler with OpenMP, CMake 3.22 or later, Ninja
-  libraries  HDF5, yaml-cpp, fmt, CLI11, muParser, nlohmann-json, Eigen, CGNS; optionally MPI
+  libraries  HDF5, yaml-cpp, fmt, CLI11, muParser, nlohmann-json, Eigen, CGNS, zlib; optionally MPI
   Kokkos     Kokkos and Kokkos Kernels 3.4 or later: installed (Kokkos_ROOT, KokkosKernels_ROOT)
              or as source trees (KOKKOS_SOURCE, KOKKOS_KERNELS_SOURCE)
   tests      GoogleTest; Python 3 with pytest, numpy, h5py, matplotlib, PyYAML and VTK

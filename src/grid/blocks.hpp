@@ -20,12 +20,19 @@ struct Block {
   std::string place;
 };
 
+enum class RegionKind {
+  kCondition,  // of a CGNS file
+  kGroup,      // of a mesh: a boundary that names it cuts any join there
+  kPatch,      // of a mesh that tells its boundaries: it is never joined
+};
+
 // Part of a block's side that the grid file gives a name.
 struct NamedRegion {
   std::string name;
   int block = 0;
   Side side;
   Box cells;
+  RegionKind kind = RegionKind::kCondition;
 };
 
 // The positions of a box of one block's nodes.
@@ -35,6 +42,7 @@ struct Blocks {
   int dimensions = 3;
   std::vector<Block> list;
   std::vector<NamedRegion> regions;
+  std::vector<Motion> periods;  // that the grid file declares
   NodeReader nodes;
 
   int count() const { return static_cast<int>(list.size()); }

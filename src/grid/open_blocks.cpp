@@ -1,4 +1,4 @@
-// Chooses the source of a case's blocks: formulas, Plot3D or CGNS, extruded or not.
+// Chooses the source of a case's blocks: formulas or a file of any format, extruded or not.
 #include <fmt/format.h>
 
 #include <cerrno>
@@ -8,7 +8,7 @@
 
 #include "base/errors.hpp"
 #include "grid/blocks.hpp"
-#include "grid/files/node_file.hpp"
+#include "grid/meshes/cell_mesh.hpp"
 
 namespace skewflow {
 namespace {
@@ -30,10 +30,25 @@ std::shared_ptr<std::istream> open_stream(const std::filesystem::path& path, con
 
 NodeFile open_node_file(const std::filesystem::path& path, const std::string& name, const Communicator& ranks) {
   std::shared_ptr<std::istream> stream;
-  ranks.together([&] { stream = open_stream(path, name); });
+  NodeFile mesh;
+  ranks.together([&] {
+    std::error_code unused;
+    if (std::filesystem::is_directory(path, unused)) {
+      mesh = open_poly_mesh(path, name);
+    } else if (path.extension() == ".foam") {  // the empty file by which ParaView opens a case
+      mesh = open_poly_mesh(path.parent_path(), name);
+    } else {
+      stream = open_stream(path, name);
+    }
+  });
+  if (!stream) return mesh;
   std::string start(kAdfHeaderSize, '\0');
   stream->read(start.data(), kAdfHeaderSize);
   stream->clear();
+  if (is_gmsh(start)) {
+    ranks.together([&] { mesh = open_gmsh(path, name); });
+    return mesh;
+  }
   const bool is_adf = start.compare(4, 12, "ADF Database") == 0;
   if (is_adf && start.compare(kAdfHeaderSize - 4, 4, "AdF5") != 0) {  // libcgns would abort
     throw InputError(name + ": cannot read the CGNS grid: its header is truncated or damaged.");

@@ -75,6 +75,38 @@ Box renumbered(const Box& box, const Index3& axes) {
   return {{box.lo[axes[0]], box.lo[axes[1]], 0}, {box.hi[axes[0]], box.hi[axes[1]], 1}};
 }
 
+std::vector<Motion> within_plane(const std::vector<Motion>& periods, int coordinate) {
+  const Index3 axes = with_last(coordinate);
+  const Motion to_plane{{}, {kIdentity[axes[0]], kIdentity[axes[1]], kIdentity[axes[2]]}};
+  std::vector<Motion> kept;
+  for (const Motion& period : periods) {
+    Motion motion = to_plane.after(period).after(to_plane.inverse());
+    if (motion.rotation[2] != kIdentity[2] || std::abs(motion.shift[2]) > kFlatness * norm(motion.shift)) continue;
+    motion.shift[2] = 0;
+    kept.push_back(motion);
+  }
+  return kept;
+}
+
+// Gmsh's Plot3D export lists the surfaces of the volumes too.
+NodeFile without_surfaces(const NodeFile& file) {
+  NodeFile volumes = file;
+  volumes.blocks.clear();
+  volumes.regions.clear();
+  std::vector<int> kept;
+  for (int block = 0; block < static_cast<int>(file.blocks.size()); ++block) {
+    const Index3& nodes = file.blocks[block];
+    if (*std::min_element(nodes.begin(), nodes.end()) == 1) continue;
+    for (const NamedRegion& region : file.regions) {
+      if (region.block == block) volumes.regions.emplace_back(region).block = static_cast<int>(kept.size());
+    }
+    kept.push_back(block);
+    volumes.blocks.push_back(nodes);
+  }
+  volumes.nodes = [all = file.nodes, kept](int block, const Box& box) { return all(kept[block], box); };
+  return volumes;
+}
+
 void flatten(Blocks& blocks, const std::vector<ThinBlock>& thin, int coordinate, const std::string& name) {
   blocks.dimensions = 2;
   for (int b = 0; b < blocks.count(); ++b) {
@@ -92,6 +124,7 @@ void flatten(Blocks& blocks, const std::vector<ThinBlock>& thin, int coordinate,
     regions.push_back(region);
   }
   blocks.regions = regions;
+  blocks.periods = within_plane(blocks.periods, coordinate);
   blocks.nodes = [in_file = std::move(blocks.nodes), thin, coordinate, name](int block, const Box& box) {
     const Index3 axes = with_last(thin[block].axis);
     Box plane;
@@ -129,14 +162,20 @@ Blocks blocks_of(const NodeFile& file, const std::array<bool, 3>& periodic, cons
   }
   blocks.regions = file.regions;
   blocks.nodes = file.nodes;
+  blocks.periods = file.periods;
   for (int coordinate = 2; coordinate >= 0; --coordinate) {
+    if (!file.flattening.coordinates[coordinate]) continue;
     const std::vector<ThinBlock> thin = thin_blocks(file, coordinate);
     if (thin.empty()) continue;
     flatten(blocks, thin, coordinate, name);
     return blocks;
   }
+  if (file.flattening.is_required) {
+    throw InputError(name + ": the mesh has `empty` patches, but is not one cell thick between planes of constant x, y or z.");
+  }
   for (int block = 0; block < blocks.count(); ++block) {
     if (!blocks.cells(block).empty()) continue;
+    if (const NodeFile volumes = without_surfaces(file); !volumes.blocks.empty()) return blocks_of(volumes, periodic, name);
     throw InputError(fmt::format(
         "{}: block {} is one plane thick, so all blocks must lie in one plane of constant x, y or z. Is this a surface "
         "grid?",
