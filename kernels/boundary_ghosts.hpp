@@ -17,6 +17,10 @@ struct BoundaryFaces {
 
 constexpr std::size_t kBoundaryBytes = sizeof(BoundaryStencil) + 64;
 
+KOKKOS_FORCEINLINE_FUNCTION bool copies_cell(const BoundaryStencil& f) {
+  return f.kind == FaceKind::kOutflow || f.kind == FaceKind::kAxis;
+}
+
 // The part of S . grad q that comes from differences along the boundary.
 template <class Vector>
 KOKKOS_FORCEINLINE_FUNCTION Real flux_from_skew(const BoundaryStencil& f, const Vector& q, int a) {
@@ -57,7 +61,7 @@ void set_velocity_ghosts(const BoundaryFaces& boundary, const Vectors& given, co
         if (f.kind == FaceKind::kSlip) {
           face = slip_velocity<D>(f, u);
         } else {
-          SKEWFLOW_EACH(a, D) face[a] = f.kind == FaceKind::kOutflow ? u(f.cell, a) : given(n, a);
+          SKEWFLOW_EACH(a, D) face[a] = copies_cell(f) ? u(f.cell, a) : given(n, a);
         }
         SKEWFLOW_EACH(a, D) u(f.ghost, a) = 2 * face[a] - u(f.cell, a);
       });
@@ -71,7 +75,7 @@ inline void set_scalar_ghosts(const BoundaryFaces& boundary, const Array<int>& h
         const BoundaryStencil& f = boundary.stencils(n);
         const Real to_face = has_value(n) != 0 ? given(n, 0) - q(f.cell, 0)
                                                : (given(n, 0) * f.size - flux_from_skew(f, q, 0)) / f.conductance;
-        q(f.ghost, 0) = q(f.cell, 0) + (f.kind == FaceKind::kOutflow ? 0 : 2 * to_face);
+        q(f.ghost, 0) = q(f.cell, 0) + (copies_cell(f) ? 0 : 2 * to_face);
       });
 }
 

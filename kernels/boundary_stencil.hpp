@@ -3,7 +3,7 @@
 
 namespace skewflow {
 
-enum class FaceKind : int { kWall, kSlip, kInflow, kOutflow };
+enum class FaceKind : int { kWall, kSlip, kInflow, kOutflow, kAxis };  // an axis has no size
 
 struct BoundaryStencil {
   FaceKind kind = FaceKind::kWall;

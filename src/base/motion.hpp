@@ -24,6 +24,7 @@ struct Motion {
   Vec3 shift{};
   Matrix3 rotation = kIdentity;
 
+  bool operator==(const Motion& other) const { return shift == other.shift && rotation == other.rotation; }
   bool turns() const { return rotation != kIdentity; }
   bool moves() const { return shift != Vec3{} || turns(); }
   Vec3 operator()(const Vec3& point) const { return rotation * point + shift; }
@@ -61,9 +62,10 @@ struct Turn {
 
   Vec3 across(const Vec3& vector) const { return vector - dot(vector, direction) * direction; }
 
-  // The radial, azimuthal and axial unit vectors at a point that is off the axis.
+  // The radial, azimuthal and axial unit vectors at a point.
   Matrix3 frame_at(const Vec3& place) const {
-    const Vec3 radius = across(place - point);
+    Vec3 radius = across(place - point);
+    if (radius == Vec3{}) radius = across(kIdentity[std::abs(direction[0]) < 0.5 ? 0 : 1]);
     const Vec3 radial = (1 / norm(radius)) * radius;
     return {radial, cross(direction, radial), direction};
   }

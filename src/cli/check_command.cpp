@@ -17,9 +17,8 @@
 #include "output/files/files.hpp"
 #include "output/files/xdmf.hpp"
 #include "run/memory.hpp"
-#include "sampling/curved_cell.hpp"
-#include "sampling/locate.hpp"
 #include "sampling/sampler.hpp"
+#include "sampling/touching_sides.hpp"
 
 namespace skewflow {
 namespace {
@@ -32,6 +31,12 @@ Words block_lines(const Grid& grid) {
                                 blocks.list[block].handedness < 0 ? ", left-handed" : ""));
   }
   return lines;
+}
+
+std::string motion_text(const Motion& motion, int dimensions) {
+  if (!motion.turns()) return point_text(motion.shift, dimensions);
+  const Turn turn(motion);
+  return fmt::format("{:.6g} degrees about {} through {}", turn.angle * 180 / M_PI, point_text(turn.direction, 3), point_text(turn.point, dimensions));
 }
 
 // Each join once, from its first side.
@@ -50,7 +55,7 @@ Words join_lines(const Grid& grid) {
       continue;
     }
     lines.push_back(part(join.block, join.side, join.cells) + " to " + part(join.to_block, facing, their_cells(join)));
-    if (join.shift != Vec3{}) lines.back() += ", periodic by " + point_text(-1 * join.shift, grid.dimensions());
+    if (join.motion.moves()) lines.back() += ", periodic by " + motion_text(join.motion.inverse(), grid.dimensions());
   }
   return lines;
 }
@@ -74,34 +79,36 @@ Words boundary_lines(const Case& setup, const Grid& grid, const Communicator& ra
   return lines;
 }
 
-// Blocks that meet with different nodes are not joined, and a name like imax then puts a wall between them.
-Words touching_lines(const Grid& grid, const Communicator& ranks) {
-  const Blocks& blocks = grid.blocks();
-  Words sides;
-  std::vector<Vec3> points;  // just beyond the middle of each side's largest boundary
-  for (int block = 0; block < blocks.count(); ++block) {
+Words axis_lines(const Grid& grid) {
+  Words lines;
+  for (int block = 0; block < grid.blocks().count(); ++block) {
     for (int number = 0; number < 2 * grid.dimensions(); ++number) {
-      const Side side = side_at(number);
-      Box largest;
-      for (const auto& [cells, owner] : grid.owners(block, side).rectangles()) {
-        if (owner >= 0 && cells.count() > largest.count()) largest = cells;
+      for (const auto& [cells, owner] : grid.owners(block, side_at(number)).rectangles()) {
+        if (owner != kAxisFace) continue;
+        lines.push_back(fmt::format("{}/{} ({})", block + 1, grid.blocks().side_name(block, side_at(number)), grid.blocks().range_name(block, cells)));
       }
-      if (largest.empty()) continue;
-      Index3 cell{};
-      for (int axis = 0; axis < 3; ++axis) cell[axis] = largest.lo[axis] + largest.size(axis) / 2;
-      const CellGeometry geometry = grid.geometry(block, box_of(cell));
-      points.push_back(CurvedCell(grid, block, geometry, cell).position(0.7 * side.outward() * unit_vector(side.axis)));
-      sides.push_back(fmt::format("{}/{}", block + 1, blocks.side_name(block, side)));
     }
   }
-  const std::vector<std::vector<Location>> found = locate(grid, points, ranks);
-  Words lines;
-  for (std::size_t n = 0; n < points.size(); ++n) {
-    if (found[n].empty() || !found[n][0].is_inside()) continue;
-    lines.push_back(fmt::format("{} touches {}, at {}", sides[n], grid.describe(found[n][0].block, found[n][0].cell),
-                                point_text(points[n], grid.dimensions())));
-  }
   return lines;
+}
+
+void warn_of_slivers_at_axes(const Grid& grid, const Communicator& ranks) {
+  constexpr double kSlenderest = 3;
+  double slenderness = 0;
+  for (int patch = 0; patch < static_cast<int>(grid.patches().size()); ++patch) {
+    for (const auto& [cell, side, boundary] : grid.boundary_faces(patch)) {
+      if (boundary != kAxisFace) continue;
+      const CellGeometry geometry = grid.geometry(grid.patches()[patch].block, box_of(cell));
+      for (int axis = 0; axis < grid.dimensions(); ++axis)
+        slenderness = std::max(slenderness, norm(cell_edge(geometry, cell, side.axis)) / norm(cell_edge(geometry, cell, axis)));
+    }
+  }
+  slenderness = ranks.max(slenderness);
+  if (slenderness <= kSlenderest || !ranks.is_root()) return;
+  fmt::print(stderr,
+             "skewflow: warning: the cells at an axis are {:.0f} times as long as they are wide, so flow across it will "
+             "limit the time step. The five-block pipe, cases/pipe.yaml, has no such cells\n",
+             slenderness);
 }
 
 Words names_in_file(const Grid& grid) {
@@ -186,14 +193,16 @@ void check_command(const Case& setup, const Communicator& ranks, const std::file
   print_section(fmt::format("Grid: {}D, {} cells", grid.dimensions(), grid.topology().cell_count()), block_lines(grid));
   print_section("Joins", join_lines(grid));
   print_section("Boundaries", boundary_lines(setup, grid, ranks));
-  print_section("Boundaries inside the fluid (to join them, make their nodes coincide)", touching_lines(grid, ranks));
+  print_section("Collapsed sides", axis_lines(grid));
   print_section("Names in the grid file", names_in_file(grid));
   print_section("Unnamed faces", grid.unnamed_faces());
   print_section("Worst cells", quality_lines(grid, ranks));
   print_section("Memory needed", {describe_bytes(memory)});
   if (!grid_output.empty()) write_grid(grid_output, grid, ranks);
 
+  warn_of_slivers_at_axes(grid, ranks);
   grid.refuse_unnamed_faces();
+  refuse_touching_sides(setup, grid, ranks);
   check_boundary_flow(setup, grid, ranks);
   ranks.together([&] { evaluate_formulas(setup, grid); });
   for (const std::vector<Sample>* samples : {&setup.output.samples, &setup.output.probes}) {

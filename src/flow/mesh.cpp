@@ -85,7 +85,9 @@ void build_metrics(Mesh& mesh, const Case& setup) {
   const MetricArrays host{areas.data(), inverse_volumes.data(), weights.data(), conductances.data(), crosses.data()};
 
   const Centres centres(mesh.grid, mesh.layout);
-  mesh.skewed = compute_metrics(mesh.grid, mesh.layout, centres, host);
+  CrossTerms cross_terms = compute_metrics(mesh.grid, mesh.layout, centres, host);
+  mesh.skewed = cross_terms.any;
+  mesh.irregular_faces = std::move(cross_terms.irregular);
   mesh.boundary = BoundaryGeometry(setup, mesh.grid, mesh.layout, centres, host);
   measure_cells(mesh, centres, host);
 
@@ -106,7 +108,10 @@ std::vector<double> line_coefficients_on_host(const Mesh& mesh, kernels::LineCoe
   const Vectors values = mesh.vectors("line coefficients");
   mesh.with_metrics([&](const auto& g) { kernels::line_coefficients(g, mesh.layout.cells, which, values); });
   const auto on_host = to_host(flattened(values));
-  return {on_host.data(), on_host.data() + on_host.size()};
+  std::vector<double> result(on_host.data(), on_host.data() + on_host.size());
+  // Across a sector of one cell only vectors differ.
+  if (mesh.turn && which != kernels::LineCoefficient::kWeight) cut_self_coupling(mesh.layout, result);
+  return result;
 }
 
 }  // namespace
@@ -116,7 +121,9 @@ Mesh::Mesh(const Case& setup, const Grid& source, const Communicator& communicat
       ranks(communicator),
       direct_mpi(setup.gpu_aware_mpi),
       dimensions(source.dimensions()),
-      layout(source.topology(), communicator, 2) {
+      layout(source.topology(), communicator, 2),
+      turn(layout.topology.turn()) {
+  layout.add_irregular_sides();
   with_dimensions(dimensions, [&](auto d) { build_metrics<d.value>(*this, setup); });
   inverse_width_squared =
       ranks.max(with_metrics([&](const auto& g) { return kernels::largest_inverse_width_squared(g, layout.cells); }));

@@ -23,6 +23,8 @@ struct Mesh {
   Layout layout;
   std::variant<Curvilinear<2>, Curvilinear<3>, Rectilinear<2>, Rectilinear<3>, Extruded> metrics;
   bool skewed = false;
+  std::vector<IrregularFace> irregular_faces;
+  std::optional<Turn> turn;  // of a sector
   double volume = 0;
   Vec3 centroid{};
   double anisotropy = 1;             // the largest ratio of a cell's conductances

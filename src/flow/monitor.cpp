@@ -26,7 +26,8 @@ void measure(Flow& flow, const kernels::FlowTotals& totals) {
   for (TransportedField& field : flow.state.fields) {
     if (field.is_velocity()) {
       field.range = std::sqrt(totals[kernels::kSpeedSquared]);
-      field.variance = std::max(2 * now.kinetic_energy - dot(now.momentum, now.momentum), 0.0);
+      const Vec3 of_ring = mesh.turn ? now.momentum - mesh.turn->across(now.momentum) : now.momentum;
+      field.variance = std::max(2 * now.kinetic_energy - dot(of_ring, of_ring), 0.0);
       continue;
     }
     // About the last mean, so that an offset costs no digits. A second pass is needed only if the mean has moved far.

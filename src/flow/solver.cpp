@@ -9,6 +9,7 @@
 #include "flow/solver_parts.hpp"
 #include "flow/start/start.hpp"
 #include "grid/checks/boundary_flow.hpp"
+#include "sampling/touching_sides.hpp"
 
 namespace skewflow {
 namespace {
@@ -46,6 +47,7 @@ void SolverParts::build_integrator() {
 
 Solver::Solver(const Case& setup, const Grid& grid, const Communicator& ranks) {
   refuse_more_digits_than_real(setup);
+  refuse_touching_sides(setup, grid, ranks);
   check_boundary_flow(setup, grid, ranks);
   explaining_failed_allocation(setup, grid, ranks, [&] { parts_ = std::make_unique<SolverParts>(setup, grid, ranks); });
 }

@@ -73,6 +73,11 @@ inline Vec3 cell_edge(const CellGeometry& geometry, const Index3& cell, int axis
   return geometry.centre_from(axis, first + geometry.stride(axis)) - geometry.centre_from(axis, first);
 }
 
+// As at the axis of a polar grid, or at the tip of a wedge.
+inline bool is_collapsed(const CellGeometry& geometry, const Index3& cell, Side side) {
+  return norm(outward_area(geometry, cell, side)) * norm(cell_edge(geometry, cell, side.axis)) < 1e-6 * geometry.volume(cell);
+}
+
 // The components of `vector` in a basis, by Cramer's rule.
 inline Vec3 components_in(const std::array<Vec3, 3>& basis, const Vec3& vector) {
   const Vec3 first = cross(basis[1], basis[2]);

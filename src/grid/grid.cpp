@@ -5,7 +5,7 @@
 #include <algorithm>
 
 #include "base/errors.hpp"
-#include "grid/boundaries.hpp"
+#include "grid/boundaries/owners.hpp"
 #include "grid/checks/folds.hpp"
 #include "grid/joins/joins.hpp"
 
@@ -33,18 +33,33 @@ void Grid::split_and_check_cells(const Case& setup, const Communicator& ranks) {
 
 void Grid::join_and_name_faces(const Case& setup, const Communicator& ranks) {
   Shell shell(blocks_, patches_, ranks);
-  const std::vector<Claim> claims = read_claims(setup, shell);
-  topology_.joins = find_joins(reserved_sides(claims, shell), shell);
-  ranks.together([&] { snap_nodes(blocks_, topology_.joins, patches_); });
+    std::vector<Claim> claims = read_claims(setup, shell);
+  link_coincident_faces(shell);
+  const Reservations reservations = reserve_faces(setup, claims, shell);
+  link_periodic_faces(shell, reservations);
+  cut_joins(setup, claims, reservations, shell);
+  topology_.joins = shell.joins();
+ranks.together([&] { snap_nodes(blocks_, topology_.joins, patches_); });
   owners_ = assign_boundaries(setup, claims, shell);
   unnamed_ = list_unnamed(owners_, shell);
+  for (const Claim& claim : claims) {
+    for (const NamedRegion& region : claim.regions) {
+      if (claim.singles_out(shell.index(region.block, region.side)))
+        singled_out_.insert({region.block, side_number(region.side), claim.boundary});
+    }
+  }
+  for (const Join& cut : shell.cuts) {
+    for (const Marked& part : owners(cut.block, cut.side).rectangles()) {
+      if (!overlap(part.cells, cut.cells).empty()) singled_out_.insert({cut.block, side_number(cut.side), part.mark});
+    }
+  }
   for (const Patch& patch : patches_) {
     std::vector<BoundaryFace>& faces = boundary_faces_.emplace_back();
     for (int number = 0; number < 2 * blocks_.dimensions; ++number) {
       const BlockSide& side = shell.at(patch.block, side_at(number));
       for_each_index(overlap(side.cells, patch.cells), [&](const Index3& cell) {
         const int owner = owners(patch.block, side.side).at(cell);
-        if (owner >= 0) faces.push_back({cell, side.side, owner});
+        if (owner >= 0 || owner == kAxisFace) faces.push_back({cell, side.side, owner});
       });
     }
   }
@@ -87,6 +102,7 @@ void for_each_boundary_face(const Grid& grid, const FaceVisitor& visit) {
     const Patch& patch = grid.patches()[index];
     std::array<CellGeometry, 6> sides;
     for (const BoundaryFace& face : grid.boundary_faces(index)) {
+      if (face.boundary == kAxisFace) continue;
       CellGeometry& geometry = sides[side_number(face.side)];
       if (geometry.nodes.empty()) {
         const Box side = layer(grid.blocks().cells(patch.block), face.side);

@@ -2,22 +2,29 @@
 #pragma once
 
 #include <functional>
+#include <set>
 #include <string>
 #include <vector>
 
 #include "case/case.hpp"
 #include "grid/blocks.hpp"
+#include "grid/faces.hpp"
 #include "grid/joins/side_map.hpp"
 #include "grid/topology.hpp"
 #include "parallel/communicator.hpp"
 
 namespace skewflow {
 
-// A cell face on a physical boundary.
+// In place of a boundary's number.
+inline constexpr int kJoinedFace = -1;
+inline constexpr int kUnnamedFace = -2;
+inline constexpr int kAxisFace = -3;  // collapsed to a line or a point
+
+// A cell face on a physical boundary, or on an axis.
 struct BoundaryFace {
   Index3 cell{};  // in its block
   Side side;
-  int boundary = 0;  // index into Case::boundaries
+  int boundary = 0;  // index into Case::boundaries, or kAxisFace
 };
 
 // A small box of a patch's cells, and the bounds of their nodes: an index for finding points.
@@ -52,7 +59,7 @@ class Grid {
   const std::vector<Patch>& patches() const { return patches_; }  // this rank's; `patch` below counts in this list
 
   // Made on each call, so that nodes take no memory during a run. Nodes on a join have the same bits on both
-  // sides (up to the rounding of a periodic shift), which conservation relies on.
+  // sides (up to the rounding of a periodic motion), which conservation relies on.
   CellGeometry geometry(int patch) const { return geometry(patches_[patch].block, patches_[patch].cells); }
   const std::vector<BoundaryFace>& boundary_faces(int patch) const { return boundary_faces_[patch]; }
 
@@ -65,6 +72,8 @@ class Grid {
   // The index into Case::boundaries of a face of any cell; negative if the face is on no boundary.
   int boundary_at(int block, const Index3& cell, Side side) const;
   const SideMap& owners(int block, Side side) const;  // the same for a whole side
+  // Whether the case has asked for this boundary on this very side, and not just by a name that every block has.
+  bool is_singled_out(int block, Side side, int boundary) const { return singled_out_.count({block, side_number(side), boundary}) > 0; }
   const std::vector<Tile>& tiles(int patch) const { return tiles_[patch]; }
   const Blocks& blocks() const { return blocks_; }
 
@@ -85,9 +94,10 @@ class Grid {
   std::vector<std::vector<BoundaryFace>> boundary_faces_;  // per patch
   std::vector<SideMap> owners_;                            // per side of each block
   std::vector<std::string> unnamed_;
+  std::set<Index3> singled_out_;
 };
 
-// Visits this rank's boundary faces, with a geometry that also covers their neighbours on the same side of the block.
+// Visits this rank's boundary faces, but not its axes. The geometry also covers their neighbours on the same side of the block.
 using FaceVisitor = std::function<void(int block, const BoundaryFace& face, const CellGeometry& geometry)>;
 void for_each_boundary_face(const Grid& grid, const FaceVisitor& visit);
 

@@ -2,10 +2,11 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <string>
 #include <vector>
 
-#include "base/types.hpp"
+#include "base/motion.hpp"
 
 namespace skewflow {
 
@@ -19,7 +20,7 @@ struct Join {
   Index3 axis{0, 1, 2};  // our direction d is their direction axis[d] ...
   Index3 sign{1, 1, 1};  // ... running with (1) or against (-1) it
   Index3 offset{};
-  Vec3 shift{};  // a point of theirs, seen from here, lies at x + shift
+  Motion motion;  // takes a point of theirs to where it is seen from here
 
   // The cell of `to_block` that stands at our index `beyond` the side.
   Index3 map(const Index3& beyond) const {
@@ -46,6 +47,13 @@ struct Topology {
     std::int64_t count = 0;
     for (const Index3& cells : blocks) count += Box{{}, cells}.count();
     return count;
+  }
+  // Of the first join that is periodic by rotation.
+  std::optional<Turn> turn() const {
+    for (const Join& join : joins) {
+      if (join.motion.turns()) return Turn(join.motion);
+    }
+    return std::nullopt;
   }
   // In the order of `patches`, which is the order of all per-patch data.
   std::vector<Patch> patches_of(int rank) const {

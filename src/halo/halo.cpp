@@ -8,6 +8,16 @@ namespace {
 
 int count(const Array<int>& list) { return static_cast<int>(list.size()); }
 
+std::vector<kernels::TurnedGhost> turned_ghosts(const HaloPlan& plan) {
+  std::vector<kernels::TurnedGhost> ghosts;
+  for (const auto& [slot, number] : plan.moved) {
+    if (!plan.motions[number].turns()) continue;
+    kernels::TurnedGhost& ghost = ghosts.emplace_back(kernels::TurnedGhost{slot});
+    for (int row = 0; row < 3; ++row) std::copy_n(plan.motions[number].rotation[row].begin(), 3, ghost.rotation[row]);
+  }
+  return ghosts;
+}
+
 // A CPU's kernels have ended when their launch returns, so there is nothing to gain from two parts.
 RimAndInterior parts_for(const Layout& layout, const HaloPlan& plan, unsigned ghosts) {
   const bool pays = loop_detail::kFlat || layout.ranks.is_looped();
@@ -20,6 +30,7 @@ RimAndInterior parts_for(const Layout& layout, const HaloPlan& plan, unsigned gh
 Halo::Halo(const Layout& layout, unsigned ghosts, bool direct, int most_components)
     : plan_(layout, ghosts),
       ranks_(layout.ranks),
+      dimensions_(layout.dimensions()),
       slots_(layout.slots),
       ghost_count_(static_cast<int>(plan_.local_to.size() + plan_.receive.size())),
       cells_((ghosts & kLessGhostCopies) != 0 ? take_ghost_copies(layout, plan_) : layout.cells),
@@ -31,6 +42,7 @@ Halo::Halo(const Layout& layout, unsigned ghosts, bool direct, int most_componen
       send_(to_device<int>("halo sends", plan_.send)),
       receive_(to_device<int>("halo receives", plan_.receive)),
       means_(to_device<int>("halo means", plan_.means)),
+      turned_(to_device<kernels::TurnedGhost>("turned ghosts", most_components > 1 ? turned_ghosts(plan_) : std::vector<kernels::TurnedGhost>())),
       outgoing_("halo outgoing", plan_.send.size() * most_components),
       incoming_("halo incoming", plan_.receive.size() * most_components),
       staged_outgoing_("halo staged outgoing", direct ? 0 : outgoing_.size()),
@@ -78,6 +90,7 @@ void Halo::receive(Value* data, int components) {
     kernels::copy_indexed("halo unpack", count(receive_), components, reinterpret_cast<Value*>(incoming_.data()), {},
                           data, {receive_, slots_});
   }
+  if (components > 1) kernels::turn_ghosts(turned_, dimensions_, components > dimensions_, slots_, data);
   set_means(data, components);
 }
 

@@ -5,7 +5,7 @@
 #include <tuple>
 #include <vector>
 
-#include "kernels/loop.hpp"
+#include "kernels/turning.hpp"
 #include "layout/rim.hpp"
 
 namespace skewflow {
@@ -28,8 +28,8 @@ class Halo {
 
   const Extents& cells() const { return cells_; }
 
-  // A field is an Array or Components. Kernels that meanwhile() launches run while the messages are under way. They
-  // may write the cells that are not sent.
+  // A field is an Array or Components. One with several components is a vector or a tensor, and turns with a join.
+  // Kernels that meanwhile() launches run while the messages are under way. They may write the cells that are not sent.
   template <class Field, class Work>
   void exchange(const Field& field, const Work& meanwhile) {
     send(field.data(), components_of(field));
@@ -51,7 +51,7 @@ class Halo {
     });
   }
 
-  // Exchanges, and calls read(cells), perhaps in two parts. That may read the ghosts of this plan.
+  // Exchanges a scalar, and calls read(cells), perhaps in two parts. That may read the ghosts of this plan.
   template <class Field, class Work>
   void exchange_and_read(const Field& field, const Work& read) {
     if (!overlaps()) {
@@ -84,6 +84,7 @@ class Halo {
 
   HaloPlan plan_;
   Communicator ranks_;
+  int dimensions_;
   int slots_;
   int ghost_count_;
   Extents cells_;
@@ -91,6 +92,7 @@ class Halo {
   bool along_normal_;
   bool direct_;
   Array<int> local_from_, local_to_, send_, receive_, means_;
+  Array<kernels::TurnedGhost> turned_;
   Array<double> outgoing_, incoming_;
   PinnedArray<double> staged_outgoing_, staged_incoming_;
   std::vector<Message> sends_, receives_;

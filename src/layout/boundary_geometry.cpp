@@ -41,13 +41,16 @@ BoundaryStencil stencil_for(const BoundaryFace& face, int p, const Layout& layou
   s.three_deep = layout.topology.blocks[here.block][m] > 2;
   s.face = std::max(s.cell, s.ghost);
 
+  std::fill_n(s.minus, 2, s.cell);
+  std::fill_n(s.plus, 2, s.cell);
+  if (face.boundary == kAxisFace) return s;
+
   Vec3 area{};
   for (int a = 0; a < dimensions; ++a) area[a] = s.outward * metrics.area[layout.at(s.face, m * dimensions + a)];
   s.size = norm(area);
   for (int a = 0; a < 3; ++a) s.normal[a] = area[a] / s.size;
 
   std::array<Vec3, 2> along{Vec3{}, Vec3{0, 0, 1}};
-  s.minus[1] = s.plus[1] = s.cell;
   for (int t = 0; t < dimensions - 1; ++t) {
     const int n = (m + t + 1) % dimensions;
     s.minus[t] = walk.step(here, {n, false}) ? s.cell - extent.stride[n] : s.cell;
@@ -72,6 +75,10 @@ void add_surface_gradients(BoundaryGeometry& boundary, const Layout& layout, con
   }
   const HaloPlan plan(layout, kBoundaryEdges);
   for (int a = 0; a < 4; ++a) plan.exchange_on_host(&marks[layout.at(0, a)], layout.ranks);
+  for (const auto& [slot, motion] : plan.moved) {
+    const Vec3 turned = plan.motions[motion].rotation * Vec3{marks[slot], marks[layout.at(slot, 1)], marks[layout.at(slot, 2)]};
+    for (int a = 0; a < 3; ++a) marks[layout.at(slot, a)] = turned[a];
+  }
 
   for (BoundaryStencil& s : boundary.stencils) {
     const int out = s.ghost - s.cell;
@@ -125,7 +132,7 @@ BoundaryGeometry::BoundaryGeometry(const Case& setup, const Grid& grid, const La
     });
     for (const BoundaryFace& face : faces) {
       BoundaryStencil s = stencil_for(face, p, layout, walk, centres, metrics);
-      s.kind = kind_of(setup.boundaries[face.boundary].type);
+      s.kind = face.boundary == kAxisFace ? FaceKind::kAxis : kind_of(setup.boundaries[face.boundary].type);
       s.mirrored_pressure = s.kind != FaceKind::kOutflow && setup.scheme.wall_pressure == WallPressure::kMirrored;
       const BoundarySite site{face, layout.patches[p].block, 0.5 * (centres[s.cell] + centres[s.ghost]),
                               centres[s.cell]};

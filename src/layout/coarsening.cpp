@@ -14,7 +14,8 @@ Box parent_box(const Parents& parents, int block, const Box& box) {
   return Box{parent_of(parents, block, box.lo), parent_of(parents, block, last_index(box))}.grown(0, 1, 3);
 }
 
-// A face between a cell and itself, as in a periodic direction one cell wide, conducts nothing.
+}  // namespace
+
 void cut_self_coupling(const Layout& layout, std::vector<double>& face) {
   const Walk walk(layout.topology);
   layout.for_each_rim_cell([&](int p, const Index3& cell, Side side) {
@@ -24,8 +25,6 @@ void cut_self_coupling(const Layout& layout, std::vector<double>& face) {
     face[layout.at(layout.slot(p, moved(cell, side.axis, side.high ? 1 : 0)), side.axis)] = 0;
   });
 }
-
-}  // namespace
 
 Topology coarsened(const Topology& fine, const Parents& parents) {
   Topology coarse = fine;

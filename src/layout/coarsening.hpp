@@ -27,4 +27,7 @@ Topology coarsened(const Topology& fine, const Parents& parents);
 Conductances coarsened(const Conductances& conductances, const Layout& fine, const Layout& coarse,
                        const Parents& parents);
 
+// A face between a cell and itself, as in a periodic direction one cell wide, conducts nothing.
+void cut_self_coupling(const Layout& layout, std::vector<double>& face);
+
 }  // namespace skewflow

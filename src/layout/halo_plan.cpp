@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cstring>
-#include <set>
 #include <stdexcept>
 #include <utility>
 
@@ -42,6 +41,7 @@ class GhostSources {
         if (layer(layout.patches[patch].cells, second).contains(cell)) add_edge(patch, cell, side, second);
       }
     });
+    for (const IrregularSide& face : layout.irregular_sides) add_neighbours_beyond(face);
   }
 
   std::vector<std::vector<Request>> requests;  // by rank
@@ -93,11 +93,30 @@ class GhostSources {
     }
   }
 
+  void add_neighbours_beyond(const IrregularSide& face) {
+    const Position here{layout_.patches[face.patch].block, face.cell};
+    const Position beside = walk_.step(here, face.side).value_or(here);
+    for (int n = 0; n < 2 * layout_.dimensions() - 2; ++n) {
+      const Side along{(face.side.axis + 1 + n / 2) % layout_.dimensions(), n % 2 == 1};
+      const auto next = walk_.step(beside, along);
+      if (next && wants(kEdgeGhosts)) add(face.first_slot + n, *next, next->cell);
+      if (!next && wants(kBoundaryEdges)) add(face.first_slot + n, beside, beyond(beside.cell, beside.local(along)));
+    }
+  }
+
+  int number_of(const Motion& motion) {
+    std::vector<Motion>& known = plan_.motions;
+    const auto found = std::find_if(known.begin(), known.end(), [&](const Motion& other) { return other == motion; });
+    const auto number = static_cast<int>(found - known.begin());
+    if (found == known.end()) known.push_back(motion);
+    return number;
+  }
+
   void add(int target, const Position& owner, const Index3& cell, int component = 0) {
     const int patch = patch_holding(owner);
     const int rank = layout_.topology.patches[patch].rank;
-    if (owner.shift != Vec3{}) plan_.shifts.push_back({target, owner.shift});
-    if (rank == layout_.ranks.rank() && !(layout_.ranks.is_looped() && owner.shift != Vec3{})) {
+    if (owner.motion.moves()) plan_.moved.push_back({target, number_of(owner.motion)});
+    if (rank == layout_.ranks.rank() && !(layout_.ranks.is_looped() && owner.motion.moves())) {
       copies.emplace_back(target, layout_.slot(place_in_rank_[patch], cell) + component * layout_.slots);
       return;
     }
@@ -146,9 +165,7 @@ HaloPlan::HaloPlan(const Layout& layout, unsigned ghosts) {
     receive.insert(receive.end(), targets.begin(), targets.end());
     if (asked > 0 || !targets.empty()) peers.push_back({rank, asked, static_cast<int>(targets.size())});
   }
-  std::set<Vec3> directions;
-  for (std::size_t n = 0; layout.ranks.is_looped() && n < shifts.size(); ++n) directions.insert(shifts[n].by);
-  neighbours = static_cast<int>(layout.ranks.is_looped() ? directions.size() : peers.size());
+  neighbours = static_cast<int>(layout.ranks.is_looped() ? motions.size() : peers.size());
 
   // In memory order, the ghosts at the end of one row and the start of the next share cache lines.
   std::sort(sources.copies.begin(), sources.copies.end());

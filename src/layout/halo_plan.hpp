@@ -29,19 +29,20 @@ struct HaloPlan {
     int sends = 0;
     int receives = 0;
   };
-  struct Shift {
+    struct MovedGhost {
     int slot = 0;
-    Vec3 by{};
+    int motion = 0;
   };
 
-  std::vector<int> local_from;
+std::vector<int> local_from;
   std::vector<int> local_to;  // ascending
   std::vector<Peer> peers;
   int neighbours = 0;     // the peers; a looped rank stands for one in each direction
   std::vector<int> send;  // peer after peer
   std::vector<int> receive;
   std::vector<int> means;     // in fours: an edge ghost, and the three slots whose mean it gets last of all
-  std::vector<Shift> shifts;  // of the ghosts across periodic sides
+  std::vector<MovedGhost> moved;  // across periodic sides
+  std::vector<Motion> motions;
 
   // Collective.
   HaloPlan(const Layout& layout, unsigned ghosts);
@@ -53,9 +54,10 @@ struct HaloPlan {
   // Frees the lists, once the device has them.
   void keep_only_peers() {
     for (std::vector<int>* list : {&local_from, &local_to, &send, &receive, &means}) *list = std::vector<int>();
-    shifts = std::vector<Shift>();
+    moved = std::vector<MovedGhost>();
   }
 
+  // Of one component. The caller moves or turns what `moved` lists.
   void exchange_on_host(double* values, const Communicator& ranks) const;
 };
 

@@ -3,9 +3,12 @@
 #include <fmt/format.h>
 
 #include <limits>
+#include <set>
+#include <tuple>
 #include <utility>
 
 #include "base/errors.hpp"
+#include "layout/walk.hpp"
 
 namespace skewflow {
 namespace {
@@ -53,6 +56,27 @@ Layout::Layout(Topology whole, const Communicator& communicator, int ghost_layer
   }
   // Components a multiple of 4 kB apart would compete for the same cache sets.
   slots = static_cast<int>(end > 4096 ? rounded_up(end, 1024) + 80 : rounded_up(end, 16));
+}
+
+void Layout::add_irregular_sides() {
+  const Walk walk(topology);
+  std::set<std::tuple<int, Index3, int>> found;
+  for_each_rim_cell([&](int p, const Index3& cell, Side side) {
+    const Position here{patches[p].block, cell};
+    if (Box{{}, topology.blocks[here.block]}.contains(beyond(cell, side))) return;
+    for (int n = 0; n < 2 * dimensions(); ++n) {
+      if (n / 2 == side.axis || walk.edge(here, side, side_at(n)) != Edge::kIrregular) continue;
+      for (const Side at_edge : {side, side_at(n)}) {
+        if (walk.has_other_cell_beyond(here, at_edge)) found.emplace(p, cell, side_number(at_edge));
+      }
+    }
+  });
+  const int first_spare = slots;
+  for (const auto& [patch, cell, side] : found) {
+    irregular_sides.push_back({patch, cell, side_at(side), slots});
+    slots += 4;
+  }
+  slots = first_spare + static_cast<int>(rounded_up(slots - first_spare, 16));
 }
 
 }  // namespace skewflow

@@ -12,6 +12,15 @@
 
 namespace skewflow {
 
+// A face beside an irregular edge, from one of its cells. The ghost on that edge cannot serve all faces that meet
+// there, so the neighbours of the cell beyond get four slots of their own: below and above, along each direction.
+struct IrregularSide {
+  int patch = 0;
+  Index3 cell{};
+  Side side;
+  int first_slot = 0;
+};
+
 struct Layout {
   Layout(Topology whole, const Communicator& communicator, int ghost_layers);
 
@@ -22,6 +31,10 @@ struct Layout {
   Extents faces;  // one more layer, to reach the high face of the last cell
   int slots = 0;
   int lines = 0;
+  std::vector<IrregularSide> irregular_sides;  // sorted by cell
+
+  // Finds them, and adds their slots. Only the finest level has cross terms.
+  void add_irregular_sides();
 
   int dimensions() const { return topology.dimensions; }
   int patch_count() const { return static_cast<int>(patches.size()); }

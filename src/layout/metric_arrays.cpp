@@ -32,6 +32,10 @@ void compute_areas_and_volumes(const Grid& grid, const Layout& layout, const Met
         for (int a = 0; a < dimensions; ++a) out.area[layout.at(layout.slot(p, face), m * dimensions + a)] = area[a];
       });
     }
+    for (const auto& [cell, side, boundary] : grid.boundary_faces(p)) {
+      for (int a = 0; boundary == kAxisFace && a < dimensions; ++a)
+        out.area[layout.at(layout.slot(p, face_index(cell, side)), side.axis * dimensions + a)] = 0;
+    }
     for_each_index(box, [&](const Index3& cell) {
       const int slot = layout.slot(p, cell);
       out.inverse_volume[slot] = 1 / geometry.volume(cell);
@@ -45,24 +49,41 @@ void compute_areas_and_volumes(const Grid& grid, const Layout& layout, const Met
   HaloPlan(layout, kFaceGhosts | kMirrored | kAlongNormal).exchange_on_host(out.weight, layout.ranks);
 }
 
-// None on a boundary, or between a cell and itself; no cross terms beside an irregular edge.
-enum class FaceStencil { kNone, kTwoPoint, kFull };
+bool conducts(const Walk& walk, const Topology& topology, int block, const Index3& face, int m) {
+  const bool high = face[m] == topology.blocks[block][m];
+  return (!high && face[m] > 0) || walk.has_other_cell_beyond({block, moved(face, m, high ? -1 : 0)}, {m, high});
+}
 
-FaceStencil stencil_of(const Walk& walk, const Topology& topology, int block, const Index3& face, int m) {
-  const Index3& size = topology.blocks[block];
-  const bool high = face[m] == size[m];
-  const Position cell{block, moved(face, m, high ? -1 : 0)};
-  const Side side{m, high};
-  const bool on_block_side = high || face[m] == 0;
-  if (on_block_side && walk.step(cell, side).value_or(cell).same_cell(cell)) return FaceStencil::kNone;
-  for (int t = 1; t < topology.dimensions; ++t) {
-    const int n = (m + t) % topology.dimensions;
-    if (!on_block_side && face[n] > 0 && face[n] < size[n] - 1) continue;
-    if (walk.edge(cell, side, {n, false}) == Edge::kIrregular || walk.edge(cell, side, {n, true}) == Edge::kIrregular) {
-      return FaceStencil::kTwoPoint;
+bool is_skewed(const Vec3& coefficients, const Vec3& area, const std::array<Vec3, 2>& along) {
+  return std::max(std::abs(coefficients[1]) * norm(along[0]), std::abs(coefficients[2]) * norm(along[1])) > kRoundOff * norm(area);
+}
+
+// Their conductances go into the arrays, and their cross terms into a list.
+CrossTerms compute_irregular_faces(const Layout& layout, const Centres& centres, const MetricArrays& out) {
+  const int dimensions = layout.dimensions();
+  CrossTerms terms;
+  for (const auto& [patch, cell, side, first_slot] : layout.irregular_sides) {
+    IrregularFace& f = terms.irregular.emplace_back(IrregularFace{layout.slot(patch, cell), layout.slot(patch, beyond(cell, side))});
+    std::fill_n(f.minus, 4, f.cell);
+    std::fill_n(f.plus, 4, f.cell);
+    std::array<Vec3, 2> along{Vec3{}, Vec3{0, 0, 1}};
+    for (int n = 0; n < 2 * dimensions - 2; n += 2) {
+      const int stride = layout.cells[patch].stride[(side.axis + 1 + n / 2) % dimensions];
+      f.minus[n] -= stride;
+      f.plus[n] += stride;
+      f.minus[n + 1] = first_slot + n;
+      f.plus[n + 1] = first_slot + n + 1;
+      along[n / 2] = (centres[f.plus[n]] - centres[f.minus[n]]) + (centres[f.plus[n + 1]] - centres[f.minus[n + 1]]);
     }
+    const int face = std::max(f.cell, f.next);
+    const Vec3 area = side.outward() * area_at(layout, out.area, face, side.axis);
+    const Vec3 coefficients = decompose_area(area, centres[f.next] - centres[f.cell], along);
+    out.conductance[layout.at(face, side.axis)] = coefficients[0];
+    std::copy_n(&coefficients[1], 2, f.cross);
+    terms.any = terms.any || is_skewed(coefficients, area, along);
   }
-  return FaceStencil::kFull;
+  if (layout.ranks.max(terms.any ? 1.0 : 0.0) == 0) terms.irregular.clear();
+  return terms;
 }
 
 }  // namespace
@@ -79,12 +100,13 @@ Centres::Centres(const Grid& grid, const Layout& layout) {
     for (const BoundaryFace& face : grid.boundary_faces(p)) {
       const int m = face.side.axis;
       const Vec3 middle = geometry.face_centre(m, moved(face.cell, m, face.side.high ? 1 : 0));
-      set(layout.slot(p, moved(face.cell, m, face.side.outward())), 2 * middle - geometry.centre(face.cell));
+      const Vec3 own = geometry.centre(face.cell);
+      set(layout.slot(p, beyond(face.cell, face.side)), face.boundary == kAxisFace ? own : 2 * middle - own);
     }
   }
   const HaloPlan plan(layout, kFaceGhosts | kEdgeGhosts | kBoundaryEdges);
   for (std::vector<double>& coordinate : x_) plan.exchange_on_host(coordinate.data(), layout.ranks);
-  for (const HaloPlan::Shift& shift : plan.shifts) set(shift.slot, (*this)[shift.slot] + shift.by);
+  for (const auto& [slot, motion] : plan.moved) set(slot, plan.motions[motion]((*this)[slot]));
 }
 
 Vec3 decompose_area(const Vec3& area, const Vec3& across, const std::array<Vec3, 2>& along) {
@@ -97,24 +119,20 @@ Vec3 decompose_area(const Vec3& area, const Vec3& across, const std::array<Vec3,
           dot(area, cross(across, along[0])) / determinant};
 }
 
-bool compute_metrics(const Grid& grid, const Layout& layout, const Centres& centres, const MetricArrays& out) {
+CrossTerms compute_metrics(const Grid& grid, const Layout& layout, const Centres& centres, const MetricArrays& out) {
   compute_areas_and_volumes(grid, layout, out);
 
   const int dimensions = layout.dimensions();
   const Walk walk(layout.topology);
-  bool skewed = false;
+    CrossTerms terms = compute_irregular_faces(layout, centres, out);
   for (int m = 0; m < dimensions; ++m) {
     layout.for_each_face(m, [&](int p, const Index3& face, int slot) {
-      const FaceStencil stencil = stencil_of(walk, layout.topology, layout.patches[p].block, face, m);
-      if (stencil == FaceStencil::kNone) return;
+      const bool is_irregular = out.conductance[layout.at(slot, m)] > 0;
+      if (is_irregular || !conducts(walk, layout.topology, layout.patches[p].block, face, m)) return;
       const int left = slot - layout.cells[p].stride[m];
       const Vec3 area = area_at(layout, out.area, slot, m);
       const Vec3 across = centres[slot] - centres[left];
-      if (stencil == FaceStencil::kTwoPoint) {
-        out.conductance[layout.at(slot, m)] = two_point_conductance(area, across);
-        return;
-      }
-      std::array<Vec3, 2> along{Vec3{}, Vec3{0, 0, 1}};
+std::array<Vec3, 2> along{Vec3{}, Vec3{0, 0, 1}};
       for (int t = 0; t < dimensions - 1; ++t) {
         const int stride = layout.cells[p].stride[(m + t + 1) % dimensions];
         along[t] =
@@ -122,15 +140,13 @@ bool compute_metrics(const Grid& grid, const Layout& layout, const Centres& cent
       }
       const Vec3 coefficients = decompose_area(area, across, along);
       out.conductance[layout.at(slot, m)] = coefficients[0];
-      for (int t = 0; t < dimensions - 1; ++t) {
-        out.cross[layout.at(slot, m * (dimensions - 1) + t)] = coefficients[t + 1];
-        skewed = skewed || std::abs(coefficients[t + 1]) * norm(along[t]) > kRoundOff * norm(area);
-      }
+            for (int t = 0; t < dimensions - 1; ++t) out.cross[layout.at(slot, m * (dimensions - 1) + t)] = coefficients[t + 1];
+      terms.any = terms.any || is_skewed(coefficients, area, along);
     });
   }
-  if (layout.ranks.max(skewed ? 1.0 : 0.0) > 0) return true;
-  std::fill_n(out.cross, layout.at(0, dimensions * (dimensions - 1)), 0.0);
-  return false;
+  terms.any = layout.ranks.max(terms.any ? 1.0 : 0.0) > 0;
+  if (!terms.any) std::fill_n(out.cross, layout.at(0, dimensions * (dimensions - 1)), 0.0);
+  return terms;
 }
 
 RectilinearLines rectilinear_lines(const Layout& layout, const Centres& centres, const MetricArrays& metrics) {

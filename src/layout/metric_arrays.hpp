@@ -4,11 +4,13 @@
 #include <vector>
 
 #include "grid/grid.hpp"
+#include "kernels/irregular_face.hpp"
 #include "layout/layout.hpp"
 
 namespace skewflow {
 
 // Cell centres with face and edge ghosts; beyond a boundary, the centre mirrored in the face's centre.
+// Beyond an axis the ghost is the cell itself, which makes differences there one-sided.
 class Centres {
  public:
   Centres(const Grid& grid, const Layout& layout);  // collective
@@ -28,8 +30,13 @@ struct MetricArrays {
   double* cross;
 };
 
-// Collective. Returns whether any face has cross terms beyond round-off.
-bool compute_metrics(const Grid& grid, const Layout& layout, const Centres& centres, const MetricArrays& out);
+struct CrossTerms {
+  bool any = false;  // beyond round-off, on any rank
+  std::vector<IrregularFace> irregular;
+};
+
+// Collective.
+CrossTerms compute_metrics(const Grid& grid, const Layout& layout, const Centres& centres, const MetricArrays& out);
 
 // Per grid plane, for a single block whose lines run along x, y and z.
 struct RectilinearLines {

@@ -12,7 +12,7 @@ namespace skewflow {
 enum class Edge {
   kRegular,     // four cells, or two and a boundary
   kThreeCells,  // their mean stands in for the fourth
-  kIrregular,
+  kIrregular,  // five cells or more, or a re-entrant corner
 };
 
 class Walk {
@@ -23,6 +23,8 @@ class Walk {
   std::optional<Position> step(const Position& from, Side side) const;
 
   Edge edge(const Position& at, Side first, Side second) const;
+  // Not at a boundary, nor along a periodic direction with one cell.
+  bool has_other_cell_beyond(const Position& at, Side side) const;
 
  private:
   const Topology& topology_;

@@ -1,10 +1,11 @@
 #include "output/statistics.hpp"
 
 #include <algorithm>
+#include <map>
 #include <string>
 #include <vector>
 
-#include "output/direction_average.hpp"
+#include "output/azimuthal_average.hpp"
 #include "output/files/block_file.hpp"
 #include "output/files/csv.hpp"
 #include "output/files/xdmf.hpp"
@@ -21,17 +22,16 @@ class Moments {
   explicit Moments(const RunView& run)
       : solver_(run.solver),
         stored_(solver_.statistics_fields()),
-        average_(run.grid.topology(), run.setup.statistics->average, solver_.field("volume"), run.ranks) {}
+        average_(run.grid.topology(), run.setup.statistics->average, solver_.field("volume"), run.ranks) {
+    if (const auto turn = AzimuthalAverage::turn_along(run.grid.topology(), run.setup.statistics->average))
+      average_round_axis(*turn, run);
+  }
 
   const DirectionAverage& average() const { return average_; }
 
-  // Only a 2D flow, with w = 0, lacks any.
-  HostField mean(const std::string& name) const {
-    const bool stored = std::find(stored_.begin(), stored_.end(), "mean_" + name) != stored_.end();
-    return stored ? average_(solver_.field("mean_" + name)) : solver_.field("w");
-  }
+  HostField mean(const std::string& name) const { return turned_.count(name) > 0 ? turned_.at(name) : average_(in_time(name)); }
 
-  // <ab> - <a><b>
+// <ab> - <a><b>
   HostField covariance(const Pair& pair) const {
     HostField result = mean(pair.first + pair.second);
     const HostField a = mean(pair.first);
@@ -44,9 +44,36 @@ class Moments {
   }
 
  private:
+  // Only a 2D flow, with w = 0, lacks any.
+  HostField in_time(const std::string& name) const {
+    if (name == "x" || name == "y" || name == "z") return solver_.field(name);
+    const bool stored = std::find(stored_.begin(), stored_.end(), "mean_" + name) != stored_.end();
+    return solver_.field(stored ? "mean_" + name : "w");
+  }
+
+  void average_round_axis(const Turn& turn, const RunView& run) {
+    using Names = std::array<std::string, 3>;
+    const auto read = [&](const Names& names) { return HostVector{in_time(names[0]), in_time(names[1]), in_time(names[2])}; };
+    const auto keep = [&](const Names& names, HostVector vector) {
+      for (int a = 0; a < 3; ++a) turned_[names[a]] = std::move(vector[a]);
+    };
+    const AzimuthalAverage azimuthal(turn, average_, read({"x", "y", "z"}));
+    keep({"x", "y", "z"}, azimuthal.positions());
+    std::vector<std::string> factors{""};
+    for (const FieldSpec& scalar : run.scalars()) factors.push_back(scalar.components[0]);
+    for (const std::string& factor : factors) {
+      const Names names{"u" + factor, "v" + factor, "w" + factor};
+      keep(names, azimuthal(read(names)));
+    }
+    const std::array<Names, 3> rows{{{"uu", "uv", "uw"}, {"uv", "vv", "vw"}, {"uw", "vw", "ww"}}};
+    HostTensor products = azimuthal(HostTensor{read(rows[0]), read(rows[1]), read(rows[2])});
+    for (int a = 0; a < 3; ++a) keep(rows[a], std::move(products[a]));
+  }
+
   const Solver& solver_;
   std::vector<std::string> stored_;
   DirectionAverage average_;
+  std::map<std::string, HostField> turned_;
 };
 
 std::vector<Pair> covariances(const RunView& run) {
@@ -100,9 +127,8 @@ void write_profiles(const std::filesystem::path& folder, const RunView& run, con
     for_each_row(
         [&](std::size_t row, std::size_t patch, const Index3& cell) { rows[row].push_back(field[patch](cell)); });
   };
-  for (const char* name : {"x", "y", "z"}) add(name, moments.average()(run.solver.field(name)));
-  for (const char* name : {"u", "v", "w", "p"}) add(name, moments.mean(name));
-  for (const FieldSpec& scalar : run.scalars()) add(scalar.components[0], moments.mean(scalar.components[0]));
+    for (const char* name : {"x", "y", "z", "u", "v", "w", "p"}) add(name, moments.mean(name));
+for (const FieldSpec& scalar : run.scalars()) add(scalar.components[0], moments.mean(scalar.components[0]));
   for (const Pair& pair : covariances(run)) add(pair.first + pair.second, moments.covariance(pair));
 
   rows = gather_rows(rows, width, run.ranks);

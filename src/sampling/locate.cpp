@@ -73,9 +73,11 @@ class CellSearch {
     const auto position = [&](const Vec3& s) { return curved ? shape_.position(s) : shape_.straight_position(s); };
     Vec3 s{};
     if (face) s[face->axis] = 0.5 * face->outward();
+    // At an axis a further step would divide by zero.
+    const double round_off = 1e-15 * largest_component(point) + 1e-14 * norm(position({-0.5, -0.5, -0.5}) - position({}));
     for (int step = 0; step < kMostSteps; ++step) {
       const Vec3 miss = point - position(s);
-      if (largest_component(miss) <= 1e-15 * largest_component(point)) return s;
+      if (largest_component(miss) <= round_off) return s;
       std::array<Vec3, 3> slopes{{{}, {}, {0, 0, 1}}};
       for (int d = 0; d < geometry_.dimensions; ++d) {
         slopes[d] = (0.5 / kNudge) * (position(s + kNudge * unit_vector(d)) - position(s - kNudge * unit_vector(d)));

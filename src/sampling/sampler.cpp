@@ -51,6 +51,8 @@ Sampler::Sampler(const Grid& grid, const Sample& sample, const Communicator& ran
     if (patch < 0) return false;
     cells_.push_back({patch, place.cell});
     if (place.face) cells_.push_back({patch, beyond(place.cell, *place.face)});  // a face is the mean of cell and ghost
+    for (std::size_t n = terms_.size(); place.motion.turns() && n < cells_.size(); ++n)
+      rotations_.emplace_back(n, place.motion.rotation);
     terms_.resize(cells_.size(), {share.point, (place.face ? 0.5 : 1) * share.weighted.weight});
     return true;
   };
@@ -67,6 +69,13 @@ Sampler::Sampler(const Grid& grid, const Sample& sample, const Communicator& ran
     }
   });
   for (const Share& share : gather_values(for_others, ranks)) keep_if_own(share);
+}
+
+void Sampler::turn(const std::array<double*, 3>& in_cells) const {
+  for (const auto& [n, rotation] : rotations_) {
+    const Vec3 turned = rotation * Vec3{in_cells[0][n], in_cells[1][n], in_cells[2][n]};
+    for (int a = 0; a < 3; ++a) in_cells[a][n] = turned[a];
+  }
 }
 
 std::vector<double> Sampler::operator()(const double* in_cells) const {

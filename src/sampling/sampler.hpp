@@ -22,6 +22,8 @@ class Sampler {
 
   // Collective. From the values in cells(), one value per point, the same on all ranks.
   std::vector<double> operator()(const double* in_cells) const;
+  // Turns a vector's values in cells() where those lie beyond a side that is periodic by rotation.
+  void turn(const std::array<double*, 3>& in_cells) const;
 
  private:
   // value[point] += weight * (the value in the cell of the same number)
@@ -34,6 +36,7 @@ class Sampler {
   std::size_t point_count_;
   std::vector<PatchCell> cells_;
   std::vector<Term> terms_;
+  std::vector<std::pair<std::size_t, Matrix3>> rotations_;  // by the number of the cell
 };
 
 }  // namespace skewflow

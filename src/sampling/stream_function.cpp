@@ -79,7 +79,7 @@ std::vector<std::pair<PatchNode, PatchNode>> contacts_of(const Topology& topolog
   }
   for (const bool periodic : {false, true}) {
     for (const Join& join : topology.joins) {
-      if ((join.shift != Vec3{}) != periodic) continue;
+      if (join.motion.moves() != periodic) continue;
       const Index3 node = face_index(join.cells.lo, join.side);
       contacts.emplace_back(in_patch(topology, {join.block, node}),
                             in_patch(topology, {join.to_block, their_node(join, node)}));

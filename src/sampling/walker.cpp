@@ -18,7 +18,7 @@ std::optional<Walker> Walker::step(const Grid& grid, Side towards) const {
   } else if (const auto join = std::find_if(joins.begin(), joins.end(), leads_on); join != joins.end()) {
     next.cross(*join);
     if (face) next.face = their_side(*join, *face);
-  } else if (face) {
+  } else if (face || grid.boundary_at(block, cell, side) == kAxisFace) {
     return std::nullopt;
   } else {
     next.face = side;
@@ -29,13 +29,13 @@ std::optional<Walker> Walker::step(const Grid& grid, Side towards) const {
 
 Vec3 Walker::position(const Grid& grid) const {
   const CellGeometry geometry = grid.geometry(block, box_of(cell));
-  return shift + (face ? face_centre(geometry, cell, *face) : geometry.centre(cell));
+  return motion(face ? face_centre(geometry, cell, *face) : geometry.centre(cell));
 }
 
 Vec3 Walker::node(const CellGeometry& geometry, const Index3& corner) const {
   Index3 index = cell;
   for (int d = 0; d < geometry.dimensions; ++d) index[axis[d]] += sign[d] > 0 ? corner[d] : 1 - corner[d];
-  return shift + geometry.node(index);
+  return motion(geometry.node(index));
 }
 
 }  // namespace skewflow

@@ -21,7 +21,7 @@ struct Walker : Position {
   // Negative at a cell's centre.
   int boundary(const Grid& grid) const { return face ? grid.boundary_at(block, cell, *face) : -1; }
 
-  bool is_at(const Walker& other) const { return same_cell(other) && face == other.face; }
+  bool is_at(const Walker& other) const { return same_place(other) && face == other.face; }
 };
 
 }  // namespace skewflow

@@ -12,8 +12,9 @@ namespace skewflow {
 
 FacesOfBoundaries list_faces(const Mesh& mesh, std::size_t boundaries) {
   std::vector<std::vector<int>> lists(boundaries);
-  for (int n = 0; n < static_cast<int>(mesh.boundary.sites.size()); ++n)
-    lists[mesh.boundary.sites[n].face.boundary].push_back(n);
+  for (int n = 0; n < static_cast<int>(mesh.boundary.sites.size()); ++n) {
+    if (const int boundary = mesh.boundary.sites[n].face.boundary; boundary != kAxisFace) lists[boundary].push_back(n);
+  }
   FacesOfBoundaries on_device;
   for (const std::vector<int>& list : lists) on_device.push_back(to_device<int>("faces of a boundary", list));
   return on_device;

@@ -28,8 +28,8 @@ class FieldBoundaries {
   // What diffusion and backflow bring through the boundaries.
   virtual void add_fluxes(const State& state, const TransportedField& field, RightHandSide& rhs) const = 0;
 
-  // How much of a component's value is prescribed on a face, from 0 to 1. Without a component, a bound for all.
-  virtual double dirichlet_share(int face, std::optional<int> component) const = 0;
+  // 1 if any component's value is prescribed on a face, or else 0.
+  virtual double dirichlet_share(int face) const = 0;
 
   // How far from `mean` the conditions drive the field. A given flux acts over `length`.
   double reach(double mean, double length) const {

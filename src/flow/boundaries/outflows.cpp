@@ -84,8 +84,8 @@ void Outflows::find_openings() {
   std::map<std::array<int, 3>, Piece> pieces;
   for (int n = 0; n < static_cast<int>(mesh_.boundary.sites.size()); ++n) {
     const BoundarySite& site = mesh_.boundary.sites[n];
-    const std::optional<Formula>& given = given_[site.face.boundary];
-    if (mesh_.boundary.stencils[n].kind != FaceKind::kOutflow || (given && given->depends_on_space())) continue;
+    if (mesh_.boundary.stencils[n].kind != FaceKind::kOutflow) continue;
+    if (const std::optional<Formula>& given = given_[site.face.boundary]; given && given->depends_on_space()) continue;
     faces.push_back({n});
     const Piece piece = piece_of(mesh_, n);
     pieces[piece.key].include(piece);

@@ -26,7 +26,7 @@ class ScalarBoundaries final : public FieldBoundaries {
         formulas_(mesh, boundaries.faces, boundaries.faces_of, formulas_of(spec)) {
     given = new_components<Real>("boundary values", boundaries.faces.count(), 1);
     std::vector<int> has_value;
-    for (const BoundarySite& site : mesh.boundary.sites) has_value.push_back(condition_at(site).value ? 1 : 0);
+    for (const BoundarySite& site : mesh.boundary.sites) has_value.push_back(has_value_at(site) ? 1 : 0);
     has_value_ = to_device<int>("boundary has value", has_value);
     varies_in_time = formulas_.vary_in_time();
   }
@@ -62,13 +62,13 @@ class ScalarBoundaries final : public FieldBoundaries {
                                         field.spec.diffusivity, rhs.source);
   }
 
-  double dirichlet_share(int n, std::optional<int> /*component*/) const override {
+  double dirichlet_share(int n) const override {
     const bool outflow = mesh_.boundary.stencils[n].kind == FaceKind::kOutflow;
-    return !outflow && condition_at(mesh_.boundary.sites[n]).value ? 1 : 0;
+    return !outflow && has_value_at(mesh_.boundary.sites[n]) ? 1 : 0;
   }
 
  private:
-  const ScalarCondition& condition_at(const BoundarySite& site) const { return conditions_[site.face.boundary]; }
+  bool has_value_at(const BoundarySite& site) const { return site.face.boundary != kAxisFace && conditions_[site.face.boundary].value; }
 
   const Case& setup_;
   const Mesh& mesh_;

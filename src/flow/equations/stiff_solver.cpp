@@ -1,5 +1,6 @@
 #include "flow/equations/stiff_solver.hpp"
 
+#include "flow/host_fields.hpp"
 #include "kernels/boundary_fluxes.hpp"
 #include "kernels/vector_algebra.hpp"
 
@@ -7,20 +8,30 @@ namespace skewflow {
 
 StiffSolver::StiffSolver(const Mesh& mesh, const Boundaries& boundaries, const TransportedField& field)
     : mesh_(mesh),
-      boundaries_(boundaries),
+            faces_(boundaries.faces),
       components_(field.components()),
-      has_oblique_slip_(field.is_velocity() && mesh.any_face([](const BoundaryStencil& f) {
-        return f.kind == FaceKind::kSlip &&
-               std::abs(f.normal[0]) + std::abs(f.normal[1]) + std::abs(f.normal[2]) > 1 + 1e-9;
-      })),
-      rhs_(mesh.scalars("residual")),
-      delta_(new_components<Real>("increment", mesh.layout.slots, has_oblique_slip_ ? components_ : 1)) {
+      rhs_(mesh.scalars("residual")) {
+  std::vector<BoundaryStencil> faces = mesh.boundary.stencils;
+  const std::vector<double> sinks = field.is_velocity() && mesh.turn ? use_cylindrical_frames(*mesh.turn, faces) : std::vector<double>();
+  const auto is_slip = [&](int n) { return field.is_velocity() && faces[n].kind == FaceKind::kSlip; };
+  has_oblique_slip_ = mesh.largest_on_boundary([&](int n) {
+    const double* normal = faces[n].normal;
+    return is_slip(n) ? std::abs(normal[0]) + std::abs(normal[1]) + std::abs(normal[2]) : 0;
+  }) > 1 + 1e-9;
+  delta_ = new_components<Real>("increment", mesh.layout.slots, has_oblique_slip_ ? components_ : 1);
+
   const std::vector<double> conductances = mesh.face_conductances();
-  const auto operator_of = [&](int a) {
-    return Conductances{conductances,
-                        mesh.dirichlet_conductances([&](int n) { return field.boundaries->dirichlet_share(n, a); })};
+  const auto operator_with = [&](bool has_sinks, const std::function<double(int)>& dirichlet_share) {
+    Conductances result{conductances, mesh.dirichlet_conductances(dirichlet_share)};
+    if (!has_sinks || sinks.empty()) return result;
+    result.dirichlet.resize(conductances.size());
+    for (std::size_t slot = 0; slot < sinks.size(); ++slot) result.dirichlet[slot] += sinks[slot];
+    return result;
   };
-  multigrid_.emplace(*mesh.hierarchy, operator_of(0), mesh.direct_mpi);
+  const auto operator_of = [&](int a) {
+    return operator_with(a < 2, [&](int n) { return is_slip(n) ? kernels::held_share(faces[n], a) : field.boundaries->dirichlet_share(n); });
+  };
+multigrid_.emplace(*mesh.hierarchy, operator_of(0), mesh.direct_mpi);
   for (int a = 1; a < components_; ++a) multigrid_->add_boundary_choice(*mesh.hierarchy, operator_of(a));
   if (!has_oblique_slip_) return;
 
@@ -28,12 +39,39 @@ StiffSolver::StiffSolver(const Mesh& mesh, const Boundaries& boundaries, const T
   const double length = measure_lengths(mesh).length;
   const auto loosely = [&](int n) {
     const BoundaryStencil& face = mesh.boundary.stencils[n];
-    if (face.kind != FaceKind::kSlip) return field.boundaries->dirichlet_share(n, {});
+    if (face.kind != FaceKind::kSlip) return field.boundaries->dirichlet_share(n);
     const double curvature = std::abs(face.curvature[0][0] + face.curvature[1][1] + face.curvature[2][2]);
     return std::min(1.0, face.size / face.conductance * (curvature + 2 / length));
   };
-  multigrid_->add_boundary_choice(*mesh.hierarchy, {conductances, mesh.dirichlet_conductances(loosely)});
+  multigrid_->add_boundary_choice(*mesh.hierarchy, operator_with(true, loosely));
   release_ = mesh.vectors("released increment");
+}
+
+// The V-cycles take one component at a time, and only cylindrical ones are periodic across a sector. Returns the V / r^2
+// that the Laplacian then has for the radial and the azimuthal one.
+std::vector<double> StiffSolver::use_cylindrical_frames(const Turn& turn, std::vector<BoundaryStencil>& faces) {
+  const Layout& layout = mesh_.layout;
+  const Centres centres(mesh_.grid, layout);
+  const auto volumes = to_host(cell_volumes(mesh_));
+  Kokkos::fence();
+  std::vector<double> radial(layout.at(0, components_));
+  std::vector<double> sinks(layout.slots);
+  layout.for_each_cell([&](int, const Index3&, int slot) {
+    const Vec3 outward = turn.frame_at(centres[slot])[0];
+    for (int a = 0; a < components_; ++a) radial[layout.at(slot, a)] = outward[a];
+    const double radius = dot(outward, centres[slot] - turn.point);
+    sinks[slot] = volumes(slot) / std::max(radius * radius, 0.01 * std::pow(volumes(slot), 2.0 / components_));
+  });
+  frames_ = {mesh_.vectors("radial directions"), to_triple(turn.direction)};
+  upload(radial, flattened(frames_.radial));
+  for (BoundaryStencil& face : faces) {
+    const Vec3 normal = turn.frame_at(centres[face.cell]) * normal_of(face);
+    std::copy(normal.begin(), normal.end(), face.normal);
+  }
+  faces_.stencils = to_device<BoundaryStencil>("cylindrical stencils", faces);
+  turned_first_ = new_components<float>("cylindrical residual", layout.slots, components_);
+  turned_step_ = mesh_.vectors("cylindrical increment");
+  return sinks;
 }
 
 void StiffSolver::prepare(const TimeLevels& flux, double tau, const kernels::Diffusivity& diffusivity) {
@@ -44,11 +82,20 @@ void StiffSolver::prepare(const TimeLevels& flux, double tau, const kernels::Dif
                                                     : kernels::convective_coupling<false, Metrics>;
     kernel(g, mesh_.layout.cells, flux, 1 / tau, diffusivity, coupling);
   });
-  kernels::close_convective_coupling(boundaries_.faces, flux, coupling);
+  kernels::close_convective_coupling(faces_, flux, coupling);
   multigrid_->update_coupling(diffusivity_ = diffusivity.molecular);
 }
 
 PendingMax StiffSolver::solve(const ImplicitSystem& system, double scale, const Vectors& target) {
+  if (turned_step_.size() == 0) return solve_components(system.first, system.inverse_diagonal, scale, target);
+  return with_dimensions(mesh_.dimensions, [&](auto d) {
+    kernels::to_cylindrical<d.value>(mesh_.layout.cells, frames_, system.first, turned_first_, turned_step_);
+    solve_components(turned_first_, system.inverse_diagonal, scale, turned_step_);
+    return kernels::add_cylindrical<d.value>(mesh_.layout.cells, frames_, turned_step_, target);
+  });
+}
+
+PendingMax StiffSolver::solve_components(const Components<float>& first, const Array<float>& inverse_diagonal, double scale, const Vectors& target) {
   const Extents& cells = mesh_.layout.cells;
   PendingMax change;
   const auto add = [&](const Scalars& delta, int a) {
@@ -56,7 +103,7 @@ PendingMax StiffSolver::solve(const ImplicitSystem& system, double scale, const 
   };
   for (int a = 0; a < components_; ++a) {
     mesh_.with_metrics([&](const auto& g) {
-      kernels::unscale_residual(g, cells, component(system.first, a), system.inverse_diagonal, rhs_);
+      kernels::unscale_residual(g, cells, component(first, a), inverse_diagonal, rhs_);
     });
     multigrid_->use_boundary_choice(a);
     multigrid_->cycle(rhs_, component(delta_, has_oblique_slip_ ? a : 0));
@@ -75,7 +122,7 @@ void StiffSolver::release_slip_walls() {
   for (int a = 0; a < components_; ++a) {
     kernels::assign_scaled(0.0, rhs_, rhs_);
     with_dimensions(mesh_.dimensions, [&](auto d) {
-      kernels::add_held_shear<d.value>(boundaries_.faces, delta_, diffusivity_, a, rhs_);
+      kernels::add_held_shear<d.value>(faces_, delta_, diffusivity_, a, rhs_);
     });
     multigrid_->cycle(rhs_, component(release_, a));
   }

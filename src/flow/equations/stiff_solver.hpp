@@ -17,17 +17,23 @@ class StiffSolver {
   PendingMax solve(const ImplicitSystem& system, double scale, const Vectors& target);
 
  private:
+  std::vector<double> use_cylindrical_frames(const Turn& turn, std::vector<BoundaryStencil>& faces);
+  PendingMax solve_components(const Components<float>& first, const Array<float>& inverse_diagonal, double scale, const Vectors& target);
   void release_slip_walls();
 
   const Mesh& mesh_;
-  const Boundaries& boundaries_;
+  kernels::BoundaryFaces faces_;  // with normals in the frame of the components
   int components_;
-  bool has_oblique_slip_;
+  bool has_oblique_slip_ = false;
   double diffusivity_ = 0;
   std::optional<UnsymmetricMultigrid> multigrid_;
   Scalars rhs_;
   Vectors delta_;  // one component, or all where has_oblique_slip_
   Vectors release_;
+  // In a sector only:
+  kernels::CylindricalFrames frames_;
+  Components<float> turned_first_;
+  Vectors turned_step_;
 };
 
 }  // namespace skewflow

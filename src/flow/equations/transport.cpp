@@ -37,7 +37,7 @@ Transport::Transport(const Mesh& mesh, Boundaries& boundaries, const State& stat
       field_(field),
       system_{to_device<float>("wall conductance",
                                boundary_coefficients(mesh.layout, {{}, mesh.dirichlet_conductances([&](int face) {
-                                                                     return field.boundaries->dirichlet_share(face, {});
+                                                                     return field.boundaries->dirichlet_share(face);
                                                                    })})),
               new_array<float>("inverse diagonal", mesh.layout.slots),
               new_components<float>("jacobi weights", mesh.layout.slots, 2 * mesh.dimensions),

@@ -90,7 +90,9 @@ std::vector<kernels::ForceLine> ForceIntegrals::rim_lines(const Centres& centres
     const Vec3 other = centres[layout.slot(p, beyond(cell, side))];
     const std::size_t face = layout.at(layout.slot(p, face_index(cell, side)), side.axis);
     const std::optional<Position> next = walk.step({layout.patches[p].block, cell}, side);
-    lines.push_back(next ? line_between(own, other, face, next->shift) : line_between(own, 0.5 * (own + other), face));
+    // A force has a sector's symmetry, and so holds beyond its sides too.
+    const Vec3 shift = next && !next->motion.turns() ? next->motion.shift : Vec3{};
+    lines.push_back(next ? line_between(own, other, face, shift) : line_between(own, 0.5 * (own + other), face));
     lines.back().factor = static_cast<float>(side.outward() * (next ? 1 : 2));
   });
   return lines;

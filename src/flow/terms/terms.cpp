@@ -6,12 +6,13 @@ namespace skewflow {
 TermKind body_force();
 TermKind buoyancy();
 TermKind eddy_stress();
+TermKind irregular_edges();
 TermKind flow_rate();
 
 namespace {
 
 // The fixed flow rate comes last, since it makes up for all the others.
-std::vector<TermKind> all_terms() { return {body_force(), buoyancy(), eddy_stress(), flow_rate()}; }
+std::vector<TermKind> all_terms() { return {body_force(), buoyancy(), eddy_stress(), irregular_edges(), flow_rate()}; }
 
 }  // namespace
 

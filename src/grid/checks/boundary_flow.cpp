@@ -130,13 +130,24 @@ void check_direction(const Case& setup, const Grid& grid, const char* key, const
                   setup.file.string(), key, point_text(vector, grid.dimensions())));
 }
 
+// Each sector of the whole ring must feel the same.
+void check_along_axis(const Case& setup, const Grid& grid, const char* key, const Vec3& vector) {
+  for (const Join& join : grid.topology().joins) {
+    if (norm(join.motion.rotation * vector - vector) <= kDirectionSlack * norm(vector)) continue;
+    throw InputError(fmt::format("{}: physics.{}: the grid is periodic by rotation, so this must point along its axis. "
+                                 "Use the whole ring.",
+                                 setup.file.string(), key));
+  }
+}
+
 }  // namespace
 
 Vec3 across_periodic_directions(const Topology& topology, const Vec3& vector) {
   std::vector<Vec3> periodic;
   for (const Join& join : topology.joins) {
-    const Vec3 rest = remainder(join.shift, periodic);
-    if (norm(rest) > kDirectionSlack * norm(join.shift)) periodic.push_back((1 / norm(rest)) * rest);
+    const Vec3& shift = join.motion.shift;
+    const Vec3 rest = remainder(join.motion.turns() ? shift - Turn(join.motion).across(shift) : shift, periodic);
+    if (norm(rest) > kDirectionSlack * norm(shift)) periodic.push_back((1 / norm(rest)) * rest);
   }
   return static_cast<int>(periodic.size()) == topology.dimensions ? Vec3{} : remainder(vector, periodic);
 }
@@ -144,6 +155,12 @@ Vec3 across_periodic_directions(const Topology& topology, const Vec3& vector) {
 void check_boundary_flow(const Case& setup, const Grid& grid, const Communicator& ranks) {
   check_direction(setup, grid, "pressure_gradient", setup.physics.pressure_gradient);
   check_direction(setup, grid, "bulk_velocity", setup.physics.bulk_velocity.value_or(Vec3{}));
+  check_along_axis(setup, grid, "gravity", setup.physics.buoyancy());
+  const VectorFormula& force = setup.physics.force;
+  if (grid.topology().turn() && std::none_of(force.begin(), force.end(), std::mem_fn(&Formula::depends_on_space))) {
+    const double time = 0.419 * setup.time.end;
+    check_along_axis(setup, grid, "force", {force[0]({}, time), force[1]({}, time), force[2]({}, time)});
+  }
   if (setup.boundaries.empty()) return;
   const bool has_outflow = std::any_of(setup.boundaries.begin(), setup.boundaries.end(), [](const Boundary& boundary) {
     return boundary.type == BoundaryType::kOutflow;

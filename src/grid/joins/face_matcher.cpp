@@ -38,9 +38,21 @@ struct SideCell {
     for (int axis = 0; axis < geometry.dimensions; ++axis) longest = std::max(longest, norm(edges[axis]));
     return std::clamp(kOfCoordinate * largest_component(centre()), kOfLongestEdge * longest, longest);
   }
-  bool is_small(const Vec3& gap) const { return largest_component(components_in(edges, gap)) < kOfCell; }
+    // Along the face its own edges count, which at the tip of a wedge are far shorter than the cell's.
+  bool is_small(const Vec3& gap) const {
+    std::array<Vec3, 3> basis = edges;
+    const Box nodes = side_nodes(box_of(cell), on.side, geometry.dimensions);
+    for (int axis = 0; axis < geometry.dimensions; ++axis) {
+      if (axis == on.side.axis) continue;
+      basis[axis] = {};
+      for_each_index(nodes, [&](const Index3& node) {
+        const double share = (node[axis] == cell[axis] ? -1.0 : 1.0) / (geometry.dimensions - 1);
+        basis[axis] = basis[axis] + share * geometry.node(node);
+      });
+    }
+    return largest_component(components_in(basis, gap)) < kOfCell;
+  }
   Vec3 area() const { return outward_area(geometry, cell, on.side); }
-  bool is_collapsed() const { return norm(area()) * norm(edges[on.side.axis]) < 1e-6 * geometry.volume(cell); }
 };
 
 // A face as it travels between the ranks.
@@ -53,7 +65,8 @@ struct Face {
   Index3 cell{};
   std::array<Vec3, 8> nodes{};  // of the cell
 
-  double key(const Vec3& shift = {}) const { return dot(centre + shift, kKeyDirection); }
+  double key() const { return dot(centre, kKeyDirection); }
+  double key(const Motion& motion) const { return dot(motion(centre), kKeyDirection); }
 };
 
 struct Link {
@@ -81,32 +94,29 @@ Join oriented(const SideCell& ours, const SideCell& theirs, unsigned orientation
   return join;
 }
 
-std::optional<Join> match(const SideCell& ours, const SideCell& theirs, const Vec3& shift, double reach) {
+std::optional<Join> match(const SideCell& ours, const SideCell& theirs, double reach) {
   const int dimensions = ours.geometry.dimensions;
   for (unsigned orientation = 0; orientation < (dimensions == 2 ? 2U : 8U); ++orientation) {
-    Join join = oriented(ours, theirs, orientation);
-    join.shift = shift;
+    const Join join = oriented(ours, theirs, orientation);
     bool alike = true;
     for_each_index(side_nodes(box_of(ours.cell), join.side, dimensions), [&](const Index3& node) {
       if (!alike) return;
-      const Vec3 gap = theirs.geometry.node(their_node(join, node)) + shift - ours.geometry.node(node);
-      alike = norm(gap) <= reach && ours.is_small(gap) && theirs.is_small(gap);
+      const Vec3 gap = theirs.geometry.node(their_node(join, node)) - ours.geometry.node(node);
+      alike = gap == Vec3{} || (norm(gap) <= reach && ours.is_small(gap) && theirs.is_small(gap));
     });
     if (alike) return join;
   }
   return std::nullopt;
 }
 
-std::vector<Face> open_faces(const Shell& shell, const std::vector<bool>& reserved) {
+std::vector<Face> open_faces(const Shell& shell, const Reservations& reservations) {
   std::vector<Face> faces;
   for (int n = 0; n < static_cast<int>(shell.own.size()); ++n) {
     const OwnSide& own = shell.own[n];
     const BlockSide& side = shell.sides[own.index];
-    if (reserved[own.index]) continue;
     for_each_index(own.cells, [&](const Index3& cell) {
-      if (!side.is_free(cell)) return;
+      if (!side.is_free(cell) || (!reservations.empty() && reservations[own.index].at(cell) == kReserved)) return;
       const SideCell here{side, cell, own.geometry};
-      if (here.is_collapsed()) return;
       Face& face = faces.emplace_back(Face{here.centre(), here.reach(), shell.ranks.rank(), n, own.index, cell});
       const Box nodes = box_of(cell).grown(0, 1, shell.blocks.dimensions);
       for_each_index(nodes, [&](const Index3& node) { face.nodes[nodes.offset(node)] = own.geometry.node(node); });
@@ -130,7 +140,7 @@ std::vector<double> borders_for(const std::vector<Face>& faces, const Communicat
 }
 
 // Sends each face to the ranks whose stretch its key may lie in: with `widened`, within its reach.
-std::vector<Face> distribute(const std::vector<Face>& faces, const Vec3& shift, bool widened,
+std::vector<Face> distribute(const std::vector<Face>& faces, const Motion& motion, bool widened,
                              const std::vector<double>& borders, const Communicator& ranks) {
   const auto rank_at = [&](double key) {
     return std::upper_bound(borders.begin(), borders.end(), key) - borders.begin();
@@ -138,7 +148,7 @@ std::vector<Face> distribute(const std::vector<Face>& faces, const Vec3& shift, 
   std::vector<std::vector<Face>> outgoing(ranks.size());
   for (const Face& face : faces) {
     const double reach = widened ? face.reach : 0;
-    for (auto rank = rank_at(face.key(shift) - reach); rank <= rank_at(face.key(shift) + reach); ++rank)
+    for (auto rank = rank_at(face.key(motion) - reach); rank <= rank_at(face.key(motion) + reach); ++rank)
       outgoing[rank].push_back(face);
   }
   return exchange_values(std::move(outgoing), ranks);
@@ -146,16 +156,17 @@ std::vector<Face> distribute(const std::vector<Face>& faces, const Vec3& shift, 
 
 class PairTest {
  public:
-  PairTest(const Shell& shell, const Vec3& shift) : shell_(shell), shift_(shift) {}
+  PairTest(const Shell& shell, const Motion& motion) : shell_(shell), motion_(motion) {}
 
   std::optional<Join> operator()(const Face& ours, const Face& theirs) {
     const double reach = std::min(ours.reach, theirs.reach);
-    if (norm(theirs.centre + shift_ - ours.centre) > reach) return std::nullopt;
-    const SideCell here = unpack(ours, geometries_[0]);
-    const SideCell there = unpack(theirs, geometries_[1]);
-    std::optional<Join> join = match(here, there, shift_, reach);
+    if (norm(motion_(theirs.centre) - ours.centre) > reach) return std::nullopt;
+    const SideCell here = unpack(ours, {}, geometries_[0]);
+    const SideCell there = unpack(theirs, motion_, geometries_[1]);
+    std::optional<Join> join = match(here, there, reach);
+    if (join) join->motion = motion_;
     if (!join || dot(here.area(), there.area()) <= 0) return join;
-    if (shift_ != Vec3{}) return std::nullopt;
+    if (motion_.moves()) return std::nullopt;
     const Blocks& blocks = shell_.blocks;
     throw InputError(
         fmt::format("{}: {} and {} overlap at {}. Is a block given twice, or wrapped by more than a full turn?",
@@ -164,36 +175,37 @@ class PairTest {
   }
 
  private:
-  SideCell unpack(const Face& face, CellGeometry& geometry) const {
+  SideCell unpack(const Face& face, const Motion& motion, CellGeometry& geometry) const {
     const BlockSide& side = shell_.sides[face.side];
     geometry.dimensions = shell_.blocks.dimensions;
     geometry.handedness = shell_.blocks.list[side.block].handedness;
     geometry.node_box = box_of(face.cell).grown(0, 1, geometry.dimensions);
-    geometry.nodes.assign(face.nodes.begin(), face.nodes.end());
+    geometry.nodes.resize(face.nodes.size());
+    std::transform(face.nodes.begin(), face.nodes.end(), geometry.nodes.begin(), motion);
     return {side, face.cell, geometry};
   }
 
   const Shell& shell_;
-  Vec3 shift_;
+  Motion motion_;
   std::array<CellGeometry, 2> geometries_;
 };
 
 // The links for each rank.
 std::vector<std::vector<Link>> pair_up(const Shell& shell, const std::vector<Face>& seekers,
-                                       const std::vector<Face>& targets, const Vec3& shift) {
+                                       const std::vector<Face>& targets, const Motion& motion) {
   std::vector<std::pair<double, const Face*>> sorted;
   sorted.reserve(targets.size());
-  for (const Face& face : targets) sorted.emplace_back(face.key(shift), &face);
+  for (const Face& face : targets) sorted.emplace_back(face.key(motion), &face);
   std::sort(sorted.begin(), sorted.end());
-  PairTest test(shell, shift);
+  PairTest test(shell, motion);
   std::vector<std::vector<Link>> links(shell.ranks.size());
   for (const Face& ours : seekers) {
     auto next = std::lower_bound(sorted.begin(), sorted.end(), ours.key() - ours.reach,
                                  [](const auto& entry, double bound) { return entry.first < bound; });
     for (; next != sorted.end() && next->first <= ours.key() + ours.reach; ++next) {
       const Face& theirs = *next->second;
-      // Without a shift, each pair is met from both of its faces.
-      if (shift == Vec3{} && std::tie(ours.side, ours.cell) >= std::tie(theirs.side, theirs.cell)) continue;
+      // Without a motion, each pair is met from both of its faces.
+      if (!motion.moves() && std::tie(ours.side, ours.cell) >= std::tie(theirs.side, theirs.cell)) continue;
       if (const std::optional<Join> join = test(ours, theirs)) {
         links[ours.rank].push_back({ours.own_side, *join});
         links[theirs.rank].push_back({theirs.own_side, reversed(*join)});
@@ -222,17 +234,17 @@ std::vector<Join> as_rectangles(const Shell& shell, const std::vector<Link>& lin
 
 }  // namespace
 
-void link_faces(Shell& shell, const Vec3& shift, const std::vector<bool>& reserved) {
+void link_faces(Shell& shell, const Motion& motion, const Reservations& reservations) {
   const Communicator& ranks = shell.ranks;
-  const std::vector<Face> faces = open_faces(shell, reserved);
+  const std::vector<Face> faces = open_faces(shell, reservations);
   std::vector<std::vector<Link>> links;
   if (ranks.size() == 1) {
-    links = pair_up(shell, faces, faces, shift);
+    links = pair_up(shell, faces, faces, motion);
   } else {
     const std::vector<double> borders = borders_for(faces, ranks);
     const std::vector<Face> seekers = distribute(faces, {}, false, borders, ranks);
-    const std::vector<Face> targets = distribute(faces, shift, true, borders, ranks);
-    ranks.together([&] { links = pair_up(shell, seekers, targets, shift); });
+    const std::vector<Face> targets = distribute(faces, motion, true, borders, ranks);
+    ranks.together([&] { links = pair_up(shell, seekers, targets, motion); });
   }
   shell.add_links(as_rectangles(shell, exchange_values(std::move(links), ranks)));
 }

@@ -7,8 +7,16 @@
 
 namespace skewflow {
 
-// Collective. Links each free face to the free face that lies on it when moved by `shift`, leaving out the sides of the
-// shell that are `reserved`. Throws InputError if, without a shift, the cells of two such faces overlap.
-void link_faces(Shell& shell, const Vec3& shift, const std::vector<bool>& reserved);
+// How far a boundary's claim keeps a face from becoming periodic.
+enum Reservation {
+  kOpen,
+  kAvoided,  // it is linked if it finds a partner, but need not find one
+  kReserved,
+};
+using Reservations = std::vector<SideMap>;  // per side of the shell; empty if all faces are open
+
+// Collective. Links each free face to the free face that `motion` lays on it. Throws InputError if, without a motion,
+// the cells of two such faces overlap.
+void link_faces(Shell& shell, const Motion& motion, const Reservations& reservations);
 
 }  // namespace skewflow

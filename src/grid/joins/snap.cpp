@@ -11,11 +11,11 @@
 namespace skewflow {
 namespace {
 
-// A node, and the shift that takes it to where a search began.
+// A node, and the motion that takes it to where a search began.
 struct Tied {
   int block = 0;
   Index3 node{};
-  Vec3 shift{};
+  Motion motion{};
 
   auto order() const { return std::tuple(block, node[2], node[1], node[0]); }
   bool operator<(const Tied& other) const { return order() < other.order(); }
@@ -56,12 +56,12 @@ class Snapper {
     });
   }
 
-  Tied first_tied_to(const Tied& start, bool across_shifts, std::vector<Tied>& found) const {
+  Tied first_tied_to(const Tied& start, bool across_periods, std::vector<Tied>& found) const {
     found.assign(1, {start.block, start.node});
     for (std::size_t n = 0; n < found.size(); ++n) {
       for (const auto& [join, nodes] : joins_of_[found[n].block]) {
-        if (!nodes.contains(found[n].node) || (!across_shifts && join.shift != Vec3{})) continue;
-        const Tied next{join.to_block, their_node(join, found[n].node), found[n].shift + join.shift};
+        if (!nodes.contains(found[n].node) || (!across_periods && join.motion.moves())) continue;
+        const Tied next{join.to_block, their_node(join, found[n].node), join.motion.moves() ? found[n].motion.after(join.motion) : found[n].motion};
         const auto is_next = [&](const Tied& other) { return other.order() == next.order(); };
         if (std::none_of(found.begin(), found.end(), is_next)) found.push_back(next);
       }
@@ -96,7 +96,7 @@ class Snapper {
         for (const auto& member : group) bounds = including(bounds, member.second.node);
         const std::vector<Vec3> origins = given_(key.first, bounds);
         for (const auto& [node, origin] : group)
-          changes.emplace_back(box.offset(node), origins[bounds.offset(origin.node)] + origin.shift);
+          changes.emplace_back(box.offset(node), origin.motion(origins[bounds.offset(origin.node)]));
       }
     }
     std::sort(changes.begin(), changes.end());

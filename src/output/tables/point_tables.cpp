@@ -55,16 +55,16 @@ std::vector<std::vector<Row>> PointSets::rows(const RunView& run, const Row& pre
       row.insert(row.end(), point.begin(), point.end());
     }
   }
-  for (const std::string& name : sampled_fields(run)) {
-    const std::vector<double> in_cells = run.solver.values_at(name, cells_);
-    const double* next = in_cells.data();
-    for (std::size_t set = 0; set < sets_.size(); ++set) {
-      const std::vector<double> values = samplers_[set](next);
-      next += samplers_[set].cells().size();
+    std::vector<std::vector<double>> in_cells;
+  for (const std::string& name : sampled_fields(run)) in_cells.push_back(run.solver.values_at(name, cells_));
+  for (std::size_t set = 0, first = 0; set < sets_.size(); first += samplers_[set++].cells().size()) {
+    samplers_[set].turn({in_cells[0].data() + first, in_cells[1].data() + first, in_cells[2].data() + first});
+    for (const std::vector<double>& field : in_cells) {
+      const std::vector<double> values = samplers_[set](field.data() + first);
       for (std::size_t point = 0; point < values.size(); ++point) tables[set][point].push_back(values[point]);
     }
   }
-  return tables;
+return tables;
 }
 
 void write_samples(const std::filesystem::path& folder, const RunView& run, const PointSets& samples) {

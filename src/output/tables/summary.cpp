@@ -30,7 +30,7 @@ Json boundary_figures(const RunView& run) {
     entry["moment"] = loads[n].moment;
     entry["flow_rate"] = loads[n].flow_rate;
     entry["heat_flow"] = loads[n].heat_flow;
-    entry["nusselt"] = loads[n].heat_flow / loads[n].area;
+    entry["nusselt"] = loads[n].area > 0 ? loads[n].heat_flow / loads[n].area : 0;
   }
   return figures;
 }
