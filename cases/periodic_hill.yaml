@@ -1,20 +1,23 @@
 # Turbulent flow over periodic hills at Re = 1400. The hill's six cubics are those of Breuer, Peller, Rapp and Manhart
 # (2009). Units: its height, and the bulk velocity above its crest. `skewflow bench --workload hill` times this case.
 constants: {n: 128}
+definitions:
+  s: min(xi, 1 - xi)  # from the nearest crest, in periods
+  cubics: >-
+    s < 9/252 ? 1 + s*(0 + s*(15.36586096 - 1214.244107*s)) :
+    s < 14/252 ? 0.8954842475 + s*(8.779323206 + s*(-230.4551888 + 1080.085691*s)) :
+    s < 20/252 ? 0.9212860901 + s*(7.386023707 + s*(-205.3757978 + 929.6093451*s)) :
+    s < 30/252 ? 1.445155365 + s*(-12.41623489 + s*(44.13266055 - 118.3261801*s)) :
+    s < 40/252 ? 0.6401647624 + s*(7.869528299 + s*(-126.2677503 + 358.7949702*s)) :
+    s < 54/252 ? 2.013932568 + s*(-18.09468323 + s*(37.30678237 + 15.28845164*s)) :
+    0
+  hill: max(0, min(1, cubics))
 grid:
   cells: [n, 3*n/4, n/2]
   stretch: [0, 1.8, 0]
   x: 9*xi
-  y: >-
-    3.035*eta + (1 - eta)*max(0, min(1,
-    min(xi, 1 - xi) < 9/252 ? 1 + min(xi, 1 - xi)*(0 + min(xi, 1 - xi)*(15.36586096 - 1214.244107*min(xi, 1 - xi))) :
-    min(xi, 1 - xi) < 14/252 ? 0.8954842475 + min(xi, 1 - xi)*(8.779323206 + min(xi, 1 - xi)*(-230.4551888 + 1080.085691*min(xi, 1 - xi))) :
-    min(xi, 1 - xi) < 20/252 ? 0.9212860901 + min(xi, 1 - xi)*(7.386023707 + min(xi, 1 - xi)*(-205.3757978 + 929.6093451*min(xi, 1 - xi))) :
-    min(xi, 1 - xi) < 30/252 ? 1.445155365 + min(xi, 1 - xi)*(-12.41623489 + min(xi, 1 - xi)*(44.13266055 - 118.3261801*min(xi, 1 - xi))) :
-    min(xi, 1 - xi) < 40/252 ? 0.6401647624 + min(xi, 1 - xi)*(7.869528299 + min(xi, 1 - xi)*(-126.2677503 + 358.7949702*min(xi, 1 - xi))) :
-    min(xi, 1 - xi) < 54/252 ? 2.013932568 + min(xi, 1 - xi)*(-18.09468323 + min(xi, 1 - xi)*(37.30678237 + 15.28845164*min(xi, 1 - xi))) :
-    0))
-  z: 4.5*zeta
+  y: 3.035*eta + (1 - eta)*hill
+z: 4.5*zeta
   periodic: [i, k]
 physics: {reynolds: 1400, bulk_velocity: [0.72095, 0, 0]}
 boundaries:

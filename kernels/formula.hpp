@@ -3,6 +3,7 @@
 
 #include "kernels/instruction.hpp"
 #include "kernels/loop.hpp"
+#include "kernels/table.hpp"
 
 namespace skewflow {
 
@@ -49,6 +50,7 @@ struct FormulaRegisters {
     for (int n = 0; n < length; ++n) {
       const Instruction& instruction = program(n);
       apply(instruction, Width == 1 || instruction.is_uniform ? 1 : count);
+      if (instruction.operation == Operation::kTable) n += kTableColumns * static_cast<int>(instruction.constant);
       if (Width == 1 || !instruction.is_uniform) continue;
       double* const result = of[instruction.result];
       const double value = result[0];
@@ -64,6 +66,7 @@ struct FormulaRegisters {
     const double* const a = of[instruction.operands[0]];
     const double* const b = of[instruction.operands[1]];
     const double* const c = of[instruction.operands[2]];
+    const auto entry = [&](int n) { return (&instruction)[n + 1].constant; };
 #define SKEWFLOW_OPERATION(name, value)                  \
   case Operation::name:                                  \
     SKEWFLOW_SIMD                                        \
@@ -116,6 +119,7 @@ struct FormulaRegisters {
         SKEWFLOW_OPERATION(kAnd, a[i] != 0 && b[i] != 0 ? 1.0 : 0.0)
         SKEWFLOW_OPERATION(kOr, a[i] != 0 || b[i] != 0 ? 1.0 : 0.0)
         SKEWFLOW_OPERATION(kSelect, a[i] != 0 ? b[i] : c[i])
+        SKEWFLOW_OPERATION(kTable, interpolate_table(static_cast<int>(instruction.constant), entry, a[i]))
     }
 #undef SKEWFLOW_OPERATION
   }

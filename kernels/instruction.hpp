@@ -15,6 +15,7 @@ enum class Operation : std::uint8_t {
   kAdd, kSubtract, kMultiply, kDivide, kPow, kMod, kHypot, kAtan2, kMin, kMax,
   kLess, kLessOrEqual, kEqual, kUnequal, kAnd, kOr,
   kSelect,
+  kTable,  // its constant counts the rows, whose entries are the constants of the instructions that follow
 };
 // clang-format on
 

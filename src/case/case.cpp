@@ -14,22 +14,15 @@
 namespace skewflow {
 namespace {
 
-// One byte more than the limit at most, since a pipe or a device has no size to ask for.
-std::string read_bytes(const std::filesystem::path& file) {
+std::string read_case_file(const std::filesystem::path& file) {
   std::error_code ignored;
   if (std::filesystem::is_directory(file, ignored)) {
     throw InputError(fmt::format("{}: this is a folder. Name the case file in it", file.string()));
   }
-  std::ifstream stream(file, std::ios::binary);
-  std::string bytes(limits::kFileBytes + 1, '\0');
-  if (stream) stream.read(bytes.data(), static_cast<std::streamsize>(bytes.size()));
-  if (!stream && !stream.eof()) {
-    throw InputError(
-        fmt::format("{}: cannot read the case file: {}. Check the path; 'skewflow init NAME' writes a new case",
-                    file.string(), std::generic_category().message(errno)));
-  }
-  bytes.resize(stream.gcount());
-  return bytes;
+  if (std::optional<std::string> bytes = read_bytes(file, limits::kFileBytes)) return *bytes;
+  throw InputError(
+      fmt::format("{}: cannot read the case file: {}. Check the path; 'skewflow init NAME' writes a new case",
+                  file.string(), std::generic_category().message(errno)));
 }
 
 Node read_tree(const std::string& yaml, const std::vector<std::string>& settings, const std::string& file) {
@@ -68,6 +61,15 @@ void require_section(const Entry& root, const std::string& key, const std::strin
 
 }  // namespace
 
+std::optional<std::string> read_bytes(const std::filesystem::path& file, std::size_t most) {
+  std::ifstream stream(file, std::ios::binary);
+  std::string bytes(most + 1, '\0');
+  if (stream) stream.read(bytes.data(), static_cast<std::streamsize>(bytes.size()));
+  if (!stream && !stream.eof()) return std::nullopt;
+  bytes.resize(stream.gcount());
+  return bytes;
+}
+
 Case parse_case(const std::string& yaml, const std::vector<std::string>& settings, const std::filesystem::path& file) {
   Node tree = read_tree(yaml, settings, file.string());
   Context context;
@@ -79,7 +81,7 @@ Case parse_case(const std::string& yaml, const std::vector<std::string>& setting
 
   Case setup;
   setup.file = file;
-  read_constants(root["constants"]);
+  read_names(root["constants"], root["definitions"]);
   read_grid(root["grid"], setup);
   read_time(root["time"], setup);
   read_physics(root["physics"], setup);
@@ -102,7 +104,7 @@ Case parse_case(const std::string& yaml, const std::vector<std::string>& setting
 }
 
 Case load_case(const std::filesystem::path& file, const std::vector<std::string>& settings) {
-  return parse_case(read_bytes(file), settings, file);
+  return parse_case(read_case_file(file), settings, file);
 }
 
 }  // namespace skewflow

@@ -236,7 +236,7 @@ fs::path Entry::path() const {
 }
 
 double Entry::number_or_infinity() const {
-  const double value = evaluate(text("a number"), context_->constants, place());
+  const double value = evaluate(text("a number"), context_->constants, place(), context_->definitions);
   tidy_number(*node_);
   return value;
 }
@@ -272,7 +272,7 @@ std::int64_t Entry::whole(std::int64_t least, std::int64_t most) const {
 }
 
 Formula Entry::formula(Formula::Variables variables) const {
-  Formula result(text("a number or a formula"), variables, context_->constants, place());
+  Formula result(text("a number or a formula"), variables, context_->constants, place(), context_->definitions);
   tidy_number(*node_);
   return result;
 }

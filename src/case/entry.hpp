@@ -29,6 +29,7 @@ std::string advice_on_unknown_key(const std::string& section, const std::string&
 struct Context {
   std::filesystem::path file;
   Constants constants;
+  Definitions definitions;
   int dimensions = 0;     // 0 while a grid file leaves it open
   bool extruded = false;  // vectors may then leave out their z
 };

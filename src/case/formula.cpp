@@ -52,29 +52,49 @@ const Constants& built_in_constants() {
   return constants;
 }
 
-std::string function_name(const std::string& typed, const Words& variables, const Constants& constants) {
-  std::string name = lower_case(typed);
-  if (contains(function_names(), name)) return name;
-  if (contains(variables, name) || constants.count(typed) > 0 || built_in_constants().count(name) > 0) {
-    throw InputError(fmt::format("an operator such as * is missing between {} and '('", in_quotes(typed)));
-  }
-  throw InputError(fmt::format("unknown function {}.{} The functions are {}", in_quotes(typed),
-                               suggestion(typed, function_names()), joined(function_names())));
+const Words& all_variables() {
+  static const Words names{"x", "y", "z", "t", "xi", "eta", "zeta"};
+  return names;
 }
 
-[[noreturn]] void refuse_name(const std::string& name, const Words& variables, const Constants& constants) {
-  if (contains(function_names(), lower_case(name))) {
+// muParser 2.3.3 passes no data to a function, so the formula that is being evaluated leaves its tables here.
+const Tables*& tables_in_use() {
+  thread_local const Tables* tables = nullptr;
+  return tables;
+}
+
+double look_up(double number, double x) { return (*(*tables_in_use())[static_cast<std::size_t>(number)])(x); }
+
+std::string function_name(const std::string& typed, const Words& variables, const Constants& constants,
+                          const Definitions& definitions) {
+  std::string name = lower_case(typed);
+  if (contains(function_names(), name)) return name;
+  if (contains(variables, name) || constants.count(typed) > 0 || definitions.formulas.count(typed) > 0 ||
+      built_in_constants().count(name) > 0) {
+    throw InputError(fmt::format("an operator such as * is missing between {} and '('", in_quotes(typed)));
+  }
+  Words known = function_names();
+  for (const auto& table : definitions.tables) known.push_back(table.first);
+  throw InputError(fmt::format("unknown function {}.{} The functions are {}", in_quotes(typed),
+                               suggestion(typed, known), joined(known)));
+}
+
+[[noreturn]] void refuse_name(const std::string& name, const Words& variables, const Constants& constants,
+                              const Definitions& definitions) {
+  if (is_function_name(name) || definitions.tables.count(name) > 0) {
     throw InputError(fmt::format("the function {} needs its argument in parentheses", in_quotes(name)));
   }
   Words known;
   for (const auto& constant : constants) known.push_back(constant.first);
+  for (const auto& definition : definitions.formulas) known.push_back(definition.first);
   known.insert(known.end(), variables.begin(), variables.end());
   known.emplace_back("pi");
-  const bool is_variable = contains({"x", "y", "z", "t", "xi", "eta", "zeta"}, name);
+  const bool is_variable = contains(all_variables(), name);
   const std::string hint = name == "e"   ? " Write exp(1) for Euler's number."
                            : is_variable ? ""
                                          : suggestion(name, known);
-  throw InputError(fmt::format("unknown name {}.{} {} pi and the names under 'constants'", in_quotes(name), hint,
+  throw InputError(fmt::format("unknown name {}.{} {} pi and the names under 'constants' and 'definitions'",
+                               in_quotes(name), hint,
                                variables.empty() ? "A number is needed here, from figures,"
                                                  : "This formula may use " + joined(variables) + ","));
 }
@@ -114,6 +134,7 @@ struct Expression {
   std::array<bool, 4> uses{};
   Arguments arguments{};  // the bytecode reads them here
   double value = 0;       // at `arguments`
+  Tables tables{};
 
   std::string constant_name(double number) {
     for (const auto& [name, known] : constants) {
@@ -124,36 +145,59 @@ struct Expression {
     return constants.emplace(fresh, number).first->first;
   }
 
-  std::string parser_name(const std::string& name, const Constants& given) {
+  std::string parser_name(const std::string& name, const Constants& given, const Definitions& definitions) {
     if (given.count(name) > 0) return constant_name(given.at(name));
     if (name == "T" && contains(variables, "t")) {
       throw InputError("a formula cannot use the temperature 'T'. For the time, write t");
     }
     const std::string lower = lower_case(name);
     if (built_in_constants().count(lower) > 0) return constant_name(built_in_constants().at(lower));
-    if (!contains(variables, lower)) refuse_name(name, variables, given);
+    if (!contains(variables, lower)) refuse_name(name, variables, given, definitions);
     const auto index = std::find(variables.begin(), variables.end(), lower) - variables.begin();
     uses[index] = true;
     return {static_cast<char>('A' + index)};
   }
 
+  void append(const std::vector<Token>& tokens, const Constants& given, const Definitions& definitions) {
+    if (const auto fault = find_fault(tokens)) throw InputError(*fault);
+    for (std::size_t n = 0; n < tokens.size(); ++n) {
+      const std::string& word = tokens[n].text;
+      if (tokens[n].kind != Token::Kind::kName) {
+        source += word;
+      } else if (is_call(tokens, n) && definitions.tables.count(word) > 0) {
+        source += fmt::format("table({},", place_of(definitions.tables.at(word), tables));
+        ++n;
+      } else if (is_call(tokens, n)) {
+        source += function_name(word, variables, given, definitions);
+      } else if (definitions.formulas.count(word) > 0) {
+        append_definition(word, given, definitions);
+      } else {
+        source += parser_name(word, given, definitions);
+      }
+    }
+  }
+
+  void append_definition(const std::string& name, const Constants& given, const Definitions& definitions) {
+    if (source.size() > limits::kFormulaBytes) throw InputError("with its definitions written out, " + too_long());
+    source += "(";
+    try {
+      append(tokens_of(definitions.formulas.at(name)), given, definitions);
+    } catch (const InputError& error) {
+      if (source.size() > limits::kFormulaBytes) throw;
+      throw InputError(fmt::format("in {}: {}", in_quotes(name), error.what()));
+    }
+    source += ")";
+  }
+
   // Throws InputError with the cause alone. A plain number leaves `source` empty.
-  void translate(const Constants& given) {
+  void translate(const Constants& given, const Definitions& definitions) {
     if (text.size() > limits::kFormulaBytes) throw InputError(too_long());
     const std::vector<Token> tokens = tokens_of(text);
     if (const auto number = plain_number(tokens)) {
       value = *number;
       return;
     }
-    if (const auto fault = find_fault(tokens)) throw InputError(*fault);
-    for (std::size_t n = 0; n < tokens.size(); ++n) {
-      if (tokens[n].kind != Token::Kind::kName) {
-        source += tokens[n].text;
-      } else {
-        source +=
-            is_call(tokens, n) ? function_name(tokens[n].text, variables, given) : parser_name(tokens[n].text, given);
-      }
-    }
+    append(tokens, given, definitions);
   }
 
   [[noreturn]] void refuse(const std::string& message) const {
@@ -179,10 +223,11 @@ struct Formula::Compiled : Expression {
 
   explicit Compiled(const Expression& expression) : Expression(expression) {}
 
-  Compiled(const std::string& typed, const Words& names, const Constants& given, const std::string& where)
+  Compiled(const std::string& typed, const Words& names, const Constants& given, const std::string& where,
+           const Definitions& definitions)
       : Expression{typed, where, names, "", {}} {
     try {
-      translate(given);
+      translate(given, definitions);
       if (!source.empty()) compute({});
     } catch (const InputError& error) {
       refuse(fmt::format("cannot read the formula {}: {}", in_quotes(text), error.what()));
@@ -192,9 +237,11 @@ struct Formula::Compiled : Expression {
   }
 
   void compute(const Arguments& at) {
+    tables_in_use() = &tables;
     if (!parser) {
       parser = std::make_unique<mu::Parser>();
       define_functions(*parser, source);
+      if (!tables.empty()) parser->DefineFun("table", look_up);
       for (const auto& [name, number] : constants) parser->DefineConst(name, number);
       for (int n = 0; n <= kTime; ++n) parser->DefineVar({static_cast<char>('A' + n)}, &arguments[n]);
       // The optimiser of muParser 2.3 cuts constant operands of && and || to whole numbers.
@@ -210,8 +257,9 @@ Formula::Formula() : Formula(0.0) {}
 
 Formula::Formula(double value) : compiled_(new Compiled({fmt::format("{}", value), "", {}, "", {}, {}, {}, value})) {}
 
-Formula::Formula(const std::string& text, Variables variables, const Constants& constants, const std::string& place)
-    : compiled_(new Compiled(text, names_of(variables), constants, place)) {
+Formula::Formula(const std::string& text, Variables variables, const Constants& constants, const std::string& place,
+                 const Definitions& definitions)
+    : compiled_(new Compiled(text, names_of(variables), constants, place, definitions)) {
   if (is_constant()) (*this)({});
 }
 
@@ -242,16 +290,35 @@ const std::string& Formula::text() const { return compiled_->text; }
 const std::string& Formula::place() const { return compiled_->place; }
 const std::string& Formula::source() const { return compiled_->source; }
 const Constants& Formula::source_constants() const { return compiled_->constants; }
+const Tables& Formula::source_tables() const { return compiled_->tables; }
 
 std::string Formula::canonical_text() const {
   if (is_constant()) return fmt::format("{}", compiled_->value);
   std::string text = compiled_->source;
   for (const auto& [name, value] : compiled_->constants) text += fmt::format(",{}={}", name, value);
+  for (const auto& table : compiled_->tables) {
+    for (const double entry : table->entries) text += fmt::format(",{}", entry);
+  }
   return text;
 }
 
-double evaluate(const std::string& text, const Constants& constants, const std::string& place) {
-  const Formula::Compiled number(text, {}, constants, place);
+std::size_t place_of(const std::shared_ptr<const Table>& table, Tables& tables) {
+  const std::size_t place = std::find(tables.begin(), tables.end(), table) - tables.begin();
+  if (place == tables.size()) tables.push_back(table);
+  return place;
+}
+
+bool is_function_name(const std::string& name) { return contains(function_names(), lower_case(name)); }
+
+void check_definition(const std::string& text, Constants constants, const std::string& place,
+                      const Definitions& definitions) {
+  for (const char* name : {"xi", "eta", "zeta"}) constants.emplace(name, 0.5);
+  const Formula::Compiled checked(text, names_of(Formula::Variables::kSpaceTime), constants, place, definitions);
+}
+
+double evaluate(const std::string& text, const Constants& constants, const std::string& place,
+                const Definitions& definitions) {
+  const Formula::Compiled number(text, {}, constants, place, definitions);
   if (std::isnan(number.value)) number.refuse_value();
   return number.value;
 }

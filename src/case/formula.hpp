@@ -6,13 +6,31 @@
 #include <string>
 
 #include "base/types.hpp"
+#include "case/table.hpp"
 
 namespace skewflow {
 
 using Constants = std::map<std::string, double>;
 
+using Tables = std::vector<std::shared_ptr<const Table>>;
+
+// Adds the table if it is new.
+std::size_t place_of(const std::shared_ptr<const Table>& table, Tables& tables);
+
+// The user's named formulas, none of which may lead back to itself, and the tables, which are called like functions.
+struct Definitions {
+  std::map<std::string, std::string> formulas;
+  std::map<std::string, std::shared_ptr<const Table>> tables;
+};
+
+bool is_function_name(const std::string& name);
+
 // The value of a formula without variables, which may be infinite. Throws InputError like Formula.
-double evaluate(const std::string& text, const Constants& constants = {}, const std::string& place = "");
+double evaluate(const std::string& text, const Constants& constants = {}, const std::string& place = "",
+                const Definitions& definitions = {});
+// Throws InputError unless the text is a formula wherever its variables exist.
+void check_definition(const std::string& text, Constants constants, const std::string& place,
+                      const Definitions& definitions);
 
 class Formula {
  public:
@@ -25,7 +43,8 @@ class Formula {
   Formula();  // zero
   explicit Formula(double value);
   // Throws InputError, starting with `place` ("case.yaml:7: grid.x"), if the text is no formula.
-  Formula(const std::string& text, Variables variables, const Constants& constants = {}, const std::string& place = "");
+  Formula(const std::string& text, Variables variables, const Constants& constants = {}, const std::string& place = "",
+          const Definitions& definitions = {});
   Formula(const Formula& other);  // Copies are independent: give each thread its own.
   Formula& operator=(const Formula& other);
   ~Formula();
@@ -41,13 +60,18 @@ class Formula {
   // The same for two formulas that differ only in spacing or in the names of their constants.
   std::string canonical_text() const;
   const std::string& place() const;
-  // With plain signs, the variables as A to D, and the constants under names of their own.
+  // With plain signs, the variables as A to D, and the constants under names of their own. Definitions are written out,
+  // and a table is called as table(number, x).
   const std::string& source() const;
   const Constants& source_constants() const;
+  const Tables& source_tables() const;
 
  private:
   struct Compiled;
-  friend double evaluate(const std::string& text, const Constants& constants, const std::string& place);
+  friend double evaluate(const std::string& text, const Constants& constants, const std::string& place,
+                         const Definitions& definitions);
+  friend void check_definition(const std::string& text, Constants constants, const std::string& place,
+                               const Definitions& definitions);
   bool is_constant() const { return !depends_on_space() && !depends_on_time(); }
 
   std::unique_ptr<Compiled> compiled_;

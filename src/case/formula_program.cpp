@@ -47,8 +47,11 @@ const std::vector<Operations>& binary_operators() {
 // muParser keeps its parsed form to itself before version 2.3.4. This reads what it has accepted, with its precedence.
 class Reader {
  public:
-  Reader(const std::string& source, ProgramBuilder& builder, std::map<std::string, Node> names)
-      : tokens_(tokens_of(source)), builder_(builder), names_(std::move(names)) {}
+  Reader(const Formula& formula, ProgramBuilder& builder, std::map<std::string, Node> names)
+      : tokens_(tokens_of(formula.source())),
+        tables_(formula.source_tables()),
+        builder_(builder),
+        names_(std::move(names)) {}
 
   Node conditional() {
     const Node condition = binary(0);
@@ -89,6 +92,13 @@ class Reader {
     if (token.kind == Token::Kind::kNumber) return builder_.constant(plain_number({token}).value());
     const bool is_function = token.kind == Token::Kind::kName;
     if (is_function && !takes("(")) return names_.at(token.text);
+    if (token.text == "table") {
+      const auto number = static_cast<std::size_t>(plain_number({tokens_.at(at_++)}).value());
+      takes(",");
+      const Node value = builder_.look_up(tables_.at(number), conditional());
+      takes(")");
+      return value;
+    }
     Node value = conditional();
     if (is_function) {
       const Operation operation = functions().at(token.text);
@@ -100,6 +110,7 @@ class Reader {
   }
 
   std::vector<Token> tokens_;
+  const Tables& tables_;
   std::size_t at_ = 0;
   ProgramBuilder& builder_;
   std::map<std::string, Node> names_;
@@ -111,7 +122,11 @@ class Reader {
 class ProgramBuilder::Emitter {
  public:
   Emitter(const ProgramBuilder& builder, bool shares)
-      : values_(builder.values_), shares_(shares), uses_(values_.size()), held_in_(values_.size(), -1) {
+      : values_(builder.values_),
+        tables_(builder.tables_),
+        shares_(shares),
+        uses_(values_.size()),
+        held_in_(values_.size(), -1) {
     for (int n = 0; n < builder.inputs_; ++n) is_taken_[n] = true;
   }
 
@@ -152,10 +167,18 @@ class ProgramBuilder::Emitter {
     has_overflowed_ = has_overflowed_ || is_taken_[instruction.result];
     is_taken_[instruction.result] = true;
     if (is_shared(node)) held_in_[node] = instruction.result;
-    return code_.emplace_back(instruction).result;
+    code_.push_back(instruction);
+    if (value.operation == Operation::kTable) {
+      const Table& table = *tables_[static_cast<std::size_t>(value.constant)];
+      code_.back().constant = table.rows();
+      for (const double entry : table.entries)
+        code_.push_back({Operation::kInput, false, instruction.result, {}, entry});
+    }
+    return instruction.result;
   }
 
   const std::vector<Value>& values_;
+  const Tables& tables_;
   bool shares_;
   std::vector<int> uses_;  // that are still to come
   std::vector<int> held_in_;
@@ -196,11 +219,17 @@ Node ProgramBuilder::apply(Operation operation, Node a, Node b, Node c) {
   return add_value(value);
 }
 
+Node ProgramBuilder::look_up(const std::shared_ptr<const Table>& table, Node x) {
+  const auto number = static_cast<double>(place_of(table, tables_));
+  return add_value(
+      {Operation::kTable, {x, kNone, kNone}, number, values_[x].is_uniform, std::max(values_[x].registers, 1)});
+}
+
 Node ProgramBuilder::formula(const Formula& formula, const std::array<Node, 3>& point) {
   if (!formula.depends_on_space() && !formula.depends_on_time()) return constant(formula({}));
   std::map<std::string, Node> names{{"A", point[0]}, {"B", point[1]}, {"C", point[2]}, {"D", input(0)}};
   for (const auto& [name, value] : formula.source_constants()) names[name] = constant(value);
-  return Reader(formula.source(), *this, std::move(names)).conditional();
+  return Reader(formula, *this, std::move(names)).conditional();
 }
 
 // Without sharing, the registers grow with the logarithm of a formula's length at most.

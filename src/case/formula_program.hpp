@@ -24,6 +24,7 @@ class ProgramBuilder {
   Node add(Node a, Node b) { return apply(Operation::kAdd, a, b); }
   Node subtract(Node a, Node b) { return apply(Operation::kSubtract, a, b); }
   Node multiply(Node a, Node b) { return apply(Operation::kMultiply, a, b); }
+  Node look_up(const std::shared_ptr<const Table>& table, Node x);
   Node formula(const Formula& formula, const std::array<Node, 3>& point);
 
   // Its last instruction gives `result`.
@@ -34,7 +35,7 @@ class ProgramBuilder {
   struct Value {
     Operation operation = Operation::kInput;
     std::array<Node, 3> operands{kNone, kNone, kNone};
-    double constant = 0;
+    double constant = 0;  // of a table, its place in `tables_`
     bool is_uniform = false;
     int registers = 0;  // that it takes to compute without sharing
   };
@@ -44,6 +45,7 @@ class ProgramBuilder {
 
   int inputs_;
   std::vector<Value> values_;
+  Tables tables_;
   std::map<std::tuple<Operation, std::array<Node, 3>, double, bool>, Node> known_;
 };
 

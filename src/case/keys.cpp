@@ -13,8 +13,9 @@ namespace {
 const std::map<std::string, Words>& sections() {
   static const std::map<std::string, Words> table{
       {"",
-       {"constants", "grid", "physics", "boundaries", "initial", "exact", "time", "scheme", "statistics", "output",
-        "parallel"}},
+       {"constants", "definitions", "grid", "physics", "boundaries", "initial", "exact", "time", "scheme", "statistics",
+        "output", "parallel"}},
+      {"definitions.*", {"table", "columns", "interpolation"}},
       {"grid", {"cells", "stretch", "x", "y", "z", "blocks", "file", "periodic", "extrude"}},
       {"grid.blocks.*", {"cells", "stretch", "x", "y", "z", "periodic"}},
       {"grid.extrude", {"cells", "span"}},
@@ -71,7 +72,8 @@ const Words& keys_of(const std::string& section) { return sections().at(section)
 
 bool may_be_blank(const std::string& key) {
   static const Words collections = split(
-      "constants periodic boundaries initial exact scheme average output extra_fields samples probes surfaces parallel",
+      "constants definitions periodic boundaries initial exact scheme average output extra_fields samples probes "
+      "surfaces parallel",
       ' ');
   return contains(collections, key);
 }

@@ -7,7 +7,7 @@
 
 namespace skewflow {
 
-void read_constants(const Entry& entry);
+void read_names(const Entry& constants, const Entry& definitions);
 void read_grid(const Entry& entry, Case& setup);
 void read_time(const Entry& entry, Case& setup);
 void read_physics(const Entry& entry, Case& setup);
@@ -17,6 +17,9 @@ void read_exact(const Entry& entry, Case& setup);
 void read_scheme(const Entry& entry, Case& setup);
 void read_statistics(const Entry& entry, Case& setup);
 void read_output(const Entry& entry, Case& setup);
+
+// At most `most` + 1 bytes, since a pipe or a device has no size to ask for. Nothing, with errno set, on failure.
+std::optional<std::string> read_bytes(const std::filesystem::path& file, std::size_t most);
 
 // These throw InputError if the run is steady and a formula depends on time.
 Formula checked_steady(const Formula& formula, const Case& setup);

@@ -43,7 +43,9 @@ Node* find_child(Node& map, const std::string& key, std::string (*form)(std::str
 Node& enter_map(Node& map, Words& path) {
   const std::string section = keyword_form(map.key);
   const bool holds_names = section == "boundaries" || section == "samples" || section == "probes";
-  const auto form = section == "constants" ? trimmed : holds_names ? lower_case : keyword_form;
+  const auto form = section == "constants" || section == "definitions" ? trimmed
+                    : holds_names                                      ? lower_case
+                                                                       : keyword_form;
   for (auto end = holds_names ? path.end() : path.begin() + 1; end != path.begin(); --end) {
     if (Node* child = find_child(map, joined(Words(path.begin(), end), "."), form)) {
       path.erase(path.begin(), end);
