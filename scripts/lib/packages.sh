@@ -11,10 +11,10 @@ packages_of() {
     hip) echo "$(packages_of openmp)" "$([ -x /opt/rocm/bin/hipcc ] || echo hipcc libamdhip64-dev rocm-device-libs)" ;;
     test)
       echo git file dpkg-dev hdf5-tools python3-pytest python3-numpy python3-h5py python3-matplotlib python3-yaml \
-        python3-venv python3-pip python3-setuptools python3-wheel
+        python3-venv python3-pip python3-setuptools python3-wheel gmsh openfoam
       ;;
     lint) echo git clang-format clang-tidy libomp-dev shellcheck python3-venv ;;
-    perf) echo openfoam openmpi-bin time python3-numpy python3-matplotlib ;;
+    perf) echo openfoam openfoam-examples openmpi-bin time python3-numpy python3-matplotlib ;;
   esac
 }
 

@@ -1,9 +1,24 @@
-"""Writes small valid Plot3D files of many forms into a folder, for the fuzzer to start from."""
+"""Writes small valid grid files of many forms into a folder, for the fuzzer to start from."""
 
 import itertools
+import os
 import struct
+import subprocess
 import sys
+import tempfile
 from pathlib import Path
+
+GEOMETRY = """Point(1) = {0, 0, 0}; Extrude {1, 0, 0} { Point{1}; Layers{2}; }
+Extrude {0, 1, 0} { Curve{1}; Layers{2}; Recombine; } Periodic Curve{4} = {3} Translate{1, 0, 0};
+Physical Curve("wall") = {1}; Physical Surface(2) = {5};
+"""
+SOLID = "Extrude {0, 0, 1} { Surface{5}; Layers{2}; Recombine; } Physical Volume(3) = {1};\n"
+HEADER = "FoamFile {version 2.0; format ascii; class dictionary; object dictionary;}\n"
+BLOCK = """vertices ((0 0 0) (1 0 0) (1 1 0) (0 1 0) (0 0 1) (1 0 1) (1 1 1) (0 1 1));
+blocks (hex (0 1 2 3 4 5 6 7) (2 2 1) simpleGrading (1 1 1));
+boundary (a {type cyclic; neighbourPatch b; faces ((0 4 7 3));} b {type cyclic; neighbourPatch a; faces ((1 2 6 5));}
+  w {type wall; faces ((0 1 5 4) (3 7 6 2));});
+"""
 
 
 def records(coordinates, blocks, has_iblank):
@@ -32,8 +47,28 @@ def as_binary(content, order, real, marker):
     return result
 
 
+def meshes(work):
+    for geometry, version, binary in itertools.product(
+        (GEOMETRY, GEOMETRY + SOLID), ("msh22", "msh41"), ([], ["-bin"])
+    ):
+        (work / "mesh.geo").write_text(geometry)
+        subprocess.run(
+            ["gmsh", "mesh.geo", "-3", "-format", version, *binary], cwd=work, check=True, capture_output=True
+        )
+        yield (work / "mesh.msh").read_bytes()
+    (work / "system").mkdir()
+    (work / "system/blockMeshDict").write_text(HEADER + BLOCK)
+    for form in ("ascii", "binary"):
+        (work / "system/controlDict").write_text(f"{HEADER}deltaT 1; writeInterval 1; writeFormat {form};")
+        environment = {"WM_PROJECT_DIR": "/usr/share/openfoam", **os.environ}
+        subprocess.run(["blockMesh", "-case", work], env=environment, check=True, capture_output=True)
+        files = {path.name.encode(): path.read_bytes() for path in (work / "constant/polyMesh").iterdir()}
+        yield b"".join(b"@@" + name + data[data.index(b"FoamFile") :] for name, data in files.items())
+
+
 def main(folder):
-    seeds = []
+    with tempfile.TemporaryDirectory() as work:
+        seeds = list(meshes(Path(work)))
     for coordinates, blocks, has_iblank in itertools.product((2, 3), (1, 2), (False, True)):
         content = records(coordinates, blocks, has_iblank)[1 if blocks == 1 else 0 :]
         seeds.append(as_text(content))

@@ -79,6 +79,23 @@ boundaries:
               testing::ElementsAre(2, 4, 12));
 }
 
+TEST(Boundaries, CutJoinsOnlyWhereTheyCanMeanNothingElse) {
+  const auto counts = [](const std::string& plate, const std::string& rest = "imin, imax, jmin, jmax") {
+    return face_counts(
+        "grid: {blocks: [{cells: [4, 2], y: eta - 1}, {cells: [8, 2], x: 2*xi}]}\n"
+        "boundaries: {plate: {" +
+        plate + "}, rest: {faces: [" + rest + "]}}");
+  };
+  using testing::ElementsAre;
+  EXPECT_THAT(counts("faces: [1/jmax]"), ElementsAre(8, 24));
+  EXPECT_THAT(counts("faces: [1/jmax]", "imin, imax, 1/jmin, 2/jmin, 2/jmax"), ElementsAre(4, 28));
+  EXPECT_THAT(counts("faces: [jmin, jmax], where: abs(y) < 0.1 and x < 0.5"), ElementsAre(4, 24));
+  EXPECT_THAT(counts("faces: [2/jmin], where: x < 0.25"), ElementsAre(2, 24));
+  // These name free faces, and so leave the join alone.
+  EXPECT_THAT(counts("faces: [2/jmin]", "imin, imax, 1/jmin, 2/jmax"), ElementsAre(4, 20));
+  EXPECT_THAT(counts("faces: [2/jmin], where: x < 1.5"), ElementsAre(2, 22));
+}
+
 TEST(Boundaries, MistakesAreNamed) {
   const auto with = [](const std::string& more) {
     return grid_refusal(kSquare + "boundaries: {a: {faces: [imin, imax, jmin], type: wall}, " + more + "}");

@@ -63,7 +63,7 @@ TEST(Joins, PeriodicShiftFollowsFromTheNodes) {
   ASSERT_EQ(joins.size(), 6);
   const std::array<Vec3, 3> periods{{{2, 0, 0}, {1, 1, 0}, {0, 0, 1}}};
   for (const Join& join : joins) {
-    EXPECT_LT(norm(join.shift - join.side.outward() * periods[join.side.axis]), 1e-14);
+    EXPECT_LT(norm(join.motion.shift - join.side.outward() * periods[join.side.axis]), 1e-14);
     EXPECT_EQ(join.cells.count(), layer({{}, {5, 3, 1}}, join.side).count());
   }
   expect_sound_joins(grid);
@@ -76,7 +76,7 @@ TEST(Joins, OGridSeamHasNoShift) {
                         "y: (1 + eta)*sin(2*pi*xi), periodic: " +
                         periodic + "}"));
     ASSERT_EQ(grid.topology().joins.size(), 2);
-    EXPECT_EQ(grid.topology().joins[0].shift, Vec3{});
+    EXPECT_FALSE(grid.topology().joins[0].motion.moves());
     EXPECT_EQ(grid.geometry(0).handedness, -1);
     EXPECT_EQ(joined_faces(grid), 12);
     expect_sound_joins(grid);
@@ -148,11 +148,43 @@ boundaries:
 }
 
 TEST(Joins, SidesThatDoNotMatchAreRefused) {
-  for (const std::string shape : {"y: eta*(1 + 0.1*xi)", "x: (1 + eta)*cos(xi), y: (1 + eta)*sin(xi)",
-                                  "x: (1 + eta)*cos(6.2*xi), y: (1 + eta)*sin(6.2*xi)", "x: xi + 0.01*xi*eta^8"}) {
+  for (const std::string shape : {"y: eta*(1 + 0.1*xi)", "x: (1 + eta + xi*eta)*cos(xi), y: (1 + eta + xi*eta)*sin(xi)",
+                                  "x: xi + 0.01*xi*eta^8"}) {
     EXPECT_THAT(grid_refusal("grid: {cells: [8, 8], periodic: [i], " + shape + "}"),
                 AllOf(HasSubstr("periodic sides do not match"), HasSubstr("imin of cell (1, ")));
   }
+}
+
+TEST(Joins, SectorIsPeriodicAboutAnyAxis) {
+  std::mt19937 random(4);
+  std::uniform_real_distribution<double> uniform(-1, 1);
+  for (const double angle : {0.01, 0.7, M_PI / 2, 2.9, M_PI, 6.2}) {
+    SCOPED_TRACE(angle);
+    const auto any = [&] { return Vec3{uniform(random), uniform(random), uniform(random)}; };
+    Turn axis({});
+    axis.direction = any();
+    axis.direction = (1 / norm(axis.direction)) * axis.direction;
+    axis.point = axis.across(any());
+    const Matrix3 frame = transposed(axis.frame_at(any()));
+    const NodeBlock sector = make_block({5, 13, 4}, [&](const Index3& node) {
+      const double r = 1 + 0.1 * node[0] + 0.02 * node[2];
+      const double theta = angle * node[1] / 12 + 0.02 * node[0] * node[2];
+      return axis.point + frame * Vec3{r * std::cos(theta), r * std::sin(theta), 0.2 * node[2]};
+    });
+    const TemporaryFile file(plot3d_bytes({sector}, {Storage::kRaw}));
+    const Grid grid = grid_of(case_of_file(file.path, "periodic: [j]"));
+    EXPECT_EQ(joined_faces(grid), 2 * 4 * 3);
+    const Turn found = grid.topology().turn().value_or(Turn({}));
+    EXPECT_NEAR(found.angle, std::min(angle, 2 * M_PI - angle), 1e-12);
+    EXPECT_LT(norm(cross(found.direction, axis.direction)) + norm(found.point - axis.point), 1e-9);
+    expect_sound_joins(grid);
+  }
+}
+
+TEST(Joins, TipOfAWedgeIsNoOverlap) {
+  for (const std::string height : {"1", "0.999", "0.99999", "0.99999999"})
+    EXPECT_EQ(joined_faces(grid_of(case_of("grid: {cells: [24, 24], x: (xi - 0.5)*(1 - " + height + "*eta), y: eta}"))),
+              0);
 }
 
 TEST(Joins, BlockGivenTwiceIsRefused) {

@@ -110,7 +110,7 @@ TEST(Plot3d, ExtrusionAndDimensions) {
   const Grid grid = grid_of(case_of_file(flat.path, "extrude: {cells: 5, span: 2}"));
   EXPECT_EQ(grid.topology().blocks[0], (Index3{4, 3, 5}));
   EXPECT_NEAR(total_volume(grid), 2, 1e-14);
-  EXPECT_EQ(grid.topology().joins.at(1).shift, (Vec3{0, 0, 2}));
+  EXPECT_EQ(grid.topology().joins.at(1).motion.shift, (Vec3{0, 0, 2}));
   EXPECT_THAT(refusal([&] { grid_of(case_of_file(flat.path, "", "initial: {velocity: [1, 0, 1]}")); }),
               HasSubstr("grid is 2D"));
   const TemporaryFile solid(plot3d_bytes({warped_box({4, 3, 3}, 3)}, {}));

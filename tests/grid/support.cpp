@@ -190,16 +190,17 @@ void expect_sound_joins(const Grid& grid) {
     const CellGeometry ours = grid.geometry(join.block);
     const CellGeometry theirs = grid.geometry(join.to_block);
     const Side facing = opposite(their_side(join, join.side));
-    const double rounding = join.shift == Vec3{} ? 0 : 1e-14;
+    const double rounding = join.motion.moves() ? 1e-14 : 0;
     ASSERT_TRUE(grid.dimensions() == 3 || (join.axis[2] == 2 && join.sign[2] == 1 && join.offset[2] == 0));
     for_each_index(join.cells, [&](const Index3& cell) {
       const Index3 other = join.map(beyond(cell, join.side));
-      ASSERT_LE(norm(outward_area(ours, cell, join.side) + outward_area(theirs, other, facing)), rounding);
-      ASSERT_LE(norm(face_centre(theirs, other, facing) + join.shift - face_centre(ours, cell, join.side)), 1e-13);
+      ASSERT_LE(norm(outward_area(ours, cell, join.side) + join.motion.rotation * outward_area(theirs, other, facing)),
+                rounding);
+      ASSERT_LE(norm(join.motion(face_centre(theirs, other, facing)) - face_centre(ours, cell, join.side)), 1e-13);
       const auto leads_back = [&](const Join& back) {
         return back.block == join.to_block && back.side == facing && back.cells.contains(other) &&
                back.to_block == join.block && back.map(beyond(other, facing)) == cell &&
-               back.shift + join.shift == Vec3{};
+               norm(back.motion.after(join.motion).shift) <= rounding;
       };
       ASSERT_EQ(std::count_if(joins.begin(), joins.end(), leads_back), 1);
     });

@@ -30,7 +30,11 @@ std::vector<double> in_a_kernel(const std::vector<Instruction>& code) {
 
 // Returns how many points had a value.
 int expect_the_same_values(const std::string& text) {
-  const Formula formula(text, Formula::Variables::kSpaceTime, {{"a", -1.5}});
+  const auto table = [](bool is_cubic) {
+    return std::make_shared<const Table>(read_table("-0.2,1\n0.1,3\n0.2,2\n0.9,-1", "", {"1", "2"}, is_cubic));
+  };
+  const Formula formula(text, Formula::Variables::kSpaceTime, {{"a", -1.5}}, "",
+                        {{{"r", "x + y"}}, {{"line", table(false)}, {"spline", table(true)}}});
   ProgramBuilder builder(4);
   const std::vector<double> values = in_a_kernel(builder.program(builder.formula(formula, {1, 2, 3})));
   int compared = 0;
@@ -44,6 +48,11 @@ int expect_the_same_values(const std::string& text) {
     }
   }
   return compared;
+}
+
+TEST(FormulaKernel, LooksUpTables) {
+  for (const char* text : {"line(x)", "spline(r)*r + line(t)", "spline(line(z)/9) - spline(0.5)"})
+    EXPECT_EQ(expect_the_same_values(text), kPoints);
 }
 
 TEST(FormulaKernel, KnowsEveryFunction) {

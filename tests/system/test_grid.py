@@ -73,9 +73,15 @@ def test_check_lists_unnamed_faces_and_still_writes_the_grid(skewflow):
         np.testing.assert_allclose(file["block_1/skewness"][...], 45)
 
 
-def test_check_points_out_blocks_that_touch_without_a_join(skewflow):
-    grid = {"blocks": [{"cells": [4, 4]}, {"cells": [4, 5], "x": "1 + xi"}]}
-    assert "1/imax touches cell (1, 4) of block 2" in skewflow("check", skewflow.write(case_with(grid))).stdout
+@pytest.mark.parametrize("bend", [0, 0.1])
+def test_blocks_that_touch_without_a_join_are_refused_unless_named(skewflow, bend):
+    x = f"xi + {bend}*sin(pi*eta)"
+    grid = {"blocks": [{"cells": [4, 8], "x": x}, {"cells": [4, 11], "x": f"1 + {x}"}]}
+    case = skewflow.write(case_with(grid))
+    for process in (skewflow("check", case, status=2), skewflow.run(case, status=2, ranks=2).process):
+        assert "1/imax touches cell (1, " in process.stderr
+        assert "2/imin touches cell (4, " in process.stderr
+    skewflow.run(case_with(grid, ["1/imax", "2/imin", *SIDES]))
 
 
 @pytest.mark.parametrize(
