@@ -47,8 +47,9 @@ endif()
 if(SKEWFLOW_BACKEND STREQUAL openmp)
   # These let loops with roots and selections vectorise. Unlike -ffast-math they keep NaNs and the order of sums.
   target_compile_options(skewflow_kokkos_code INTERFACE -fopenmp-simd -fno-math-errno -fno-trapping-math)
-  # GCC vectorises the same loops with these as with -O3, in a third less time.
-  set(skewflow_gcc_flags -O2 -ftree-vectorize -fvect-cost-model=dynamic --param=vect-epilogues-nomask=0)
+  # GCC vectorises the same loops with these as with -O3, in a third less time. Its PRE pass can carry a value from one
+  # cell to the next, which keeps a loop scalar.
+  set(skewflow_gcc_flags -O2 -fno-tree-pre -ftree-vectorize -fvect-cost-model=dynamic --param=vect-epilogues-nomask=0)
   target_compile_options(skewflow_kokkos_code INTERFACE
                          "$<$<AND:$<CXX_COMPILER_ID:GNU>,$<CONFIG:Release>>:${skewflow_gcc_flags}>")
   if(SKEWFLOW_NATIVE)

@@ -105,25 +105,37 @@ struct ForceLine {
 // length)^2.
 inline PendingMax integrate_lines(const Array<ForceLine>& lines, const Program& program, double time, int pieces,
                                   Triple uniform, const Scalars& results) {
+  constexpr int kWidth = kOnDevice ? 1 : 16;  // a CPU takes a whole number of vectors at a time
+  const int count = static_cast<int>(lines.size());
   return reduce_items<Totals<0, 1>>(
-      {"force lines", sizeof(ForceLine) + 8}, static_cast<int>(lines.size()), KOKKOS_LAMBDA(int n) {
-        const ForceLine& line = lines(n);
-        const double* way = line.inputs + kLineWay - 1;
-        FormulaRegisters<1> registers;
-        registers.of[0][0] = time;
-        double integral = 0;
+      {"force lines", kWidth * (sizeof(ForceLine) + 8)}, (count + kWidth - 1) / kWidth, KOKKOS_LAMBDA(int batch) {
+        const auto line = [&](int i) -> const ForceLine& {
+          return lines(batch * kWidth + i < count ? batch * kWidth + i : count - 1);
+        };
+        FormulaRegisters<kWidth> registers;
+        double integrals[kWidth] = {};
         for (int piece = 0; piece < pieces; ++piece) {
-          SKEWFLOW_EACH(a, 3) {
-            registers.of[kLineWay + a][0] = way[a] / pieces;
-            registers.of[kLineStart + a][0] = line.inputs[a] + piece * registers.of[kLineWay + a][0];
-            registers.of[kLineShift + a][0] = line.inputs[kLineShift - 1 + a];
+          for (int i = 0; i < kWidth; ++i) {
+            const double* inputs = line(i).inputs;
+            registers.of[0][i] = time;
+            SKEWFLOW_EACH(a, 3) {
+              registers.of[kLineWay + a][i] = inputs[kLineWay - 1 + a] / pieces;
+              registers.of[kLineStart + a][i] = inputs[a] + piece * registers.of[kLineWay + a][i];
+              registers.of[kLineShift + a][i] = inputs[kLineShift - 1 + a];
+            }
           }
-          integral += *registers.run(program);
+          const double* values = registers.run(program, kWidth);
+          for (int i = 0; i < kWidth; ++i) integrals[i] += values[i];
         }
-        results(line.target) = static_cast<Real>(
-            line.factor * (integral + uniform[0] * way[0] + uniform[1] * way[1] + uniform[2] * way[2]));
-        const double length_squared = way[0] * way[0] + way[1] * way[1] + way[2] * way[2];
-        return Totals<0, 1>{{force_squared(integral, length_squared + 1e-300)}};
+        Totals<0, 1> largest;
+        for (int i = 0; i < kWidth; ++i) {
+          const double* way = line(i).inputs + kLineWay - 1;
+          results(line(i).target) = static_cast<Real>(
+              line(i).factor * (integrals[i] + uniform[0] * way[0] + uniform[1] * way[1] + uniform[2] * way[2]));
+          const double length_squared = way[0] * way[0] + way[1] * way[1] + way[2] * way[2];
+          largest[0] = math::max(force_squared(integrals[i], length_squared + 1e-300), largest[0]);
+        }
+        return largest;
       });
 }
 

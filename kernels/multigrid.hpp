@@ -112,6 +112,9 @@ struct Transfer {
 template <int D, int Width, class Value>
 void restrict_sum(const Transfer& t, const Extents& coarse_cells, const Array<Value>& fine, const Array<Value>& coarse,
                   int side) {
+  // Bits and not choices, or the compiler would not see that a row's children lie in a row.
+  const int high_sides = side >= 0 ? (side & 1) << (side >> 1) : 0;
+  const int both_sides = side >= 0 ? 7 ^ 1 << (side >> 1) : 7;
   for_each_cell(
       {"multigrid restrict", sizeof(Value) * ((Width == 1 ? 2 : 1 << D) + 1)}, coarse_cells,
       KOKKOS_LAMBDA(const Cell& c) {
@@ -120,9 +123,8 @@ void restrict_sum(const Transfer& t, const Extents& coarse_cells, const Array<Va
         SKEWFLOW_EACH(m, D) {
           const bool regular = Width > 0 && m == 0;
           const int step = regular ? Width - 1 : t.to_sibling(c.line[m]);
-          first +=
-              regular ? t.child(c.line[0] - c.i) + Width * c.i : t.child(c.line[m]) + (side == 2 * m + 1 ? step : 0);
-          sibling[m] = !regular && side >> 1 == m ? 0 : step;
+          first += regular ? t.child(c.line[0] - c.i) + Width * c.i : t.child(c.line[m]) + (high_sides >> m & 1) * step;
+          sibling[m] = regular ? step : (both_sides >> m & 1) * step;
         }
         // A child without a sibling is read twice, which needs no branch.
         Value sum = 0;

@@ -46,7 +46,7 @@ def conservative(folder: Path) -> None:
     for warp in (0, 0.5):
         plain = ["constants.n=48", f"constants.warp={warp}", "physics.reynolds=.inf", "time={end: 10}", "output={}"]
         default = common.run_case(VORTEX, folder, plain)
-        exact = common.run_case(VORTEX, folder, [*plain, "scheme={interpolation: conservative, outer_tolerance: 1e-8}"])
+        exact = common.run_case(VORTEX, folder, [*plain, "scheme={interpolation: conservative, outer_tolerance: 4e-9}"])
         history = Result(folder).history
         drift = abs(history["kinetic_energy"] / history["kinetic_energy"][0] - 1).max()
         outer = history["outer_iterations"][1:].mean()

@@ -29,7 +29,8 @@ std::vector<const Hydrostatics*> hydrostatics_of(const State& state) {
 }  // namespace
 
 bool may_use_single_precision(const Case& setup) {
-  return !setup.time.steady && setup.scheme.outer_tolerance.value_or(1) >= 1e-6;
+  return !setup.time.steady && setup.scheme.outer_tolerance.value_or(1) >=
+                                   (setup.scheme.interpolation == Interpolation::kConservative ? 1e-9 : 1e-6);
 }
 
 bool is_plain_viscous_flow(const Case& setup) {
