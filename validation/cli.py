@@ -8,7 +8,18 @@ from pathlib import Path
 
 from skewflow import ResultError
 
-from . import bodies, cavities, conservation, convection, exact_flows, periodic_flows, stability, turbulence
+from . import (
+    against_openfoam,
+    bodies,
+    cavities,
+    conservation,
+    convection,
+    exact_flows,
+    periodic_flows,
+    sphere,
+    stability,
+    turbulence,
+)
 from .checks import TABLE_HEAD, Check, StudyError
 from .runner import ROOT, Runner
 
@@ -31,10 +42,14 @@ SHORT_STUDIES: list[Study] = [
     bodies.schaefer_turek_periodic,
     bodies.naca0012,
     convection.convection_onset,
+    against_openfoam.openfoam_cavity,
+    against_openfoam.openfoam_pitz_daily,
+    sphere.sphere_re100,
 ]
 LONG_STUDIES: list[Study] = [
     bodies.cylinder_thin_cells,
     bodies.backward_step,
+    sphere.sphere_re300,
     stability.orr_sommerfeld,
     stability.taylor_couette_onset,
     conservation.exact_conservation,

@@ -28,14 +28,14 @@ class Runner:
         self._fresh: set[Path] = set()
         self.folder.mkdir(parents=True, exist_ok=True)
 
-    def run(self, case: str, settings: Mapping[str, object] | None = None, **constants: object) -> Result:
-        """Runs cases/CASE.yaml with `settings` and `constants` as --set flags."""
-        file = CASES / f"{case}.yaml"
+    def run(self, case: str | Path, settings: Mapping[str, object] | None = None, **constants: object) -> Result:
+        """Runs a file, or cases/CASE.yaml, with `settings` and `constants` as --set flags."""
+        file = case if isinstance(case, Path) else CASES / f"{case}.yaml"
         changes = [f"constants.{name}={value}" for name, value in sorted(constants.items())]
         changes += [f"{key}={value}" for key, value in (settings or {}).items()]
         words = re.sub("#.*", "", file.read_text(encoding="utf-8")).split() + changes
         digest = hashlib.sha256("\n".join(words).encode()).hexdigest()[:8]
-        output = self.folder / "-".join([case, *([str(constants["n"])] if "n" in constants else []), digest])
+        output = self.folder / "-".join([file.stem, *([str(constants["n"])] if "n" in constants else []), digest])
         if not (output in self._fresh or (self._reuse and _finished(output))):
             self._start(file, changes, output)
             self._fresh.add(output)

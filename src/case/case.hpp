@@ -58,7 +58,7 @@ enum class BoundaryType { kWall, kSlip, kInflow, kOutflow };
 
 struct Boundary {
   std::string name;
-  std::vector<std::string> faces;  // "jmin", "2/jmin" (blocks count from 1) or a name in a CGNS file
+  std::vector<std::string> faces;  // "jmin", "2/jmin" (blocks count from 1) or a name in the grid file
   std::optional<Formula> where;    // takes the faces at whose centre it is not zero
   BoundaryType type = BoundaryType::kWall;
   VectorFormula velocity;

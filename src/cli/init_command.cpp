@@ -27,7 +27,7 @@ grid:
   x: xi + eta*cos(beta)        # xi, eta and zeta run from 0 to 1 along i, j and k
   y: eta*sin(beta)
   # periodic: [i]              # these sides then need no boundary
-  # file: wing.xyz             # Plot3D or CGNS, in place of cells, stretch, x and y
+  # file: wing.xyz             # Plot3D, CGNS, Gmsh or OpenFOAM, in place of cells, stretch, x and y
 
 physics:
   reynolds: 100                # .inf: inviscid

@@ -37,6 +37,9 @@ CASES = {
     "hill": Case(
         "periodic_hill", f"constants.n=12 grid.stretch=[0,3,0] physics.reynolds=100 {TIGHT}", steps=2, races=True
     ),
+    "sector": Case("rotating_lid", f"constants.n=4 constants.around=3 time.end=1 physics.les=wale {TIGHT}", steps=2),
+    "steady_sector": Case("rotating_lid", "constants.n=4 physics.reynolds=50", steps=500, ranks=2),
+    "five_blocks": Case("cylinder_in_channel", f"constants.n=6 time.end=1 {TIGHT}", steps=2),
     "restart": Case("channel", WALE, steps=4, restart=True),
     "two_ranks": Case("taylor_green_3d", f"constants.n=16 {FORCE}", ranks=2),
     "two_ranks_open": Case("cylinder", OPEN, ranks=2),
