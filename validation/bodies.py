@@ -178,11 +178,14 @@ def naca0012(runner: Runner) -> Iterator[Check]:
     drag, lift = coefficients(runs[0], "aerofoil")
     yield below("Cl at zero incidence, 224 x 64", abs(lift), 1e-6)
     yield noted("Cd at zero incidence", drag)
-        stream = np.array([np.cos(np.radians(4)), np.sin(np.radians(4))])
-    ours, theirs = coefficients(runs[4], "aerofoil"), 2 * against_openfoam.force_on_aerofoil(runner, runs[4], stream, 1000)
+    stream = np.array([np.cos(np.radians(4)), np.sin(np.radians(4))])
+    ours, theirs = (
+        coefficients(runs[4], "aerofoil"),
+        2 * against_openfoam.force_on_aerofoil(runner, runs[4], stream, 1000),
+    )
     for name, direction in (("Cl", np.array([-stream[1], stream[0]])), ("Cd", stream)):
         yield near(f"{name} at 4 degrees, against simpleFoam", float(ours @ direction), float(theirs @ direction), 3)
-yield steady_steps(runs.values())
+    yield steady_steps(runs.values())
 
     with figures.panels(runner, "naca0012", 2, height=2.6) as (picture, pressure):
         picture.axis((-0.3, 1.5, -0.45, 0.45))
