@@ -17,7 +17,7 @@ grid:
   stretch: [0, 1.8, 0]
   x: 9*xi
   y: 3.035*eta + (1 - eta)*hill
-z: 4.5*zeta
+  z: 4.5*zeta
   periodic: [i, k]
 physics: {reynolds: 1400, bulk_velocity: [0.72095, 0, 0]}
 boundaries:
