@@ -161,7 +161,8 @@ TEST(Plot3d, DamageIsNamed) {
   EXPECT_THAT(file_refusal(plot3d_bytes({block}, {Storage::kRaw})),
               HasSubstr("y of node (2, 3, 2) of block 1 is not finite"));
   EXPECT_THAT(refusal([] { grid_of(case_of_file("/no/such.xyz")); }), HasSubstr("/no/such.xyz: cannot open"));
-  EXPECT_THAT(refusal([] { grid_of(case_of_file("/")); }), HasSubstr("not a regular file"));
+  EXPECT_THAT(refusal([] { grid_of(case_of_file("/")); }), HasSubstr("holds no OpenFOAM mesh"));
+  EXPECT_THAT(refusal([] { grid_of(case_of_file("/dev/null")); }), HasSubstr("not a regular file"));
 }
 
 // SKEWFLOW_PUBLISHED_GRIDS is a folder with two grids of the NASA Turbulence Modeling Resource and one of npot.

@@ -132,8 +132,10 @@ def test_statistics_round_a_sector_turn_with_it(skewflow):
         for name in ("mean_velocity", "uu", "uv", "vv"):
             assert np.abs(plain["block_1"][name]).max() > 1e-3
             np.testing.assert_allclose(turned["block_1"][name], plain["block_1"][name], atol=1e-8)
+        first_row = plain["block_1/mean_velocity"][0]
     profile = skewflow.results("along_1").table("statistics.csv")
-    np.testing.assert_allclose(profile["x"] * profile["u"] + profile["y"] * profile["v"], 0, atol=1e-6)
+    np.testing.assert_allclose(profile["u"], first_row[:, 0], atol=1e-8)
+    np.testing.assert_allclose(profile["y"], skewflow.results("along_1").centres()[0, :, 1], atol=1e-12)
 
 
 def test_a_sector_refuses_gravity_across_its_axis(skewflow):
