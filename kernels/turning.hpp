@@ -23,8 +23,10 @@ void turn_ghosts(const Array<TurnedGhost>& ghosts, int dimensions, bool is_tenso
           }
           for (int a = 0; a < dimensions; ++a) first[a * step] = static_cast<Value>(turned[a]);
         };
-        for (int row = 0; row < (is_tensor ? dimensions : 1); ++row) turn(data + ghost.slot + row * dimensions * stride, stride);
-        for (int column = 0; is_tensor && column < dimensions; ++column) turn(data + ghost.slot + column * stride, dimensions * stride);
+        for (int row = 0; row < (is_tensor ? dimensions : 1); ++row)
+          turn(data + ghost.slot + row * dimensions * stride, stride);
+        for (int column = 0; is_tensor && column < dimensions; ++column)
+          turn(data + ghost.slot + column * stride, dimensions * stride);
       });
 }
 
@@ -53,13 +55,15 @@ void to_cylindrical(const Extents& cells, const CylindricalFrames& frames, const
           SKEWFLOW_EACH(a, D) sum += frames.unit<D>(c.slot, n, a) * cartesian(c.slot, a);
           result(c.slot, n) = static_cast<float>(sum);
           step(c.slot, n) = 0;
-        }
-      });
+}
+}  // namespace skewflow::kernels
+);
 }
 
 // field += step, from cylindrical components. Returns the largest change.
 template <int D>
-PendingMax add_cylindrical(const Extents& cells, const CylindricalFrames& frames, const Vectors& step, const Vectors& field) {
+PendingMax add_cylindrical(const Extents& cells, const CylindricalFrames& frames, const Vectors& step,
+                           const Vectors& field) {
   return reduce_cells<Totals<0, 1>>(
       {"add cylindrical", 4 * kRealBytes * D}, cells, KOKKOS_LAMBDA(const Cell& c) {
         Real largest = 0;

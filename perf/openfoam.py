@@ -28,7 +28,7 @@ def dictionary(entries: Mapping[str, object]) -> str:
     )
 
 
-def vector(value: Vector) -> str:
+def vector(value: Iterable[float]) -> str:
     return "({:.15g} {:.15g} {:.15g})".format(*value)
 
 

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import NDArray
 from skewflow import Array, Block, Result, plot
 
 from . import figures
@@ -87,7 +88,7 @@ def _write_c_grid(path: Path, nodes: Array) -> None:
     back = front + len(points)
     quads = [np.stack([n[:-1, :-1], n[:-1, 1:], n[1:, 1:], n[1:, :-1]], -1).reshape(-1, 4) for n in (front, back)]
 
-    def along(line: Array) -> Array:
+    def along(line: NDArray[np.intp]) -> NDArray[np.intp]:
         return np.stack([line[:-1], line[1:], line[1:] + len(points), line[:-1] + len(points)], -1)
 
     groups = {

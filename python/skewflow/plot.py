@@ -114,9 +114,15 @@ def _velocity_at(blocks: Sequence[Block], plane: list[int], x: Array, y: Array) 
     centres = np.concatenate([block.centres[..., plane].reshape(-1, 2) for block in blocks])
     name = "velocity" if "velocity" in blocks[0].fields else "mean_velocity"
     velocity = np.concatenate([block[name][..., plane].reshape(-1, 2) for block in blocks])
+    if len(centres) < 4 or np.ptp(centres, axis=0).min() == 0:
+        raise ResultError("streamlines need a layer of at least 2 x 2 cells")
+    # Without a frame, centres along an oblique wall would make triangles of no area.
+    frame = centres.mean(axis=0) + 2 * np.ptp(centres, axis=0).max() * np.array([[-1, -1], [1, -1], [1, 1], [-1, 1]])
+    velocity = np.concatenate([velocity, np.full((4, 2), np.nan)])
     try:
-        mesh = Triangulation(centres[:, 0], centres[:, 1])
+        points = np.concatenate([centres, frame])
+        mesh = Triangulation(points[:, 0], points[:, 1])
         components = [LinearTriInterpolator(mesh, values)(x, y).filled(np.nan) for values in velocity.T]
     except (RuntimeError, ValueError) as error:
-        raise ResultError(f"streamlines need a layer of at least 2 x 2 cells that does not overlap: {error}") from error
+        raise ResultError(f"streamlines need a layer that does not overlap itself: {error}") from error
     return [np.where(inside.reshape(x.shape), component, np.nan) for component in components]

@@ -36,7 +36,8 @@ Words block_lines(const Grid& grid) {
 std::string motion_text(const Motion& motion, int dimensions) {
   if (!motion.turns()) return point_text(motion.shift, dimensions);
   const Turn turn(motion);
-  return fmt::format("{:.6g} degrees about {} through {}", turn.angle * 180 / M_PI, point_text(turn.direction, 3), point_text(turn.point, dimensions));
+  return fmt::format("{:.6g} degrees about {} through {}", turn.angle * 180 / M_PI, point_text(turn.direction, 3),
+                     point_text(turn.point, dimensions));
 }
 
 // Each join once, from its first side.
@@ -85,7 +86,8 @@ Words axis_lines(const Grid& grid) {
     for (int number = 0; number < 2 * grid.dimensions(); ++number) {
       for (const auto& [cells, owner] : grid.owners(block, side_at(number)).rectangles()) {
         if (owner != kAxisFace) continue;
-        lines.push_back(fmt::format("{}/{} ({})", block + 1, grid.blocks().side_name(block, side_at(number)), grid.blocks().range_name(block, cells)));
+        lines.push_back(fmt::format("{}/{} ({})", block + 1, grid.blocks().side_name(block, side_at(number)),
+                                    grid.blocks().range_name(block, cells)));
       }
     }
   }
@@ -100,15 +102,17 @@ void warn_of_slivers_at_axes(const Grid& grid, const Communicator& ranks) {
       if (boundary != kAxisFace) continue;
       const CellGeometry geometry = grid.geometry(grid.patches()[patch].block, box_of(cell));
       for (int axis = 0; axis < grid.dimensions(); ++axis)
-        slenderness = std::max(slenderness, norm(cell_edge(geometry, cell, side.axis)) / norm(cell_edge(geometry, cell, axis)));
+        slenderness =
+            std::max(slenderness, norm(cell_edge(geometry, cell, side.axis)) / norm(cell_edge(geometry, cell, axis)));
     }
   }
   slenderness = ranks.max(slenderness);
   if (slenderness <= kSlenderest || !ranks.is_root()) return;
-  fmt::print(stderr,
-             "skewflow: warning: the cells at an axis are {:.0f} times as long as they are wide, so flow across it will "
-             "limit the time step. The five-block pipe, cases/pipe.yaml, has no such cells\n",
-             slenderness);
+  fmt::print(
+      stderr,
+      "skewflow: warning: the cells at an axis are {:.0f} times as long as they are wide, so flow across it will "
+      "limit the time step. The five-block pipe, cases/pipe.yaml, has no such cells\n",
+      slenderness);
 }
 
 Words names_in_file(const Grid& grid) {

@@ -8,7 +8,8 @@
 namespace skewflow {
 
 // The length is the side of a cube with the domain's ratio of volume to surface, or the size of its walls if smaller.
-// The domain is unfolded about its planes of symmetry and its axis first, so that a part gets the settings of the whole.
+// The domain is unfolded about its planes of symmetry and its axis first, so that a part gets the settings of the
+// whole.
 Scales measure_lengths(const Mesh& mesh) {
   Totals<2, 3> sums;  // the area of all boundaries and of walls; whether each direction ends in a plane of symmetry
   for (const BoundaryStencil& face : mesh.boundary.stencils) {

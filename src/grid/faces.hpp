@@ -75,7 +75,8 @@ inline Vec3 cell_edge(const CellGeometry& geometry, const Index3& cell, int axis
 
 // As at the axis of a polar grid, or at the tip of a wedge.
 inline bool is_collapsed(const CellGeometry& geometry, const Index3& cell, Side side) {
-  return norm(outward_area(geometry, cell, side)) * norm(cell_edge(geometry, cell, side.axis)) < 1e-6 * geometry.volume(cell);
+  return norm(outward_area(geometry, cell, side)) * norm(cell_edge(geometry, cell, side.axis)) <
+         1e-6 * geometry.volume(cell);
 }
 
 // The components of `vector` in a basis, by Cramer's rule.

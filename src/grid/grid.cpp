@@ -33,13 +33,13 @@ void Grid::split_and_check_cells(const Case& setup, const Communicator& ranks) {
 
 void Grid::join_and_name_faces(const Case& setup, const Communicator& ranks) {
   Shell shell(blocks_, patches_, ranks);
-    std::vector<Claim> claims = read_claims(setup, shell);
+  std::vector<Claim> claims = read_claims(setup, shell);
   link_coincident_faces(shell);
   const Reservations reservations = reserve_faces(setup, claims, shell);
   link_periodic_faces(shell, reservations);
   cut_joins(setup, claims, reservations, shell);
   topology_.joins = shell.joins();
-ranks.together([&] { snap_nodes(blocks_, topology_.joins, patches_); });
+  ranks.together([&] { snap_nodes(blocks_, topology_.joins, patches_); });
   owners_ = assign_boundaries(setup, claims, shell);
   unnamed_ = list_unnamed(owners_, shell);
   for (const Claim& claim : claims) {

@@ -73,7 +73,9 @@ class Grid {
   int boundary_at(int block, const Index3& cell, Side side) const;
   const SideMap& owners(int block, Side side) const;  // the same for a whole side
   // Whether the case has asked for this boundary on this very side, and not just by a name that every block has.
-  bool is_singled_out(int block, Side side, int boundary) const { return singled_out_.count({block, side_number(side), boundary}) > 0; }
+  bool is_singled_out(int block, Side side, int boundary) const {
+    return singled_out_.count({block, side_number(side), boundary}) > 0;
+  }
   const std::vector<Tile>& tiles(int patch) const { return tiles_[patch]; }
   const Blocks& blocks() const { return blocks_; }
 
@@ -97,7 +99,8 @@ class Grid {
   std::set<Index3> singled_out_;
 };
 
-// Visits this rank's boundary faces, but not its axes. The geometry also covers their neighbours on the same side of the block.
+// Visits this rank's boundary faces, but not its axes. The geometry also covers their neighbours on the same side of
+// the block.
 using FaceVisitor = std::function<void(int block, const BoundaryFace& face, const CellGeometry& geometry)>;
 void for_each_boundary_face(const Grid& grid, const FaceVisitor& visit);
 

@@ -42,7 +42,8 @@ Halo::Halo(const Layout& layout, unsigned ghosts, bool direct, int most_componen
       send_(to_device<int>("halo sends", plan_.send)),
       receive_(to_device<int>("halo receives", plan_.receive)),
       means_(to_device<int>("halo means", plan_.means)),
-      turned_(to_device<kernels::TurnedGhost>("turned ghosts", most_components > 1 ? turned_ghosts(plan_) : std::vector<kernels::TurnedGhost>())),
+      turned_(to_device<kernels::TurnedGhost>(
+          "turned ghosts", most_components > 1 ? turned_ghosts(plan_) : std::vector<kernels::TurnedGhost>())),
       outgoing_("halo outgoing", plan_.send.size() * most_components),
       incoming_("halo incoming", plan_.receive.size() * most_components),
       staged_outgoing_("halo staged outgoing", direct ? 0 : outgoing_.size()),

@@ -76,7 +76,8 @@ void add_surface_gradients(BoundaryGeometry& boundary, const Layout& layout, con
   const HaloPlan plan(layout, kBoundaryEdges);
   for (int a = 0; a < 4; ++a) plan.exchange_on_host(&marks[layout.at(0, a)], layout.ranks);
   for (const auto& [slot, motion] : plan.moved) {
-    const Vec3 turned = plan.motions[motion].rotation * Vec3{marks[slot], marks[layout.at(slot, 1)], marks[layout.at(slot, 2)]};
+    const Vec3 turned =
+        plan.motions[motion].rotation * Vec3{marks[slot], marks[layout.at(slot, 1)], marks[layout.at(slot, 2)]};
     for (int a = 0; a < 3; ++a) marks[layout.at(slot, a)] = turned[a];
   }
 

@@ -29,18 +29,18 @@ struct HaloPlan {
     int sends = 0;
     int receives = 0;
   };
-    struct MovedGhost {
+  struct MovedGhost {
     int slot = 0;
     int motion = 0;
   };
 
-std::vector<int> local_from;
+  std::vector<int> local_from;
   std::vector<int> local_to;  // ascending
   std::vector<Peer> peers;
   int neighbours = 0;     // the peers; a looped rank stands for one in each direction
   std::vector<int> send;  // peer after peer
   std::vector<int> receive;
-  std::vector<int> means;     // in fours: an edge ghost, and the three slots whose mean it gets last of all
+  std::vector<int> means;         // in fours: an edge ghost, and the three slots whose mean it gets last of all
   std::vector<MovedGhost> moved;  // across periodic sides
   std::vector<Motion> motions;
 

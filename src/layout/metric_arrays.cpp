@@ -55,7 +55,8 @@ bool conducts(const Walk& walk, const Topology& topology, int block, const Index
 }
 
 bool is_skewed(const Vec3& coefficients, const Vec3& area, const std::array<Vec3, 2>& along) {
-  return std::max(std::abs(coefficients[1]) * norm(along[0]), std::abs(coefficients[2]) * norm(along[1])) > kRoundOff * norm(area);
+  return std::max(std::abs(coefficients[1]) * norm(along[0]), std::abs(coefficients[2]) * norm(along[1])) >
+         kRoundOff * norm(area);
 }
 
 // Their conductances go into the arrays, and their cross terms into a list.
@@ -63,7 +64,8 @@ CrossTerms compute_irregular_faces(const Layout& layout, const Centres& centres,
   const int dimensions = layout.dimensions();
   CrossTerms terms;
   for (const auto& [patch, cell, side, first_slot] : layout.irregular_sides) {
-    IrregularFace& f = terms.irregular.emplace_back(IrregularFace{layout.slot(patch, cell), layout.slot(patch, beyond(cell, side))});
+    IrregularFace& f =
+        terms.irregular.emplace_back(IrregularFace{layout.slot(patch, cell), layout.slot(patch, beyond(cell, side))});
     std::fill_n(f.minus, 4, f.cell);
     std::fill_n(f.plus, 4, f.cell);
     std::array<Vec3, 2> along{Vec3{}, Vec3{0, 0, 1}};
@@ -124,7 +126,7 @@ CrossTerms compute_metrics(const Grid& grid, const Layout& layout, const Centres
 
   const int dimensions = layout.dimensions();
   const Walk walk(layout.topology);
-    CrossTerms terms = compute_irregular_faces(layout, centres, out);
+  CrossTerms terms = compute_irregular_faces(layout, centres, out);
   for (int m = 0; m < dimensions; ++m) {
     layout.for_each_face(m, [&](int p, const Index3& face, int slot) {
       const bool is_irregular = out.conductance[layout.at(slot, m)] > 0;
@@ -132,7 +134,7 @@ CrossTerms compute_metrics(const Grid& grid, const Layout& layout, const Centres
       const int left = slot - layout.cells[p].stride[m];
       const Vec3 area = area_at(layout, out.area, slot, m);
       const Vec3 across = centres[slot] - centres[left];
-std::array<Vec3, 2> along{Vec3{}, Vec3{0, 0, 1}};
+      std::array<Vec3, 2> along{Vec3{}, Vec3{0, 0, 1}};
       for (int t = 0; t < dimensions - 1; ++t) {
         const int stride = layout.cells[p].stride[(m + t + 1) % dimensions];
         along[t] =
@@ -140,7 +142,8 @@ std::array<Vec3, 2> along{Vec3{}, Vec3{0, 0, 1}};
       }
       const Vec3 coefficients = decompose_area(area, across, along);
       out.conductance[layout.at(slot, m)] = coefficients[0];
-            for (int t = 0; t < dimensions - 1; ++t) out.cross[layout.at(slot, m * (dimensions - 1) + t)] = coefficients[t + 1];
+      for (int t = 0; t < dimensions - 1; ++t)
+        out.cross[layout.at(slot, m * (dimensions - 1) + t)] = coefficients[t + 1];
       terms.any = terms.any || is_skewed(coefficients, area, along);
     });
   }

@@ -12,7 +12,7 @@ namespace skewflow {
 enum class Edge {
   kRegular,     // four cells, or two and a boundary
   kThreeCells,  // their mean stands in for the fourth
-  kIrregular,  // five cells or more, or a re-entrant corner
+  kIrregular,   // five cells or more, or a re-entrant corner
 };
 
 class Walk {

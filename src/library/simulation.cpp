@@ -19,7 +19,7 @@ struct Simulation::Parts {
 
     Solver solver;
     Scalars volumes;
-    Scalars pressure;  // empty until asked for after a step
+    Scalars pressure;                              // empty until asked for after a step
     std::map<const Real*, Array<double>> widened;  // likewise, in a build in single precision
   };
 

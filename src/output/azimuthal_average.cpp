@@ -15,7 +15,8 @@ void AzimuthalAverage::turn(const std::array<HostField*, 3>& components, Into in
   for (std::size_t patch = 0; patch < centres_[0].size(); ++patch) {
     for (std::size_t n = 0; n < centres_[0][patch].values.size(); ++n) {
       const auto at = [&](int a) -> double& { return (*components[a])[patch].values[n]; };
-      const Matrix3 frame = turn_.frame_at({centres_[0][patch].values[n], centres_[1][patch].values[n], centres_[2][patch].values[n]});
+      const Matrix3 frame =
+          turn_.frame_at({centres_[0][patch].values[n], centres_[1][patch].values[n], centres_[2][patch].values[n]});
       const Vec3 turned = (into == Into::kCylindrical ? frame : transposed(frame)) * Vec3{at(0), at(1), at(2)};
       for (int a = 0; a < 3; ++a) at(a) = turned[a];
     }

@@ -29,9 +29,11 @@ class Moments {
 
   const DirectionAverage& average() const { return average_; }
 
-  HostField mean(const std::string& name) const { return turned_.count(name) > 0 ? turned_.at(name) : average_(in_time(name)); }
+  HostField mean(const std::string& name) const {
+    return turned_.count(name) > 0 ? turned_.at(name) : average_(in_time(name));
+  }
 
-// <ab> - <a><b>
+  // <ab> - <a><b>
   HostField covariance(const Pair& pair) const {
     HostField result = mean(pair.first + pair.second);
     const HostField a = mean(pair.first);
@@ -53,7 +55,9 @@ class Moments {
 
   void average_round_axis(const Turn& turn, const RunView& run) {
     using Names = std::array<std::string, 3>;
-    const auto read = [&](const Names& names) { return HostVector{in_time(names[0]), in_time(names[1]), in_time(names[2])}; };
+    const auto read = [&](const Names& names) {
+      return HostVector{in_time(names[0]), in_time(names[1]), in_time(names[2])};
+    };
     const auto keep = [&](const Names& names, HostVector vector) {
       for (int a = 0; a < 3; ++a) turned_[names[a]] = std::move(vector[a]);
     };
@@ -127,8 +131,8 @@ void write_profiles(const std::filesystem::path& folder, const RunView& run, con
     for_each_row(
         [&](std::size_t row, std::size_t patch, const Index3& cell) { rows[row].push_back(field[patch](cell)); });
   };
-    for (const char* name : {"x", "y", "z", "u", "v", "w", "p"}) add(name, moments.mean(name));
-for (const FieldSpec& scalar : run.scalars()) add(scalar.components[0], moments.mean(scalar.components[0]));
+  for (const char* name : {"x", "y", "z", "u", "v", "w", "p"}) add(name, moments.mean(name));
+  for (const FieldSpec& scalar : run.scalars()) add(scalar.components[0], moments.mean(scalar.components[0]));
   for (const Pair& pair : covariances(run)) add(pair.first + pair.second, moments.covariance(pair));
 
   rows = gather_rows(rows, width, run.ranks);

@@ -74,7 +74,8 @@ class CellSearch {
     Vec3 s{};
     if (face) s[face->axis] = 0.5 * face->outward();
     // At an axis a further step would divide by zero.
-    const double round_off = 1e-15 * largest_component(point) + 1e-14 * norm(position({-0.5, -0.5, -0.5}) - position({}));
+    const double round_off =
+        1e-15 * largest_component(point) + 1e-14 * norm(position({-0.5, -0.5, -0.5}) - position({}));
     for (int step = 0; step < kMostSteps; ++step) {
       const Vec3 miss = point - position(s);
       if (largest_component(miss) <= round_off) return s;

@@ -29,7 +29,8 @@ Vec3 just_beyond(const Grid& grid, int block, const Index3& cell, Side side) {
   const Vec3 area = outward_area(geometry, cell, side);
   const double gap = std::min(kOfFace * std::pow(norm(area), 1.0 / (grid.dimensions() - 1)),
                               kOfThickness * geometry.volume(cell) / norm(area));
-  return CurvedCell(grid, block, geometry, cell).position(0.5 * side.outward() * unit_vector(side.axis)) + (gap / norm(area)) * area;
+  return CurvedCell(grid, block, geometry, cell).position(0.5 * side.outward() * unit_vector(side.axis)) +
+         (gap / norm(area)) * area;
 }
 
 void add_probes(const Grid& grid, const Patch& patch, Side side, std::vector<Probe>& probes) {
@@ -39,7 +40,8 @@ void add_probes(const Grid& grid, const Patch& patch, Side side, std::vector<Pro
     Index3 counts = part.cells.sizes();
     for (int& count : counts) count = std::min(count, kProbesAlong);
     for_each_index({{}, counts}, [&](Index3 cell) {
-      for (int d = 0; d < 3; ++d) cell[d] = part.cells.lo[d] + static_cast<int>((cell[d] + 0.5) * part.cells.size(d) / counts[d]);
+      for (int d = 0; d < 3; ++d)
+        cell[d] = part.cells.lo[d] + static_cast<int>((cell[d] + 0.5) * part.cells.size(d) / counts[d]);
       if (patch.cells.contains(cell))
         probes.push_back({{patch.block, side_number(side), number}, just_beyond(grid, patch.block, cell, side)});
       ++number;

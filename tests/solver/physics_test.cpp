@@ -177,7 +177,7 @@ TEST(Noise, IsSolenoidalSeededAndOfTheGivenSize) {
   EXPECT_LT(exact.now().divergence_cells, 1e-10);
   const Trial trial(kChannel, noisy(1));  // a default start stops far sooner
   EXPECT_LT(largest_difference(trial.values("u"), exact.values("u")), 1e-3 * 0.2);
-EXPECT_EQ(largest_difference(trial.values("u"), Trial(kChannel, noisy(1)).values("u")), 0);
+  EXPECT_EQ(largest_difference(trial.values("u"), Trial(kChannel, noisy(1)).values("u")), 0);
   EXPECT_GT(largest_difference(trial.values("u"), Trial(kChannel, noisy(2)).values("u")), 0.1);
 }
 

@@ -68,7 +68,9 @@ class ScalarBoundaries final : public FieldBoundaries {
   }
 
  private:
-  bool has_value_at(const BoundarySite& site) const { return site.face.boundary != kAxisFace && conditions_[site.face.boundary].value; }
+  bool has_value_at(const BoundarySite& site) const {
+    return site.face.boundary != kAxisFace && conditions_[site.face.boundary].value;
+  }
 
   const Case& setup_;
   const Mesh& mesh_;

@@ -60,9 +60,9 @@ class VelocityBoundaries final : public FieldBoundaries {
     rhs.force_along_direction += totals.only<kernels::kBoundaryForce>();
   }
 
-    double dirichlet_share(int n) const override { return mesh_.boundary.stencils[n].kind == FaceKind::kOutflow ? 0 : 1; }
+  double dirichlet_share(int n) const override { return mesh_.boundary.stencils[n].kind == FaceKind::kOutflow ? 0 : 1; }
 
-private:
+ private:
   // Without an outflow the given fluxes must add up to zero exactly. Each face gives up its share of the excess.
   void balance_inflow(const Totals<3, 2>& totals, double time) {
     const double net = totals[kernels::kNetOutflow];

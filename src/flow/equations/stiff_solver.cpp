@@ -7,12 +7,10 @@
 namespace skewflow {
 
 StiffSolver::StiffSolver(const Mesh& mesh, const Boundaries& boundaries, const TransportedField& field)
-    : mesh_(mesh),
-            faces_(boundaries.faces),
-      components_(field.components()),
-      rhs_(mesh.scalars("residual")) {
+    : mesh_(mesh), faces_(boundaries.faces), components_(field.components()), rhs_(mesh.scalars("residual")) {
   std::vector<BoundaryStencil> faces = mesh.boundary.stencils;
-  const std::vector<double> sinks = field.is_velocity() && mesh.turn ? use_cylindrical_frames(*mesh.turn, faces) : std::vector<double>();
+  const std::vector<double> sinks =
+      field.is_velocity() && mesh.turn ? use_cylindrical_frames(*mesh.turn, faces) : std::vector<double>();
   const auto is_slip = [&](int n) { return field.is_velocity() && faces[n].kind == FaceKind::kSlip; };
   has_oblique_slip_ = mesh.largest_on_boundary([&](int n) {
     const double* normal = faces[n].normal;
@@ -29,9 +27,11 @@ StiffSolver::StiffSolver(const Mesh& mesh, const Boundaries& boundaries, const T
     return result;
   };
   const auto operator_of = [&](int a) {
-    return operator_with(a < 2, [&](int n) { return is_slip(n) ? kernels::held_share(faces[n], a) : field.boundaries->dirichlet_share(n); });
+    return operator_with(a < 2, [&](int n) {
+      return is_slip(n) ? kernels::held_share(faces[n], a) : field.boundaries->dirichlet_share(n);
+    });
   };
-multigrid_.emplace(*mesh.hierarchy, operator_of(0), mesh.direct_mpi);
+  multigrid_.emplace(*mesh.hierarchy, operator_of(0), mesh.direct_mpi);
   for (int a = 1; a < components_; ++a) multigrid_->add_boundary_choice(*mesh.hierarchy, operator_of(a));
   if (!has_oblique_slip_) return;
 
@@ -47,8 +47,8 @@ multigrid_.emplace(*mesh.hierarchy, operator_of(0), mesh.direct_mpi);
   release_ = mesh.vectors("released increment");
 }
 
-// The V-cycles take one component at a time, and only cylindrical ones are periodic across a sector. Returns the V / r^2
-// that the Laplacian then has for the radial and the azimuthal one.
+// The V-cycles take one component at a time, and only cylindrical ones are periodic across a sector. Returns the V /
+// r^2 that the Laplacian then has for the radial and the azimuthal one.
 std::vector<double> StiffSolver::use_cylindrical_frames(const Turn& turn, std::vector<BoundaryStencil>& faces) {
   const Layout& layout = mesh_.layout;
   const Centres centres(mesh_.grid, layout);
@@ -95,16 +95,16 @@ PendingMax StiffSolver::solve(const ImplicitSystem& system, double scale, const 
   });
 }
 
-PendingMax StiffSolver::solve_components(const Components<float>& first, const Array<float>& inverse_diagonal, double scale, const Vectors& target) {
+PendingMax StiffSolver::solve_components(const Components<float>& first, const Array<float>& inverse_diagonal,
+                                         double scale, const Vectors& target) {
   const Extents& cells = mesh_.layout.cells;
   PendingMax change;
   const auto add = [&](const Scalars& delta, int a) {
     change += kernels::add_increment(cells, delta, scale, component(target, a));
   };
   for (int a = 0; a < components_; ++a) {
-    mesh_.with_metrics([&](const auto& g) {
-      kernels::unscale_residual(g, cells, component(first, a), inverse_diagonal, rhs_);
-    });
+    mesh_.with_metrics(
+        [&](const auto& g) { kernels::unscale_residual(g, cells, component(first, a), inverse_diagonal, rhs_); });
     multigrid_->use_boundary_choice(a);
     multigrid_->cycle(rhs_, component(delta_, has_oblique_slip_ ? a : 0));
     if (!has_oblique_slip_) add(component(delta_, 0), a);
@@ -121,9 +121,8 @@ void StiffSolver::release_slip_walls() {
   multigrid_->use_boundary_choice(components_);
   for (int a = 0; a < components_; ++a) {
     kernels::assign_scaled(0.0, rhs_, rhs_);
-    with_dimensions(mesh_.dimensions, [&](auto d) {
-      kernels::add_held_shear<d.value>(faces_, delta_, diffusivity_, a, rhs_);
-    });
+    with_dimensions(mesh_.dimensions,
+                    [&](auto d) { kernels::add_held_shear<d.value>(faces_, delta_, diffusivity_, a, rhs_); });
     multigrid_->cycle(rhs_, component(release_, a));
   }
   kernels::axpby(1.0, flattened(delta_), 1.0, flattened(release_));

@@ -18,7 +18,8 @@ class StiffSolver {
 
  private:
   std::vector<double> use_cylindrical_frames(const Turn& turn, std::vector<BoundaryStencil>& faces);
-  PendingMax solve_components(const Components<float>& first, const Array<float>& inverse_diagonal, double scale, const Vectors& target);
+  PendingMax solve_components(const Components<float>& first, const Array<float>& inverse_diagonal, double scale,
+                              const Vectors& target);
   void release_slip_walls();
 
   const Mesh& mesh_;

@@ -99,7 +99,9 @@ Transport::Increment Transport::form_residual(bool keep_uniform_force) {
   add_terms();
   if (keep_uniform_force) rhs_.uniform = last_uniform;
 
-  const kernels::TransportTerms terms{real(1 / dt_), real(field_.spec.diffusivity), real(field_.mean),
+  const kernels::TransportTerms terms{real(1 / dt_),
+                                      real(field_.spec.diffusivity),
+                                      real(field_.mean),
                                       to_triple(rhs_.uniform),
                                       state_.pressure,
                                       has_source ? rhs_.source : field_.values.old,

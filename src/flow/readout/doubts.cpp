@@ -25,7 +25,7 @@ std::optional<Warning> abrupt_growth(const Mesh& mesh) {
     Index3 cell{};
   } worst;
   const Layout& layout = mesh.layout;
-  std::vector<double> weights = mesh.cell_weights();  // area over width
+  std::vector<double> weights = mesh.cell_weights();            // area over width
   for (const BoundaryStencil& face : mesh.boundary.stencils) {  // at an axis it is the area that grows
     for (const int slot : {face.cell, face.ghost}) {
       if (face.kind == FaceKind::kAxis) weights[layout.at(slot, face.axis)] = weights[layout.at(face.inner, face.axis)];

@@ -18,7 +18,8 @@ void with_face_loads(SolverParts& parts, bool smooth, const Use& use) {
   if (!mesh.skewed) flow.boundaries.fill_along_boundaries(u.values.next);
   with_dimensions(mesh.dimensions, [&](auto d) {
     use(kernels::FaceLoads<d.value>{flow.boundaries.faces, parts.surface, u.values.next, pressure,
-                                    temperature != nullptr ? temperature->values.next : Vectors(), real(u.spec.diffusivity)});
+                                    temperature != nullptr ? temperature->values.next : Vectors(),
+                                    real(u.spec.diffusivity)});
   });
 }
 

@@ -11,8 +11,10 @@ class IrregularEdges final : public Term {
       : state_(state), field_(field), faces_(faces) {}
 
   void add(RightHandSide& rhs) override {
-    const kernels::Diffusivity diffusivity{real(field_.spec.diffusivity), real(field_.spec.eddy_share), state_.eddy_viscosity};
-    rhs.work.viscous_dissipation += kernels::add_irregular_fluxes(faces_, field_.values, field_.diffused, diffusivity, rhs.source);
+    const kernels::Diffusivity diffusivity{real(field_.spec.diffusivity), real(field_.spec.eddy_share),
+                                           state_.eddy_viscosity};
+    rhs.work.viscous_dissipation +=
+        kernels::add_irregular_fluxes(faces_, field_.values, field_.diffused, diffusivity, rhs.source);
   }
 
  private:

@@ -71,10 +71,13 @@ std::vector<Claim> read_claims(const Case& setup, const Shell& shell) {
   return claims;
 }
 
-void for_each_own_face(const Shell& shell, const NamedRegion& region, const std::function<void(const OwnFace&)>& visit) {
+void for_each_own_face(const Shell& shell, const NamedRegion& region,
+                       const std::function<void(const OwnFace&)>& visit) {
   const int side = shell.index(region.block, region.side);
   for (const int n : shell.own_of_side[side]) {
-    for_each_index(overlap(region.cells, shell.own[n].cells), [&](const Index3& cell) { visit({shell.sides[side], shell.own[n], n, cell}); });
+    for_each_index(overlap(region.cells, shell.own[n].cells), [&](const Index3& cell) {
+      visit({shell.sides[side], shell.own[n], n, cell});
+    });
   }
 }
 

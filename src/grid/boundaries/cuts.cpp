@@ -19,7 +19,8 @@ std::vector<double> admit_unjoined_faces(const Case& setup, const std::vector<Cl
       const Boundary& boundary = setup.boundaries[claim.boundary];
       for (std::size_t n = 0; boundary.where && n < claim.regions.size(); ++n) {
         for_each_own_face(shell, claim.regions[n], [&](const OwnFace& face) {
-          if (admits[claim.boundary] == 0 && face.link() < 0 && face.is_admitted_by(boundary)) admits[claim.boundary] = 1;
+          if (admits[claim.boundary] == 0 && face.link() < 0 && face.is_admitted_by(boundary))
+            admits[claim.boundary] = 1;
         });
       }
     }
@@ -52,7 +53,8 @@ Reservations reserve_faces(const Case& setup, const std::vector<Claim>& claims, 
         const bool picks = boundary.where || !claim.of_every_block;
         if (!reserves && !(picks && shell.is_periodic(shell.at(region.block, region.side)))) continue;
         for_each_own_face(shell, region, [&](const OwnFace& face) {
-          if (face.link() == BlockSide::kFree && face.is_admitted_by(boundary)) face.in(marks) = reserves ? kReserved : kAvoided;
+          if (face.link() == BlockSide::kFree && face.is_admitted_by(boundary))
+            face.in(marks) = reserves ? kReserved : kAvoided;
         });
       }
     }
@@ -65,18 +67,21 @@ void cut_joins(const Case& setup, std::vector<Claim>& claims, const Reservations
   OwnMarks marks = shell.own_marks(0);
   shell.ranks.together([&] {
     for (const NamedRegion& region : shell.blocks.regions) {
-      if (region.kind == RegionKind::kPatch) for_each_own_face(shell, region, [&](const OwnFace& face) { face.in(marks) = 1; });
+      if (region.kind == RegionKind::kPatch)
+        for_each_own_face(shell, region, [&](const OwnFace& face) { face.in(marks) = 1; });
     }
     for (Claim& claim : claims) {
       const Boundary& boundary = setup.boundaries[claim.boundary];
       if (claim.of_every_block && !boundary.where) continue;
-      const bool is_all_joined = std::none_of(claim.regions.begin(), claim.regions.end(),
-                                              [&](const NamedRegion& region) { return has_unjoined_faces(shell, region); });
+      const bool is_all_joined =
+          std::none_of(claim.regions.begin(), claim.regions.end(),
+                       [&](const NamedRegion& region) { return has_unjoined_faces(shell, region); });
       const bool must_cut = (is_all_joined && (!claim.of_every_block || shell.blocks.count() == 1)) ||
                             (boundary.where && admits_unjoined[claim.boundary] == 0);
       for (const NamedRegion& region : claim.regions) {
         const int side = shell.index(region.block, region.side);
-        if (!must_cut && region.kind == RegionKind::kCondition && !is_periodic_in_part(shell.sides[side], reservations[side]))
+        if (!must_cut && region.kind == RegionKind::kCondition &&
+            !is_periodic_in_part(shell.sides[side], reservations[side]))
           continue;
         claim.cut_sides.insert(side);
         for_each_own_face(shell, region, [&](const OwnFace& face) {

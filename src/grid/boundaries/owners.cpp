@@ -30,11 +30,11 @@ bool take_faces(const Case& setup, const Claim& claim, const Shell& shell, OwnMa
       if (owner == claim.boundary || owner == kAxisFace) return;
       const Boundary& other = setup.boundaries[owner];
       if (other.where && !boundary.where) return;
-      throw InputError(
-          fmt::format("{}: face {} of {}, at {}, is claimed twice, by '{}' and by '{}'. Remove it from one, or part "
-                      "them by `where`.",
-                      boundary.place, blocks.side_name(region.block, region.side), blocks.cell_name(region.block, face.cell),
-                      point_text(face.centre(), blocks.dimensions), other.name, boundary.name));
+      throw InputError(fmt::format(
+          "{}: face {} of {}, at {}, is claimed twice, by '{}' and by '{}'. Remove it from one, or part "
+          "them by `where`.",
+          boundary.place, blocks.side_name(region.block, region.side), blocks.cell_name(region.block, face.cell),
+          point_text(face.centre(), blocks.dimensions), other.name, boundary.name));
     });
   }
   if (any_unjoined || boundary.where || (claim.of_every_block && blocks.count() > 1)) return meets_axis;
@@ -72,7 +72,8 @@ Owners with_backs_of_cuts(OwnMarks own, const Shell& shell) {
 std::string names_of_unnamed(const Shell& shell, const BlockSide& side, const SideMap& owners) {
   Words names;
   for (const NamedRegion& region : shell.blocks.regions) {
-    if (region.block != side.block || !(region.side == side.side) || !owners.any_is(region.cells, kUnnamedFace)) continue;
+    if (region.block != side.block || !(region.side == side.side) || !owners.any_is(region.cells, kUnnamedFace))
+      continue;
     if (!contains(names, in_quotes(region.name))) names.push_back(in_quotes(region.name));
   }
   return names.empty() ? "" : " (" + joined(names) + " in the file)";
@@ -92,7 +93,8 @@ Owners assign_boundaries(const Case& setup, const std::vector<Claim>& claims, co
     }
   });
   shell.ranks.max(meets_axis.data(), meets_axis.size());
-  Owners owners = shell.cuts.empty() ? shell.share(std::move(own), kJoinedFace) : with_backs_of_cuts(std::move(own), shell);
+  Owners owners =
+      shell.cuts.empty() ? shell.share(std::move(own), kJoinedFace) : with_backs_of_cuts(std::move(own), shell);
   std::set<int> in_use;
   for (const SideMap& side : owners) {
     for (const Marked& part : side.rectangles()) in_use.insert(part.mark);
@@ -128,7 +130,8 @@ std::vector<std::string> list_unnamed(const Owners& owners, const Shell& shell) 
     };
     lines.push_back(fmt::format("block {}, face {}: {} of {} cell faces, from {} to {}{}", side.block + 1,
                                 shell.blocks.side_name(side.block, side.side), count, side.cells.count(), place(first),
-                                place(last), names_of_unnamed(shell, side, owners[shell.index(side.block, side.side)])));
+                                place(last),
+                                names_of_unnamed(shell, side, owners[shell.index(side.block, side.side)])));
   }
   return lines;
 }

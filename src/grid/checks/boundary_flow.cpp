@@ -134,9 +134,10 @@ void check_direction(const Case& setup, const Grid& grid, const char* key, const
 void check_along_axis(const Case& setup, const Grid& grid, const char* key, const Vec3& vector) {
   for (const Join& join : grid.topology().joins) {
     if (norm(join.motion.rotation * vector - vector) <= kDirectionSlack * norm(vector)) continue;
-    throw InputError(fmt::format("{}: physics.{}: the grid is periodic by rotation, so this must point along its axis. "
-                                 "Use the whole ring.",
-                                 setup.file.string(), key));
+    throw InputError(
+        fmt::format("{}: physics.{}: the grid is periodic by rotation, so this must point along its axis. "
+                    "Use the whole ring.",
+                    setup.file.string(), key));
   }
 }
 

@@ -171,11 +171,13 @@ Blocks blocks_of(const NodeFile& file, const std::array<bool, 3>& periodic, cons
     return blocks;
   }
   if (file.flattening.is_required) {
-    throw InputError(name + ": the mesh has `empty` patches, but is not one cell thick between planes of constant x, y or z.");
+    throw InputError(name +
+                     ": the mesh has `empty` patches, but is not one cell thick between planes of constant x, y or z.");
   }
   for (int block = 0; block < blocks.count(); ++block) {
     if (!blocks.cells(block).empty()) continue;
-    if (const NodeFile volumes = without_surfaces(file); !volumes.blocks.empty()) return blocks_of(volumes, periodic, name);
+    if (const NodeFile volumes = without_surfaces(file); !volumes.blocks.empty())
+      return blocks_of(volumes, periodic, name);
     throw InputError(fmt::format(
         "{}: block {} is one plane thick, so all blocks must lie in one plane of constant x, y or z. Is this a surface "
         "grid?",

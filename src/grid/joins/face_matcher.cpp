@@ -38,7 +38,7 @@ struct SideCell {
     for (int axis = 0; axis < geometry.dimensions; ++axis) longest = std::max(longest, norm(edges[axis]));
     return std::clamp(kOfCoordinate * largest_component(centre()), kOfLongestEdge * longest, longest);
   }
-    // Along the face its own edges count, which at the tip of a wedge are far shorter than the cell's.
+  // Along the face its own edges count, which at the tip of a wedge are far shorter than the cell's.
   bool is_small(const Vec3& gap) const {
     std::array<Vec3, 3> basis = edges;
     const Box nodes = side_nodes(box_of(cell), on.side, geometry.dimensions);

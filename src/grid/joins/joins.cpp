@@ -59,10 +59,12 @@ std::optional<Motion> periodic_motion(const Shell& shell, const BlockSide& side,
   };
   for (const Box& part : free_parts(side, reservations[shell.index(side.block, side.side)], most)) {
     for (std::int64_t n = 0; n < part.count() && pairs.empty(); ++n) follow(index_at(part, n));
-    for_each_index({{}, {std::min(part.size(0), 2), std::min(part.size(1), 2), std::min(part.size(2), 2)}}, [&](Index3 corner) {
-      for (int axis = 0; axis < 3; ++axis) corner[axis] = corner[axis] == 0 ? part.lo[axis] : part.hi[axis] - 1;
-      follow(corner);
-    });
+    for_each_index({{}, {std::min(part.size(0), 2), std::min(part.size(1), 2), std::min(part.size(2), 2)}},
+                   [&](Index3 corner) {
+                     for (int axis = 0; axis < 3; ++axis)
+                       corner[axis] = corner[axis] == 0 ? part.lo[axis] : part.hi[axis] - 1;
+                     follow(corner);
+                   });
   }
   if (pairs.empty()) return std::nullopt;
   const std::optional<Motion> fitted = fit_motion(pairs, shell.blocks.dimensions);
@@ -88,8 +90,8 @@ void check_periodic_side(const Shell& shell, const BlockSide& side, const SideMa
 }
 
 bool is_new(const Motion& motion, std::vector<Motion>& tried) {
-    if (std::find(tried.begin(), tried.end(), motion) != tried.end()) return false;
-tried.push_back(motion);
+  if (std::find(tried.begin(), tried.end(), motion) != tried.end()) return false;
+  tried.push_back(motion);
   return true;
 }
 

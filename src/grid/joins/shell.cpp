@@ -28,7 +28,8 @@ Shell::Shell(const Blocks& all_blocks, const std::vector<Patch>& own_patches, co
   for (const OwnSide& part : own) {
     std::vector<int>& of_part = marks.emplace_back();
     for_each_index(part.cells, [&](const Index3& cell) {
-      of_part.push_back(is_collapsed(part.geometry, cell, sides[part.index].side) ? BlockSide::kCollapsed : BlockSide::kFree);
+      of_part.push_back(is_collapsed(part.geometry, cell, sides[part.index].side) ? BlockSide::kCollapsed
+                                                                                  : BlockSide::kFree);
     });
   }
   const std::vector<SideMap> collapsed = share(std::move(marks), BlockSide::kFree);
@@ -97,7 +98,8 @@ void Shell::add_links(const std::vector<Join>& found) {
 int link_number(std::vector<Join>& links, const Join& join) {
   const auto known = std::find_if(links.begin(), links.end(), [&](const Join& other) {
     return other.to_block == join.to_block && other.offset == join.offset && other.axis == join.axis &&
-           other.sign == join.sign && other.motion.turns_like(join.motion) && (join.motion.turns() || other.motion.shift == join.motion.shift);
+           other.sign == join.sign && other.motion.turns_like(join.motion) &&
+           (join.motion.turns() || other.motion.shift == join.motion.shift);
   });
   const auto number = static_cast<int>(known - links.begin());
   if (known == links.end()) links.push_back(join);

@@ -61,7 +61,8 @@ class Snapper {
     for (std::size_t n = 0; n < found.size(); ++n) {
       for (const auto& [join, nodes] : joins_of_[found[n].block]) {
         if (!nodes.contains(found[n].node) || (!across_periods && join.motion.moves())) continue;
-        const Tied next{join.to_block, their_node(join, found[n].node), join.motion.moves() ? found[n].motion.after(join.motion) : found[n].motion};
+        const Tied next{join.to_block, their_node(join, found[n].node),
+                        join.motion.moves() ? found[n].motion.after(join.motion) : found[n].motion};
         const auto is_next = [&](const Tied& other) { return other.order() == next.order(); };
         if (std::none_of(found.begin(), found.end(), is_next)) found.push_back(next);
       }

@@ -71,7 +71,8 @@ void refuse_degenerate_cells(const CellMesh& mesh, const std::string& name) {
   for (Corners corners : mesh.cells) {
     int* const end = corners.data() + (mesh.dimensions == 2 ? 4 : 8);
     std::sort(corners.data(), end);
-    if (std::adjacent_find(corners.data(), end) != end) foreign.add("cells with a collapsed edge", mesh.nodes[corners[0]]);
+    if (std::adjacent_find(corners.data(), end) != end)
+      foreign.add("cells with a collapsed edge", mesh.nodes[corners[0]]);
   }
   foreign.refuse(name, "Round an axis, use a core block with four more about it.");
 }

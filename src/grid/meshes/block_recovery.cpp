@@ -17,9 +17,13 @@ struct Placed {
   int origin = 0;
   Index3 axes{0, 1, 2};
 
-  int face(Side side) const { return 6 * cell + 2 * axes[side.axis] + ((origin >> axes[side.axis] & 1) ^ (side.high ? 1 : 0)); }
+  int face(Side side) const {
+    return 6 * cell + 2 * axes[side.axis] + ((origin >> axes[side.axis] & 1) ^ (side.high ? 1 : 0));
+  }
   int corner(const Index3& at) const { return origin ^ at[0] << axes[0] ^ at[1] << axes[1] ^ at[2] << axes[2]; }
-  bool operator==(const Placed& other) const { return cell == other.cell && origin == other.origin && axes == other.axes; }
+  bool operator==(const Placed& other) const {
+    return cell == other.cell && origin == other.origin && axes == other.axes;
+  }
 };
 
 class BlockGrower {
@@ -30,7 +34,8 @@ class BlockGrower {
   // Each block after the first starts beside an earlier one, so that their sides tend to line up.
   void grow_all() {
     int first = 0;
-    for (int cell = 1; cell < static_cast<int>(mesh_.cells.size()); ++cell) first = rank(cell) < rank(first) ? cell : first;
+    for (int cell = 1; cell < static_cast<int>(mesh_.cells.size()); ++cell)
+      first = rank(cell) < rank(first) ? cell : first;
     spread_from(first);
     std::vector<std::pair<double, int>> rest;
     for (int cell = 0; cell < static_cast<int>(mesh_.cells.size()); ++cell) {
@@ -49,7 +54,8 @@ class BlockGrower {
   // Along a direction in which no two cells are likely to be level.
   double rank(int cell) const {
     double sum = 0;
-    for (int n = 0; n < 1 << mesh_.dimensions; ++n) sum += dot(position(cell, n), {0.7548776662, 0.5698402910, 0.4301597090});
+    for (int n = 0; n < 1 << mesh_.dimensions; ++n)
+      sum += dot(position(cell, n), {0.7548776662, 0.5698402910, 0.4301597090});
     return sum;
   }
 
@@ -57,7 +63,8 @@ class BlockGrower {
   Placed aligned(int cell) const {
     Matrix3 edges{};
     for (int d = 0; d < mesh_.dimensions; ++d) {
-      for (int n = 0; n < 1 << mesh_.dimensions; ++n) edges[d] = edges[d] + ((n >> d & 1) != 0 ? 1 : -1) * position(cell, n);
+      for (int n = 0; n < 1 << mesh_.dimensions; ++n)
+        edges[d] = edges[d] + ((n >> d & 1) != 0 ? 1 : -1) * position(cell, n);
       edges[d] = (1 / norm(edges[d])) * edges[d];
     }
     Placed best{cell};
@@ -165,7 +172,8 @@ class BlockGrower {
     for (auto& [number, marks] : in_group) {
       const FaceGroup& group = mesh_.groups[number];
       for (const Marked& part : SideMap(cells, std::move(marks)).rectangles()) {
-        if (part.mark != 0) file.regions.push_back({group.name, static_cast<int>(nodes.size()), side, part.cells, group.kind});
+        if (part.mark != 0)
+          file.regions.push_back({group.name, static_cast<int>(nodes.size()), side, part.cells, group.kind});
       }
     }
   }
@@ -177,7 +185,8 @@ class BlockGrower {
     std::vector<Vec3>& own = nodes.emplace_back(all.count());
     walk(box_, lowest_, [&](const Index3& index, const Placed& placed) {
       for_each_index(corners, [&](const Index3& at) {
-        own[all.offset({index[0] + at[0], index[1] + at[1], index[2] + at[2]})] = position(placed.cell, placed.corner(at));
+        own[all.offset({index[0] + at[0], index[1] + at[1], index[2] + at[2]})] =
+            position(placed.cell, placed.corner(at));
       });
     });
   }
@@ -200,7 +209,8 @@ NodeFile recover_blocks(const CellMesh& mesh, const std::string& name) {
   file.periods = mesh.periods;
   file.flattening = mesh.flattening;
   file.nodes = [sizes = std::make_shared<std::vector<Index3>>(file.blocks),
-                all = std::make_shared<std::vector<std::vector<Vec3>>>(std::move(grower.nodes))](int block, const Box& box) {
+                all = std::make_shared<std::vector<std::vector<Vec3>>>(std::move(grower.nodes))](int block,
+                                                                                                 const Box& box) {
     const Box whole{{}, (*sizes)[block]};
     std::vector<Vec3> nodes;
     nodes.reserve(box.count());

@@ -19,9 +19,10 @@ void ForeignCells::refuse(const std::string& name, const std::string& advice) co
   if (counts_.empty()) return;
   std::string list;
   for (const auto& [shape, count] : counts_) list += fmt::format("{}{} {}", list.empty() ? "" : ", ", count, shape);
-  throw InputError(fmt::format("{}: only hexahedra, or quadrilaterals in 2D, can be cells, but the mesh has {}. The "
-                               "first is at {}. {}",
-                               name, list, point_text(first_, 3), advice));
+  throw InputError(
+      fmt::format("{}: only hexahedra, or quadrilaterals in 2D, can be cells, but the mesh has {}. The "
+                  "first is at {}. {}",
+                  name, list, point_text(first_, 3), advice));
 }
 
 }  // namespace skewflow

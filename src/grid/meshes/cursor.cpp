@@ -63,7 +63,8 @@ bool Cursor::takes(std::string_view expected) {
 
 void Cursor::expect(std::string_view expected) {
   const std::string_view found = word();
-  if (found != expected) fail(fmt::format("the file is damaged: {} stands in place of '{}'", in_quotes(found), expected));
+  if (found != expected)
+    fail(fmt::format("the file is damaged: {} stands in place of '{}'", in_quotes(found), expected));
 }
 
 void Cursor::skip_line() { at_ = std::min(bytes_.find('\n', at_), bytes_.size() - 1) + 1; }
@@ -80,7 +81,8 @@ Value Cursor::number(const char* kind) {
   const char* end = text.data() + text.size();
   Value value{};
   const auto [stop, error] = std::from_chars(text.data() + (text.rfind('+', 0) == 0 ? 1 : 0), end, value);
-  if (error != std::errc() || stop != end) fail(fmt::format("the file is damaged: {} is not {}", in_quotes(text), kind));
+  if (error != std::errc() || stop != end)
+    fail(fmt::format("the file is damaged: {} is not {}", in_quotes(text), kind));
   return value;
 }
 

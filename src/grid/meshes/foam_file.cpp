@@ -91,7 +91,8 @@ std::vector<int> FoamFile::labels(std::size_t most) {
     return equal;
   }
   std::vector<int> values(open_list(2, label_bytes_, "labels"));
-  if (values.size() > most) in_.fail("the file is damaged, or of another mesh: it has more entries than there are faces");
+  if (values.size() > most)
+    in_.fail("the file is damaged, or of another mesh: it has more entries than there are faces");
   for (int& value : values) value = label(most);
   close_list(values.size());
   return values;

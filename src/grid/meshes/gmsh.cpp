@@ -72,7 +72,9 @@ class GmshReader {
   std::int64_t integer() { return is_binary_ ? in_.binary<std::int32_t>() : in_.integer(); }
   std::int64_t size() { return is_binary_ ? in_.binary_integer(size_bytes_) : in_.integer(); }
   double real() { return is_binary_ ? in_.binary<double>() : in_.real(); }
-  std::size_t count(std::size_t least_bytes, const char* items) { return in_.checked_count(size(), least_bytes, items); }
+  std::size_t count(std::size_t least_bytes, const char* items) {
+    return in_.checked_count(size(), least_bytes, items);
+  }
   std::size_t count_in_text(std::size_t least_bytes, const char* items) {
     const std::size_t number = in_.checked_count(in_.integer(), least_bytes, items);
     in_.skip_line();

@@ -43,7 +43,8 @@ void inflate_pieces(const fs::path& path, const std::string& name, const Use& us
   const std::unique_ptr<gzFile_s, int (*)(gzFile)> file(gzopen(path.c_str(), "rb"), gzclose);
   if (!file) refuse_file(name, errno);
   std::string piece(1 << 18, '\0');
-  for (int count = 0; (count = gzread(file.get(), piece.data(), piece.size())) > 0;) use({piece.data(), static_cast<std::size_t>(count)});
+  for (int count = 0; (count = gzread(file.get(), piece.data(), piece.size())) > 0;)
+    use({piece.data(), static_cast<std::size_t>(count)});
   int error = Z_OK;
   gzerror(file.get(), &error);
   if (error != Z_OK) throw InputError(name + ": the gzipped file is truncated or damaged.");
@@ -83,7 +84,8 @@ NodeFile open_poly_mesh(const fs::path& folder, const std::string& name) {
     };
     // A fault in any file's header or end shows before the first is read.
     for (const char* file : {"faces", "owner", "neighbour"}) {
-      if (is_file(mesh / file)) files(file, [&](std::string_view bytes) { FoamFile(bytes, name + below + "/" + file); });
+      if (is_file(mesh / file))
+        files(file, [&](std::string_view bytes) { FoamFile(bytes, name + below + "/" + file); });
     }
     const CellMesh cells = read_poly_mesh(files, name + below);
     return recover_blocks(cells, name);

@@ -40,7 +40,8 @@ class PolyMeshReader {
       if (count > 0 && (number(entries["startFace"]) != next || count > faces_.size() - next))
         fail("the faces of patch " + in_quotes(patch) + " do not follow those before it");
       patches_.push_back({patch, entries["type"], entries["neighbourPatch"], {}});
-      for (const std::size_t end = next + count; next < end; ++next) patches_.back().faces.push_back(static_cast<int>(next));
+      for (const std::size_t end = next + count; next < end; ++next)
+        patches_.back().faces.push_back(static_cast<int>(next));
     }
   }
 
@@ -106,7 +107,8 @@ class PolyMeshReader {
       Corners& corners = mesh_.cells[cell];
       if (corners[0] < 0) corners = {face[0], face[1], face[3], face[2], -1, -1, -1, -1};
       std::array<std::ptrdiff_t, 4> in_base{};
-      for (int n = 0; n < 4; ++n) in_base[n] = std::find(corners.begin(), corners.begin() + 4, face[n]) - corners.begin();
+      for (int n = 0; n < 4; ++n)
+        in_base[n] = std::find(corners.begin(), corners.begin() + 4, face[n]) - corners.begin();
       for (int n = 0; n < 4; ++n) {
         for (const int next : {(n + 1) % 4, (n + 3) % 4}) {
           if (in_base[n] < 4 && in_base[next] == 4) corners[4 + in_base[n]] = face[next];

@@ -55,7 +55,7 @@ std::vector<std::vector<Row>> PointSets::rows(const RunView& run, const Row& pre
       row.insert(row.end(), point.begin(), point.end());
     }
   }
-    std::vector<std::vector<double>> in_cells;
+  std::vector<std::vector<double>> in_cells;
   for (const std::string& name : sampled_fields(run)) in_cells.push_back(run.solver.values_at(name, cells_));
   for (std::size_t set = 0, first = 0; set < sets_.size(); first += samplers_[set++].cells().size()) {
     samplers_[set].turn({in_cells[0].data() + first, in_cells[1].data() + first, in_cells[2].data() + first});
@@ -64,7 +64,7 @@ std::vector<std::vector<Row>> PointSets::rows(const RunView& run, const Row& pre
       for (std::size_t point = 0; point < values.size(); ++point) tables[set][point].push_back(values[point]);
     }
   }
-return tables;
+  return tables;
 }
 
 void write_samples(const std::filesystem::path& folder, const RunView& run, const PointSets& samples) {
