@@ -54,10 +54,9 @@ void to_cylindrical(const Extents& cells, const CylindricalFrames& frames, const
           Real sum = 0;
           SKEWFLOW_EACH(a, D) sum += frames.unit<D>(c.slot, n, a) * cartesian(c.slot, a);
           result(c.slot, n) = static_cast<float>(sum);
-          step(c.slot, n) = 0;
-}
-}  // namespace skewflow::kernels
-);
+        }
+        SKEWFLOW_EACH(n, D) step(c.slot, n) = 0;
+      });
 }
 
 // field += step, from cylindrical components. Returns the largest change.
