@@ -15,7 +15,7 @@ from itertools import groupby
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
-GCC_ONLY = ("-fvect-cost-model", "--param")
+GCC_ONLY = ("-fno-tree-pre", "-fvect-cost-model", "--param")
 PARSE_ONLY = "--checks=-*,misc-unused-alias-decls"  # clang-tidy wants at least one check
 
 
