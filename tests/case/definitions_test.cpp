@@ -49,9 +49,7 @@ TEST(Tables, AreReadAsSpreadsheetsSaveThem) {
   for (const std::string& text :
        Settings{"\xEF\xBB\xBF\"x, m\",\"the \"\"y\"\"\r\nvalue\"\r\n0,1.5\r\n2,-2.5E-01\r\n,\r\n",
                 "sep=;\nx;y;\n0;1,5;\n2;-0,25;\n;;7\n", "\"0\",\"1,5\"\r\"2\",\"-0,25\"", utf16,
-                "# from 1, 2\n  0   1.5\n  2  \xE2\x88\x92"
-                "0.25\n",
-                "2,-0.25\n2,-0.25\n0,1.5"}) {
+                "# from 1, 2\n  0   1.5\n  2  \u22120.25\n", "2,-0.25\n2,-0.25\n0,1.5"}) {
     EXPECT_EQ(table_of(text).entries, expected) << text;
   }
   EXPECT_EQ(table_of("name,u,y\na,1.5,0\nb,-0.25,2", {"y", "2"}).entries, expected);

@@ -107,7 +107,7 @@ cudaError_t copy(void* to, const void* from, size_t bytes, cudaMemcpyKind kind, 
 
 cudaError_t allocate_at(void** pointer, size_t bytes, Memory kind) {
   ++runtime.counts["allocations"];
-  *pointer = reinterpret_cast<void*>(allocate(bytes, kind));
+  *pointer = as_pointer(allocate(bytes, kind));
   return *pointer != nullptr ? cudaSuccess : runtime.last_error = cudaErrorMemoryAllocation;
 }
 
@@ -121,7 +121,7 @@ Kernel& kernel_of(const void* stub) { return loaded(runtime.kernels.at(stub)); }
 
 char* symbol_address(const void* symbol) {
   const Variable& variable = runtime.variables.at(symbol);
-  return reinterpret_cast<char*>(variable_address(*variable.module, variable.name));
+  return static_cast<char*>(as_pointer(variable_address(*variable.module, variable.name)));
 }
 
 }  // namespace
@@ -208,8 +208,8 @@ cudaError_t cudaGetDeviceProperties(cudaDeviceProp* p, int) {
   return cudaSuccess;
 }
 
-cudaError_t cudaFuncGetAttributes(cudaFuncAttributes* attributes, const void* stub) {
-  const Kernel& kernel = kernel_of(stub);
+cudaError_t cudaFuncGetAttributes(cudaFuncAttributes* attributes, const void* func) {
+  const Kernel& kernel = kernel_of(func);
   *attributes = {};
   attributes->numRegs = kernel.registers;
   attributes->maxThreadsPerBlock = kernel.most_threads;
@@ -230,41 +230,41 @@ const char* cudaGetErrorName(cudaError_t error) {
 
 // Memory.
 
-cudaError_t cudaMalloc(void** pointer, size_t bytes) { return allocate_at(pointer, bytes, Memory::kDevice); }
-cudaError_t cudaMallocHost(void** pointer, size_t bytes) { return allocate_at(pointer, bytes, Memory::kPinned); }
-cudaError_t cudaHostAlloc(void** pointer, size_t bytes, unsigned) { return cudaMallocHost(pointer, bytes); }
-cudaError_t cudaFree(void* pointer) { return free_at(pointer, Memory::kDevice); }
-cudaError_t cudaFreeHost(void* pointer) { return free_at(pointer, Memory::kPinned); }
+cudaError_t cudaMalloc(void** devPtr, size_t size) { return allocate_at(devPtr, size, Memory::kDevice); }
+cudaError_t cudaMallocHost(void** ptr, size_t size) { return allocate_at(ptr, size, Memory::kPinned); }
+cudaError_t cudaHostAlloc(void** pHost, size_t size, unsigned) { return cudaMallocHost(pHost, size); }
+cudaError_t cudaFree(void* devPtr) { return free_at(devPtr, Memory::kDevice); }
+cudaError_t cudaFreeHost(void* ptr) { return free_at(ptr, Memory::kPinned); }
 
-cudaError_t cudaPointerGetAttributes(cudaPointerAttributes* attributes, const void* pointer) {
+cudaError_t cudaPointerGetAttributes(cudaPointerAttributes* attributes, const void* ptr) {
   constexpr cudaMemoryType kTypes[] = {cudaMemoryTypeUnregistered, cudaMemoryTypeDevice, cudaMemoryTypeHost};
   *attributes = {};
-  attributes->type = kTypes[int(kind_of(pointer))];
+  attributes->type = kTypes[int(kind_of(ptr))];
   return cudaSuccess;
 }
 
-cudaError_t cudaMemcpy(void* to, const void* from, size_t bytes, cudaMemcpyKind kind) {
-  return copy(to, from, bytes, kind, true);
+cudaError_t cudaMemcpy(void* dst, const void* src, size_t count, cudaMemcpyKind kind) {
+  return copy(dst, src, count, kind, true);
 }
 
-cudaError_t cudaMemcpyAsync(void* to, const void* from, size_t bytes, cudaMemcpyKind kind, cudaStream_t) {
-  return copy(to, from, bytes, kind, false);
+cudaError_t cudaMemcpyAsync(void* dst, const void* src, size_t count, cudaMemcpyKind kind, cudaStream_t) {
+  return copy(dst, src, count, kind, false);
 }
 
-cudaError_t cudaMemcpyToSymbol(const void* symbol, const void* from, size_t bytes, size_t offset, cudaMemcpyKind kind) {
-  return copy(symbol_address(symbol) + offset, from, bytes, kind, true);
+cudaError_t cudaMemcpyToSymbol(const void* symbol, const void* src, size_t count, size_t offset, cudaMemcpyKind kind) {
+  return copy(symbol_address(symbol) + offset, src, count, kind, true);
 }
 
 // Kokkos sends every functor of 512 bytes or more this way.
-cudaError_t cudaMemcpyToSymbolAsync(const void* symbol, const void* from, size_t bytes, size_t offset,
+cudaError_t cudaMemcpyToSymbolAsync(const void* symbol, const void* src, size_t count, size_t offset,
                                     cudaMemcpyKind kind, cudaStream_t) {
   ++runtime.counts["functors_in_constant_memory"];
-  return copy(symbol_address(symbol) + offset, from, bytes, kind, false);
+  return copy(symbol_address(symbol) + offset, src, count, kind, false);
 }
 
-cudaError_t cudaMemset(void* pointer, int value, size_t bytes) {
-  if (bytes != 0 && kind_of(pointer) == Memory::kNone) fault("illegal cudaMemset: not device memory");
-  return enqueue([=, target = bytes_at(pointer, bytes)] { std::memset(target, value, bytes); });
+cudaError_t cudaMemset(void* devPtr, int value, size_t count) {
+  if (count != 0 && kind_of(devPtr) == Memory::kNone) fault("illegal cudaMemset: not device memory");
+  return enqueue([=, target = bytes_at(devPtr, count)] { std::memset(target, value, count); });
 }
 
 // Waiting. All streams are one.

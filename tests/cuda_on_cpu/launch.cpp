@@ -194,7 +194,7 @@ void run_block(u32 threads, bool reverse) {
     const u32 thread = reverse ? threads - 1 - n : n;
     watch.thread = races ? ++count : 0;
     if (current->cooperative) {
-      if (!fibers[thread]) fibers[thread].reset(new Fiber);
+      if (!fibers[thread]) fibers[thread].reset(new Fiber);  // NOLINT(modernize-make-unique): it would clear the stack
       fibers[thread]->local_size = 0;
       resume(thread);
     } else {

@@ -126,6 +126,7 @@ void BlockFile::write_nodes() {
     std::vector<CellGeometry> geometries;
     std::vector<HeldValues> held;
     for (const Patch& patch : grid_.patches()) geometries.push_back(grid_.geometry(patch.block, slab.of(patch.cells)));
+    held.reserve(geometries.size());
     for (const CellGeometry& geometry : geometries) held.push_back({geometry.node_box, geometry.nodes.front().data()});
     write_block_arrays(values_.value(), grid_.topology(), arrays, offsets, held, ranks_);
   }
