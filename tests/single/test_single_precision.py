@@ -61,7 +61,7 @@ def test_the_clock_and_sums_keep_their_digits(tmp_path):
 
 @pytest.mark.parametrize("case, setting", [("square_cavity", ""), ("channel", "scheme.outer_tolerance=1e-9")])
 def test_what_needs_more_digits_is_refused(case, setting, tmp_path):
-    assert "single precision" in run(SINGLE, case, tmp_path, setting, status=2)
+    assert "needs double precision" in run(SINGLE, case, tmp_path, setting, status=2)
 
 
 def test_very_thin_cells_raise_a_doubt(tmp_path):
