@@ -25,6 +25,7 @@ struct Flow {
   Diagnostics diagnostics;
 
   // Apart from the constructor, so that the start's projections do not add to the peak of memory.
+  bool has_single_pressure_work() const;  // the correction and the stabiliser are held as floats
   void build_transports();
 
   void set_boundary_time(double time);
