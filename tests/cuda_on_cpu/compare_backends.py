@@ -92,7 +92,8 @@ def unreached(listed: str) -> set[str]:
     source = "".join(path.read_text() for path in (ROOT / "kernels").glob("*.hpp"))
     names = set(re.findall(r"^(?:struct |\w.* )(\w+)(?:\(| \{| :)", source, re.MULTILINE))
     launched = " ".join(set(re.findall(r"cuda-on-cpu launched: (\S+)", listed)))
-    unused = " ".join(set(re.findall(r"cuda-on-cpu unused: (\S+)", listed)))
+    never_run = set(re.findall(r"cuda-on-cpu unused: (\S+)", listed))
+    unused = " ".join(name for name in never_run if "ViewValueFunctor" not in name)  # Kokkos's, to construct a View
     return {name for name in names if f"{len(name)}{name}" in unused and f"{len(name)}{name}" not in launched}
 
 

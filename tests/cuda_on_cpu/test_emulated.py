@@ -82,16 +82,17 @@ def test_launches_do_not_grow_with_the_blocks(tmp_path, one_block, cuts):
 
 
 def test_bicgstab_waits_once_an_iteration_at_most(tmp_path):
-    """A long solve, in a step of one outer iteration. That waits once more at its start, and twice at its end."""
+    """A solve of several iterations, in a step of one outer iteration. That waits once more at its start, and twice at its end."""
     stretched = [
         "grid.cells=[12,12,12]",
         "grid.x=2*pi*xi+9*sin(2*pi*eta)",
         "constants.warp=0",
         "time.dt=0.001",
         "scheme.max_outer=1",
+        "scheme.outer_tolerance=0",
     ]
     counts = per_step(tmp_path, CASES / "taylor_green_3d.yaml", *stretched)
-    assert counts["pressure_iterations"] >= 3
+    assert counts["pressure_iterations"] >= 2  # four half steps, which a wait after each would show
     assert counts["waits"] <= 3 + counts["pressure_iterations"]
 
 
