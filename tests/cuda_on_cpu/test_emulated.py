@@ -82,7 +82,7 @@ def test_launches_do_not_grow_with_the_blocks(tmp_path, one_block, cuts):
 
 
 def test_bicgstab_waits_once_an_iteration_at_most(tmp_path):
-    """A solve of several iterations, in a step of one outer iteration. That waits once more at its start, and twice at its end."""
+    """In a step of one outer iteration, which waits once more at its start, and twice at its end."""
     stretched = [
         "grid.cells=[12,12,12]",
         "grid.x=2*pi*xi+9*sin(2*pi*eta)",

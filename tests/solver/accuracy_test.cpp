@@ -129,7 +129,7 @@ time: {{steady: true, tolerance: 1e-9}}
 // Free of stress, the fluid between a turning cylinder and a slip wall turns as a solid body.
 TEST(SpaceOrder, IsTwoAtACurvedSlipWall) {
   const auto error = [](int cells) {
-    Trial trial(fmt::format(kAnnulus, 4 * cells, cells) + R"(
+    Trial trial(fmt::format(fmt::runtime(kAnnulus), 4 * cells, cells) + R"(
 physics: {reynolds: 5}
 boundaries:
   inner: {faces: [jmin], type: wall, velocity: [-y, x]}
@@ -142,7 +142,7 @@ boundaries:
 
 TEST(SpaceOrder, IsTwoForHeatFluxAndTorqueOnSkewedCurvedWalls) {
   const auto errors = [](int cells) {
-    Trial trial(fmt::format(kAnnulus, 4 * cells, cells) + R"(
+    Trial trial(fmt::format(fmt::runtime(kAnnulus), 4 * cells, cells) + R"(
 physics: {reynolds: 1, prandtl: 1e-9}
 boundaries:
   inner: {faces: [jmin], type: wall, velocity: [-y, x], temperature: x}
