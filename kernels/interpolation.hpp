@@ -44,21 +44,21 @@ struct StabilisedPressure {
 // The stabiliser in two passes, for what the single one cannot do. First pass of a time step:
 // d = s dt c (d2P - s theta d2p^n). Where diffusion is stiff, a pressure moves the fluid for only the share
 // s = 1 / (1 + 4 D dt viscosity / h^2) of the step.
-template <bool Hydrostatic, class Metrics, class Value>
+template <bool Hydrostatic, class Metrics>
 void weigh_second_differences(const Metrics& g, const Extents& cells, const StabilisedPressure& midpoint,
                               const StabilisedPressure& level, Real theta, Real dt, const StiffViscosity& viscosity,
-                              const Components<Value>& weighted) {
+                              const Vectors& weighted) {
   constexpr int kDim = Metrics::kDim;
-  const std::size_t bytes = kRealBytes * ((Hydrostatic ? 2 : 0) * kDim + 2) + sizeof(Value) * kDim +
-                            Metrics::kLineBytes + Metrics::kVolumeBytes;
+  const std::size_t bytes =
+      kRealBytes * ((Hydrostatic ? 3 : 1) * kDim + 2) + Metrics::kLineBytes + Metrics::kVolumeBytes;
   for_each_cell(
       {"second differences", bytes}, cells, KOKKOS_LAMBDA(const Cell& c) {
         const Real stiffness = 4 * kDim * dt * viscosity(c) * g.inverse_volume(c);
         SKEWFLOW_EACH(m, kDim) {
           const Real share = 1 / (1 + stiffness * g.weight(c, m));
-          const Real difference = midpoint.second_difference<Hydrostatic>(c, m) -
-                                  share * theta * level.second_difference<Hydrostatic>(c, m);
-          weighted(c.slot, m) = static_cast<Value>(share * dt * g.weight(c, m) * difference);
+          weighted(c.slot, m) = share * dt * g.weight(c, m) *
+                                (midpoint.second_difference<Hydrostatic>(c, m) -
+                                 share * theta * level.second_difference<Hydrostatic>(c, m));
         }
       });
 }
@@ -87,11 +87,11 @@ void keep_stabiliser(const Metrics& g, const Extents& cells, const Vectors& old_
 }
 
 // Second pass: F = A u + (d_R - d_L) / 4
-template <class Metrics, class Value>
-void interpolate_stabilised(const Metrics& g, const Extents& cells, const Vectors& velocity,
-                            const Components<Value>& weighted, const Vectors& flux) {
+template <class Metrics>
+void interpolate_stabilised(const Metrics& g, const Extents& cells, const Vectors& velocity, const Vectors& weighted,
+                            const Vectors& flux) {
   for_each_face<Metrics::kDim>(
-      {"interpolate stabilised", (2 * kRealBytes + sizeof(Value)) * Metrics::kDim + Metrics::kAreaBytes}, cells,
+      {"interpolate stabilised", 3 * kRealBytes * Metrics::kDim + Metrics::kAreaBytes}, cells,
       KOKKOS_LAMBDA(const Cell& c, int m) {
         flux(c.slot, m) =
             interpolated_flux(g, c, m, velocity) + 0.25F * (weighted(c.slot, m) - weighted(c.below(m), m));

@@ -42,7 +42,8 @@ Flow::Flow(const Case& settings, const Grid& grid, const Communicator& ranks)
       mesh(settings, grid, ranks),
       boundaries(settings, mesh),
       scales(measure_lengths(mesh)),
-      projection(Projection::make(mesh, boundaries, settings.scheme.pressure_solver, has_single_pressure_work())) {
+      projection(Projection::make(mesh, boundaries, settings.scheme.pressure_solver,
+                                  may_use_single_precision(settings) && mesh.anisotropy < kSinglePrecisionAnisotropy)) {
   for (const FieldSpec& spec : transported_fields(setup, mesh.dimensions)) {
     TransportedField& field = state.fields.emplace_back();
     field.spec = spec;
@@ -58,10 +59,6 @@ Flow::Flow(const Case& settings, const Grid& grid, const Communicator& ranks)
   const std::vector<const Hydrostatics*> hydrostatics = hydrostatics_of(state);
   if (hydrostatics.empty()) return;
   state.hydrostatic_jumps = hydrostatics.size() == 1 ? hydrostatics[0]->jumps : mesh.vectors("hydrostatic jumps");
-}
-
-bool Flow::has_single_pressure_work() const {
-  return may_use_single_precision(setup) && mesh.anisotropy < kSinglePrecisionAnisotropy;
 }
 
 void Flow::build_transports() {

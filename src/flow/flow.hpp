@@ -24,8 +24,6 @@ struct Flow {
   std::vector<std::unique_ptr<Transport>> transports;  // one for each field; see build_transports()
   Diagnostics diagnostics;
 
-  bool has_single_pressure_work() const;  // the correction and the stabiliser are held as floats
-
   // Apart from the constructor, so that the start's projections do not add to the peak of memory.
   void build_transports();
 

@@ -27,7 +27,7 @@ double memory_needed(const Case& setup, int dimensions, double cells) {
   double bytes = 8 * (2 * d * d + d + 1) + 8 * (2 * d + 4) + terms;            // metrics, fluxes and pressures
   bytes += real * (6 + levels * (d + 3)) + (real == 4 ? 4 * d * (d - 1) : 0);  // pressure solver
   bytes += 16;                                                                 // a snapshot on its way to the file
-  if (bounded || terms > 0) bytes += (8 + real) * d;                           // the source and the stabiliser
+  if (bounded || terms > 0) bytes += 16 * d;                                   // the source and the stabiliser
   if (setup.scheme.interpolation == Interpolation::kConservative) bytes += 4 + real * (d + levels * (d + 4));
   if (steady) bytes += mixed + d * (8 + 4 * kernels::kMixWindow);
   for (const FieldSpec& field : transported_fields(setup, dimensions)) {

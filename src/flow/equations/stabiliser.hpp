@@ -6,14 +6,12 @@
 
 namespace skewflow {
 
-// Its flux is small beside the whole, so at the usual tolerances a float holds it.
-template <class Value>
 class Stabiliser {
  public:
   Stabiliser(const Mesh& mesh, const Boundaries& boundaries)  // collective
       : mesh_(mesh),
         boundaries_(boundaries),
-        second_differences_(new_components<Value>("second differences", mesh.layout.slots, mesh.dimensions)),
+        second_differences_(mesh.vectors("second differences")),
         halo_(mesh.layout, kFaceGhosts | kAlongNormal, mesh.direct_mpi) {}
 
   // weigh(metrics, cells, second differences) is the first pass.
@@ -30,7 +28,7 @@ class Stabiliser {
  private:
   const Mesh& mesh_;
   const Boundaries& boundaries_;
-  Components<Value> second_differences_;
+  Vectors second_differences_;
   Halo halo_;
 };
 

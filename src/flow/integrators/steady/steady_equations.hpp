@@ -41,7 +41,7 @@ class SteadyEquations {
 
  private:
   Flow& flow_;
-  Stabiliser<Real> stabiliser_;
+  Stabiliser stabiliser_;
 };
 
 kernels::CellRate cell_rate(const Flow& flow, int field, double least);
