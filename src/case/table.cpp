@@ -67,11 +67,29 @@ bool has_two_numbers(const Row& row) {
                        [](const std::string& cell) { return number_in(cell).has_value(); }) >= 2;
 }
 
+// If every comma in a number has three digits after it, it may part thousands.
+void refuse_doubtful_commas(const std::vector<Row>& rows, const std::string& name) {
+  std::string example;
+  for (const Row& row : rows) {
+    for (const std::string& cell : row.cells) {
+      const std::size_t comma = cell.find(',');
+      if (comma == std::string::npos || !number_in(cell)) continue;
+      if (cell.size() != comma + 4 || std::abs(number_in(cell).value_or(0)) < 1) return;
+      example = fmt::format("{}:{}: {}", name, row.line, in_quotes(cell));
+    }
+  }
+  if (!example.empty())
+    throw InputError(example +
+                     " has two readings. Save the numbers with decimal points, and without thousands separators.");
+}
+
 // A comma comes late, since it may be the decimal mark.
 std::vector<Row> rows_of(const std::string& text, const std::string& name) {
   for (const char separator : {';', '\t', ',', ' '}) {
     std::vector<Row> rows = split_rows(text, separator);
-    if (std::any_of(rows.begin(), rows.end(), has_two_numbers)) return rows;
+    if (std::none_of(rows.begin(), rows.end(), has_two_numbers)) continue;
+    if (separator != ';') refuse_doubtful_commas(rows, name);
+    return rows;
   }
   throw InputError(name + ": no row has two numbers. Save the table as CSV, with a column for each.");
 }
@@ -91,10 +109,16 @@ std::size_t column_of(const std::string& column, const std::vector<Row>& heading
 
 std::vector<Point> points_of(const std::vector<Row>& rows, const std::array<std::string, 2>& columns,
                              const std::string& name) {
-  const auto first = std::find_if(rows.begin(), rows.end(), has_two_numbers);
+  auto first = std::find_if(rows.begin(), rows.end(), has_two_numbers);
   const std::vector<Row> headings(rows.begin(), first);
   const std::array<std::size_t, 2> places{column_of(columns[0], headings, *first, name),
                                           column_of(columns[1], headings, *first, name)};
+  // A damaged first row must not pass for a heading.
+  const auto has_a_value = [&](const Row& row) {
+    return row.cells.size() > std::max(places[0], places[1]) &&
+           (number_in(row.cells[places[0]]) || number_in(row.cells[places[1]]));
+  };
+  while (first != rows.begin() && has_a_value(first[-1])) --first;
   std::string marks;
   std::vector<Point> points;
   for (auto row = first; row != rows.end(); ++row) {

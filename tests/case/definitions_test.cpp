@@ -61,6 +61,8 @@ TEST(Tables, MistakesAreNamed) {
            {"0,1\n#N/A,2\n3,4\n", "t.csv:2: column 1"},
            {"0,1\n2,2\n1,3\n", "t.csv:3: the first column must rise or fall"},
            {"0,0.5\n\"1,000\",2\n", "thousands separators"},
+           {"0,1\n\"1,250\",2\n", "t.csv:2: '1,250' has two readings"},
+           {"x,y\nn/a,1\n1,2\n2,3", "t.csv:2: column 1"},
            {"x,y\n0,1\n", "from 2 to"},
            {"1\n2\n", "no row has two numbers"}}) {
     EXPECT_THAT(message_of([&text = text] { table_of(text); }), HasSubstr(message));
