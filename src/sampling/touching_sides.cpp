@@ -16,7 +16,8 @@ namespace {
 // A gap narrower than both is no solid: these parts of a face's size, and of its cell's thickness.
 constexpr double kOfFace = 1e-3;
 constexpr double kOfThickness = 0.1;
-constexpr int kProbesAlong = 5;  // each edge of a boundary's rectangle
+constexpr double kLeastOfLength = 1e-4;  // a point that is nearer would be found in the face's own cell
+constexpr int kProbesAlong = 5;          // each edge of a boundary's rectangle
 constexpr std::size_t kMostListed = 12;
 
 struct Probe {
@@ -27,8 +28,10 @@ struct Probe {
 Vec3 just_beyond(const Grid& grid, int block, const Index3& cell, Side side) {
   const CellGeometry geometry = grid.geometry(block, box_of(cell));
   const Vec3 area = outward_area(geometry, cell, side);
-  const double gap = std::min(kOfFace * std::pow(norm(area), 1.0 / (grid.dimensions() - 1)),
-                              kOfThickness * geometry.volume(cell) / norm(area));
+  const double length = norm(cell_edge(geometry, cell, side.axis));
+  const double gap = std::max(std::min(kOfFace * std::pow(norm(area), 1.0 / (grid.dimensions() - 1)),
+                                       kOfThickness * geometry.volume(cell) / norm(area)),
+                              kLeastOfLength * length);
   return CurvedCell(grid, block, geometry, cell).position(0.5 * side.outward() * unit_vector(side.axis)) +
          (gap / norm(area)) * area;
 }

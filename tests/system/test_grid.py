@@ -138,3 +138,8 @@ def test_samples_and_stream_function_do_not_depend_on_the_ranks(skewflow):
         np.testing.assert_allclose(values, line[name], atol=1e-9)
     assert one.summary["stream_function"]["min"] == pytest.approx(-0.25, rel=0.1)
     assert several.summary["stream_function"] == pytest.approx(one.summary["stream_function"], abs=1e-9)
+
+
+def test_the_narrow_faces_of_thin_cells_touch_nothing(skewflow):
+    grid = {"cells": [8, 40], "stretch": [0, 8], "x": "xi + 0.3*eta", "y": "eta + 0.04*sin(2*pi*xi)"}
+    assert "ready to run" in skewflow("check", skewflow.write(case_with(grid))).stdout
