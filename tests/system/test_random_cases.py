@@ -9,8 +9,9 @@ import pytest
 from random_cases import careful_settings, draw_case, largest_disagreement
 
 
-@pytest.mark.parametrize("seed", range(int(os.environ.get("SKEWFLOW_RANDOM_CASES", "12"))))
+@pytest.mark.parametrize("seed", sorted({98, *range(int(os.environ.get("SKEWFLOW_RANDOM_CASES", "12")))}))
 def test_a_default_run_is_right_or_in_doubt(skewflow, seed):
+    """Seed 98 has thin, oblique cells, whose loads swing if the iteration ends early."""
     case, speed = draw_case(seed)
     default = skewflow.run(case).summary
     if default["warnings"]:
