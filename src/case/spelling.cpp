@@ -1,6 +1,7 @@
 #include "case/spelling.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "case/encoding.hpp"
 

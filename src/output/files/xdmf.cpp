@@ -1,6 +1,7 @@
 #include "output/files/xdmf.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "output/files/block_file.hpp"
 
