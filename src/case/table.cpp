@@ -96,12 +96,12 @@ std::vector<Row> rows_of(const std::string& text, const std::string& name) {
 
 std::size_t column_of(const std::string& column, const std::vector<Row>& headings, const Row& first,
                       const std::string& name) {
+  const double number = plain_number(tokens_of(column)).value_or(0);
+  if (number >= 1 && number <= static_cast<double>(first.cells.size())) return static_cast<std::size_t>(number) - 1;
   for (const Row& row : headings) {
     const auto found = std::find(row.cells.begin(), row.cells.end(), column);
     if (found != row.cells.end()) return found - row.cells.begin();
   }
-  const double number = plain_number(tokens_of(column)).value_or(0);
-  if (number >= 1 && number <= static_cast<double>(first.cells.size())) return static_cast<std::size_t>(number) - 1;
   throw InputError(fmt::format("{}: there is no column {}. Give a number from 1 to {}{}.", name, in_quotes(column),
                                first.cells.size(),
                                headings.empty() ? "" : ", or one of " + printable(joined(headings.back().cells))));

@@ -93,7 +93,7 @@ def unreached(listed: str) -> set[str]:
     names = set(re.findall(r"^(?:struct |\w.* )(\w+)(?:\(| \{| :)", source, re.MULTILINE))
     launched = " ".join(set(re.findall(r"cuda-on-cpu launched: (\S+)", listed)))
     never_run = set(re.findall(r"cuda-on-cpu unused: (\S+)", listed))
-    unused = " ".join(name for name in never_run if "ViewValueFunctor" not in name)  # Kokkos's, to construct a View
+    unused = " ".join(name for name in never_run if not re.search("ViewValueFunctor|ViewCopy", name))  # Kokkos's own
     return {name for name in names if f"{len(name)}{name}" in unused and f"{len(name)}{name}" not in launched}
 
 

@@ -8,9 +8,11 @@ import sys
 import tempfile
 from pathlib import Path
 
-GEOMETRY = """Point(1) = {0, 0, 0}; Extrude {1, 0, 0} { Point{1}; Layers{2}; }
-Extrude {0, 1, 0} { Curve{1}; Layers{2}; Recombine; } Periodic Curve{4} = {3} Translate{1, 0, 0};
-Physical Curve("wall") = {1}; Physical Surface(2) = {5};
+GEOMETRY = """Point(1) = {0, 0, 0}; Point(2) = {1, 0, 0}; Point(3) = {1, 1, 0}; Point(4) = {0, 1, 0};
+Line(1) = {1, 2}; Line(2) = {2, 3}; Line(3) = {4, 3}; Line(4) = {1, 4};
+Curve Loop(1) = {1, 2, -3, -4}; Plane Surface(5) = {1};
+Transfinite Curve{:} = 3; Transfinite Surface{5}; Recombine Surface{5};
+Periodic Curve{2} = {4} Translate{1, 0, 0}; Physical Curve("wall") = {1}; Physical Surface(2) = {5};
 """
 SOLID = "Extrude {0, 0, 1} { Surface{5}; Layers{2}; Recombine; } Physical Volume(3) = {1};\n"
 HEADER = "FoamFile {version 2.0; format ascii; class dictionary; object dictionary;}\n"
