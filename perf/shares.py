@@ -1,4 +1,4 @@
-#!/usr/bin/env python3
+#!/usr/bin/python3
 """What one rank spends on set-up and output, as the ranks grow in number: the most of any rank, from Linux's counts.
 
 The run reads a warped periodic cube from a Plot3D file, takes no step, and writes the grid, a snapshot and a
