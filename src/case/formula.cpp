@@ -52,11 +52,6 @@ const Constants& built_in_constants() {
   return constants;
 }
 
-const Words& all_variables() {
-  static const Words names{"x", "y", "z", "t", "xi", "eta", "zeta"};
-  return names;
-}
-
 // muParser 2.3.3 passes no data to a function, so the formula that is being evaluated leaves its tables here.
 const Tables*& tables_in_use() {
   thread_local const Tables* tables = nullptr;
@@ -89,7 +84,7 @@ std::string function_name(const std::string& typed, const Words& variables, cons
   for (const auto& definition : definitions.formulas) known.push_back(definition.first);
   known.insert(known.end(), variables.begin(), variables.end());
   known.emplace_back("pi");
-  const bool is_variable = contains(all_variables(), name);
+  const bool is_variable = contains({"x", "y", "z", "t", "xi", "eta", "zeta"}, name);
   const std::string hint = name == "e"   ? " Write exp(1) for Euler's number."
                            : is_variable ? ""
                                          : suggestion(name, known);

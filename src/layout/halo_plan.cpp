@@ -106,7 +106,7 @@ class GhostSources {
 
   int number_of(const Motion& motion) {
     std::vector<Motion>& known = plan_.motions;
-    const auto found = std::find_if(known.begin(), known.end(), [&](const Motion& other) { return other == motion; });
+    const auto found = std::find(known.begin(), known.end(), motion);
     const auto number = static_cast<int>(found - known.begin());
     if (found == known.end()) known.push_back(motion);
     return number;
