@@ -1,8 +1,11 @@
 # Turbulent flow over periodic hills at Re = 1400. The hill's six cubics are those of Breuer, Peller, Rapp and Manhart
 # (2009). Units: its height, and the bulk velocity above its crest. `skewflow bench --workload hill` times this case.
-constants: {n: 128}
+# The validation takes --set constants.n=96 --set constants.rows=64 --set constants.crowding=0.5, and for its
+# large-eddy simulation also --set physics.reynolds=5600 --set physics.les=vreman.
+constants: {n: 128, rows: 3*n/4, crowding: 0}  # at the crests, cells are shorter than on average by `crowding`
 definitions:
-  s: min(xi, 1 - xi)  # from the nearest crest, in periods
+  along: xi - crowding*sin(2*pi*xi)/(2*pi)
+  s: min(along, 1 - along)  # from the nearest crest, in periods
   cubics: >-
     s < 9/252 ? 1 + s*(0 + s*(15.36586096 - 1214.244107*s)) :
     s < 14/252 ? 0.8954842475 + s*(8.779323206 + s*(-230.4551888 + 1080.085691*s)) :
@@ -13,9 +16,9 @@ definitions:
     0
   hill: max(0, min(1, cubics))
 grid:
-  cells: [n, 3*n/4, n/2]
+  cells: [n, rows, n/2]
   stretch: [0, 1.8, 0]
-  x: 9*xi
+  x: 9*along
   y: 3.035*eta + (1 - eta)*hill
   z: 4.5*zeta
   periodic: [i, k]

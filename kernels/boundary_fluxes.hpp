@@ -1,8 +1,8 @@
 // What crosses physical boundaries: diffusion, backflow, and the outflow's correction.
 #pragma once
 
-#include "kernels/boundary_ghosts.hpp"
 #include "kernels/metrics.hpp"
+#include "kernels/wall_law.hpp"
 
 namespace skewflow::kernels {
 
@@ -30,7 +30,7 @@ inline void clear_boundary_cells(const BoundaryFaces& boundary, int components, 
 template <int D>
 Pending<Totals<3>> add_boundary_stresses(const BoundaryFaces& boundary, const TimeLevels& u,
                                          const DiffusedState& diffused, const TimeLevels& flux, const Scalars& pressure,
-                                         Real viscosity, bool feeding, Triple direction, const Vectors& source) {
+                                         const WallLaw& law, bool feeding, Triple direction, const Vectors& source) {
   return reduce_items<Totals<3>>(
       {"boundary stresses", kBoundaryBytes}, boundary.cell_count(), KOKKOS_LAMBDA(int cell) {
         Totals<3> totals;
@@ -43,6 +43,7 @@ Pending<Totals<3>> add_boundary_stresses(const BoundaryFaces& boundary, const Ti
           const Real centripetal = turning ? centripetal_jump<D>(f, u) : 0;
           // The pressure works on the face's own flux, so that its level drops out of the budget.
           if (open) totals[kBoundaryWork] -= 0.5 * (pressure(f.ghost) + pressure(f.cell)) * outflow;
+          const WallFriction friction = law.friction(f, n, diffused, D);
           Real through = 0;
           Real kept = 0;
           SKEWFLOW_EACH(a, D) {
@@ -54,7 +55,7 @@ Pending<Totals<3>> add_boundary_stresses(const BoundaryFaces& boundary, const Ti
             const Real ghost = u(f.ghost, a);
             const Real face = 0.5 * (own + ghost);
             const Real area = f.size * f.normal[a];
-            const Real diffusion = viscosity * boundary_flux(f, diffused, a);
+            const Real diffusion = law.viscosity * law.velocity_flux(f, friction, diffused, a);
             const Real carried = backflow * (kept * f.normal[a] - 0.5 * own);
             Real turn = -area * centripetal;
             SKEWFLOW_EACH(b, D) {
@@ -76,14 +77,17 @@ Pending<Totals<3>> add_boundary_stresses(const BoundaryFaces& boundary, const Ti
 // source += diffusivity S . grad q, and what fluid brings that comes back through an outflow
 inline void add_scalar_boundary_fluxes(const BoundaryFaces& boundary, const Array<int>& has_value, const Vectors& given,
                                        const TimeLevels& q, const DiffusedState& diffused, const TimeLevels& flux,
-                                       Real diffusivity, const Vectors& source) {
+                                       Real diffusivity, const WallLaw& law, const DiffusedState& velocity,
+                                       const Vectors& source) {
+  const int dimensions = static_cast<int>(velocity.next.extent(1));
   for_each_item(
       {"scalar boundary fluxes", kBoundaryBytes}, boundary.cell_count(), KOKKOS_LAMBDA(int cell) {
         for (int n = boundary.first_of_cell(cell); n < boundary.first_of_cell(cell + 1); ++n) {
           const BoundaryStencil& f = boundary.stencils(n);
           const Real backflow = f.kind == FaceKind::kOutflow ? math::max(-f.outward * flux(f.face, f.axis), 0.0) : 0;
           const Real excess = has_value(n) != 0 ? given(n, 0) - q(f.cell, 0) : neutral_backflow(f, q, 0);
-          source(f.cell, 0) += diffusivity * boundary_flux(f, diffused, 0) + backflow * excess;
+          const WallFriction friction = has_value(n) != 0 ? law.friction(f, n, velocity, dimensions) : WallFriction{};
+          source(f.cell, 0) += diffusivity * law.scalar_flux(f, n, friction, diffused, diffusivity) + backflow * excess;
         }
       });
 }

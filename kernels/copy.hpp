@@ -59,13 +59,13 @@ void gather_cells(const Extents& cells, const Array<int>& slot_of, const Array<V
       KOKKOS_LAMBDA(const Cell& c) { to(c.slot) = from(slot_of(c.slot)); });
 }
 
-template <class Value>
-void convert(const Scalars& from, const Array<Value>& to) {
+template <class From, class Value>
+void convert(const Array<From>& from, const Array<Value>& to) {
   constexpr std::size_t kChunk = std::size_t{1} << 30;  // items are counted in int
   for (std::size_t start = 0; start < from.size(); start += kChunk) {
     const int count = static_cast<int>(from.size() - start < kChunk ? from.size() - start : kChunk);
     for_each_item(
-        {"convert", 8 + sizeof(Value)}, count,
+        {"convert", sizeof(From) + sizeof(Value)}, count,
         KOKKOS_LAMBDA(int n) { to(start + n) = static_cast<Value>(from(start + n)); });
   }
 }

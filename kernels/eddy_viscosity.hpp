@@ -1,13 +1,14 @@
-// The WALE model (Nicoud and Ducros 1999) and the stress and heat flux that it causes.
+// The models of the eddy viscosity, nu_t = (a length)^2 (a rate).
 #pragma once
 
-#include "kernels/balance_loop.hpp"
-#include "kernels/boundary_ghosts.hpp"
 #include "kernels/metrics.hpp"
 
 namespace skewflow::kernels {
 
-// nu_t / (C_w Delta)^2 = (Sd:Sd)^(3/2) / ((S:S)^(5/2) + (Sd:Sd)^(5/4)), Sd the traceless symmetric part of (grad u)^2
+enum class EddyRate { kWale, kSmagorinsky, kVreman, kVremanAlongLines };
+
+// Nicoud and Ducros (1999): (Sd:Sd)^(3/2) / ((S:S)^(5/2) + (Sd:Sd)^(5/4)),
+// with Sd the traceless symmetric part of (grad u)^2
 KOKKOS_FORCEINLINE_FUNCTION Real wale_rate(const VelocityGradient& gradient) {
   Real square[3][3] = {};
   SKEWFLOW_EACH(a, 3)
@@ -29,9 +30,69 @@ KOKKOS_FORCEINLINE_FUNCTION Real wale_rate(const VelocityGradient& gradient) {
          (strain * strain * math::sqrt(strain) + deviator * math::sqrt(deviator_root) + kTiny);
 }
 
-// `length_squared` is (C_w Delta)^2. Stores nu_t and, as component a D + b, du_a / dx_b. Returns the largest
-// nu_t and the largest nu_t / h^2.
+// |S| = sqrt(2 S:S)
+KOKKOS_FORCEINLINE_FUNCTION Real strain_rate(const VelocityGradient& gradient) {
+  Real squares = 0;
+  SKEWFLOW_EACH(a, 3)
+    SKEWFLOW_EACH(b, 3) squares += gradient.of[a][b] * (gradient.of[a][b] + gradient.of[b][a]);
+  return math::sqrt(math::max(squares, 0));
+}
+
+// Vreman (2004): sqrt(B / grad u : grad u), with B the second invariant of d d^T: the sum of the squares of d's minors.
+KOKKOS_FORCEINLINE_FUNCTION Real vreman_rate(const VelocityGradient& gradient, const VelocityGradient& d) {
+  Real minors = 0;
+  Real squares = kTiny;
+  SKEWFLOW_EACH(a, 3) {
+    SKEWFLOW_EACH(m, 3) {
+      const Real minor = d.of[a][m] * d.of[(a + 1) % 3][(m + 1) % 3] - d.of[a][(m + 1) % 3] * d.of[(a + 1) % 3][m];
+      minors += minor * minor;
+      squares += gradient.of[a][m] * gradient.of[a][m];
+    }
+  }
+  return math::sqrt(minors / squares);
+}
+
+// of[a][m] is the change of u_a across the cell along the grid direction m: the gradient times that direction's width.
+template <int D>
+KOKKOS_FORCEINLINE_FUNCTION VelocityGradient changes_along_lines(const Cell& c, const DiffusedState& u) {
+  VelocityGradient d;
+  SKEWFLOW_EACH(a, D)
+    SKEWFLOW_EACH(m, D) d.of[a][m] = 0.5F * (u(c.above(m), a) - u(c.below(m), a));
+  return d;
+}
+
+// The width of Trias, Gorobets, Silvis, Verstappen and Oliva (2017), which in a flat cell is that along the gradient:
+// Delta^2 = d d^T : G G^T / G G^T : G G^T, with G = grad u. Stores `factor` times that.
 template <class Metrics>
+void directional_width(const Metrics& g, const Extents& cells, const DiffusedState& velocity, Real factor,
+                       const Scalars& width_squared) {
+  constexpr int kDim = Metrics::kDim;
+  for_each_cell(
+      {"directional width", kRealBytes * (2 * kDim + 1) + Metrics::kAreaBytes + Metrics::kVolumeBytes}, cells,
+      KOKKOS_LAMBDA(const Cell& c) {
+        const VelocityGradient gradient = velocity_gradient(g, c, velocity);
+        const VelocityGradient d = changes_along_lines<kDim>(c, velocity);
+        Real overlap = 0;
+        Real squares = kTiny;
+        SKEWFLOW_EACH(a, kDim) {
+          SKEWFLOW_EACH(b, kDim) {
+            Real of_gradient = 0;
+            Real of_changes = 0;
+            SKEWFLOW_EACH(m, kDim) {
+              of_gradient += gradient.of[a][m] * gradient.of[b][m];
+              of_changes += d.of[a][m] * d.of[b][m];
+            }
+            overlap += of_gradient * of_changes;
+            squares += of_gradient * of_gradient;
+          }
+        }
+        width_squared(c.slot) = factor * math::max(overlap, 0) / squares;
+      });
+}
+
+// Stores nu_t and, as component a D + b, du_a / dx_b. Returns the largest nu_t and the largest nu_t / h^2. Along lines
+// the rate holds the widths, and `length_squared` only the constant.
+template <EddyRate Rate, class Metrics>
 Pending<Totals<0, 2>> eddy_viscosity(const Metrics& g, const Extents& cells, const DiffusedState& velocity,
                                      const Scalars& length_squared, const Scalars& viscosity,
                                      const Vectors& gradients) {
@@ -40,89 +101,13 @@ Pending<Totals<0, 2>> eddy_viscosity(const Metrics& g, const Extents& cells, con
       {"eddy viscosity", kRealBytes * (2 * kDim + kDim * kDim + 2) + Metrics::kAreaBytes + Metrics::kVolumeBytes},
       cells, KOKKOS_LAMBDA(const Cell& c) {
         const VelocityGradient gradient = velocity_gradient(g, c, velocity);
-        const Real value = viscosity(c.slot) = length_squared(c.slot) * wale_rate(gradient);
+        const Real rate = Rate == EddyRate::kWale          ? wale_rate(gradient)
+                          : Rate == EddyRate::kSmagorinsky ? strain_rate(gradient)
+                          : Rate == EddyRate::kVreman      ? vreman_rate(gradient, gradient)
+                                                      : vreman_rate(gradient, changes_along_lines<kDim>(c, velocity));
+        const Real value = viscosity(c.slot) = length_squared(c.slot) * rate;
         SKEWFLOW_EACH(n, kDim * kDim) gradients(c.slot, n) = gradient.of[n / kDim][n % kDim];
         return Totals<0, 2>{{value, value * inverse_width_squared(g, c)}};
-      });
-}
-
-// source += share sum nu_t S_out . (grad q + (grad q)^T), the transpose for momentum only.
-template <Transported What, class Metrics>
-struct EddyBalance {
-  static constexpr bool kMomentum = What == Transported::kMomentum;
-  static constexpr int N = components_of(What, Metrics::kDim);
-  static constexpr int kDim = Metrics::kDim;
-  static constexpr int kSamples = N;
-  static constexpr int kFluxes = N + 1;  // the last is the face's dissipation, which its two cells share
-  static constexpr bool kStaged = true;
-  using Result = Totals<1>;
-
-  Metrics g;
-  TimeLevels field;
-  DiffusedState diffused;
-  Scalars viscosity;
-  Vectors gradients;
-  Real share;
-  Source source;
-
-  KOKKOS_FORCEINLINE_FUNCTION Real sample(int slot, int a) const { return diffused(slot, a); }
-
-  template <class Samples>
-  KOKKOS_FORCEINLINE_FUNCTION FaceValues<kFluxes> face(const Cell& c, int m, const Samples& q) const {
-    const Real diffusivity = 0.5F * share * (viscosity(c.slot) + viscosity(c.below(m)));
-    FaceValues<kFluxes> values;
-    SKEWFLOW_EACH(a, N) {
-      Real strain = diffusive_flux(g, c, m, [&](const Cell& at) { return q(at, a); });
-      if (kMomentum)
-        strain += interpolated_flux(g, c, m, [&](int slot, int b) { return gradients(slot, b * kDim + a); });
-      values[a] = diffusivity * strain;
-      if (kMomentum) values[N] += values[a] * (field(c.slot, a) - field(c.below(m), a));
-    }
-    return values;
-  }
-
-  KOKKOS_FORCEINLINE_FUNCTION Result cell(const Cell& c, const FaceSums<kFluxes>& faces) const {
-    SKEWFLOW_EACH(a, N) source.add(c, a, faces.outflow[a]);
-    return {{0.5F * faces.sum[N]}};
-  }
-};
-
-// Returns the dissipation.
-template <Transported What, class Metrics>
-PendingSum add_eddy_fluxes(const Metrics& g, const Extents& cells, const TimeLevels& field,
-                           const DiffusedState& diffused, const Scalars& viscosity, const Vectors& gradients,
-                           Real share, const Source& source) {
-  constexpr int N = components_of(What, Metrics::kDim);
-  const std::size_t bytes = kRealBytes * (4 * N + 1) +
-                            (What == Transported::kMomentum ? kRealBytes * N * N + Metrics::kAreaBytes : 0) +
-                            Metrics::kDim * Metrics::kLineBytes;
-  return reduce_balance({"eddy fluxes", bytes}, cells,
-                        EddyBalance<What, Metrics>{g, field, diffused, viscosity, gradients, share, source});
-}
-
-// No eddy stress crosses a boundary, but for the normal one at a slip wall, 2 nu_t du_n/dn, as across a plane of
-// symmetry. Returns the dissipation.
-template <int D>
-PendingSum add_eddy_slip_stress(const BoundaryFaces& boundary, const TimeLevels& u, const DiffusedState& diffused,
-                                const Scalars& viscosity, const Vectors& gradients, const Vectors& source) {
-  return reduce_items<Totals<1>>(
-      {"eddy slip stress", kBoundaryBytes}, boundary.cell_count(), KOKKOS_LAMBDA(int cell) {
-        Totals<1> dissipation;
-        for (int n = boundary.first_of_cell(cell); n < boundary.first_of_cell(cell + 1); ++n) {
-          const BoundaryStencil& f = boundary.stencils(n);
-          if (f.kind != FaceKind::kSlip) continue;
-          Real strain = 0;
-          SKEWFLOW_EACH(a, D) {
-            strain += f.normal[a] * boundary_flux(f, diffused, a);
-            SKEWFLOW_EACH(b, D) strain += f.size * f.normal[a] * f.normal[b] * gradients(f.cell, a * D + b);
-          }
-          SKEWFLOW_EACH(a, D) {
-            const Real force = viscosity(f.cell) * strain * f.normal[a];
-            source(f.cell, a) += force;
-            dissipation[0] -= force * u(f.cell, a);
-          }
-        }
-        return dissipation;
       });
 }
 

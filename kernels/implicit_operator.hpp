@@ -12,6 +12,7 @@ struct Diffusivity {
   Real molecular = 0;
   Real eddy_share = 0;
   Scalars eddy;
+  Real upwinding = 0;  // of convection, from 0 to 1
 
   template <bool Eddy>
   KOKKOS_FORCEINLINE_FUNCTION Real of_eddies(const Cell& face, int m) const {
@@ -30,14 +31,15 @@ struct ConvectiveCoupling {
   Real neighbour[2 * D];  // below and above, direction after direction
   Real throughput = 0;
 
-  KOKKOS_FORCEINLINE_FUNCTION ConvectiveCoupling(const TimeLevels& flux, const Cell& c, Real mass) {
+  KOKKOS_FORCEINLINE_FUNCTION ConvectiveCoupling(const TimeLevels& flux, const Cell& c, Real mass,
+                                                 Real least_upwinding) {
     SKEWFLOW_EACH(m, D) {
       neighbour[2 * m] = 0.5F * flux(c.slot, m);
       neighbour[2 * m + 1] = -0.5F * flux(c.above(m), m);
       throughput += math::abs(neighbour[2 * m]) + math::abs(neighbour[2 * m + 1]);
     }
     const Real excess = math::max(throughput - real(0.8) * mass, 0);
-    const Real upwinding = excess / (throughput + kTiny);
+    const Real upwinding = math::max(excess / (throughput + kTiny), least_upwinding);
     SKEWFLOW_EACH(n, 2 * D) neighbour[n] += upwinding * math::abs(neighbour[n]);
   }
 };
@@ -66,7 +68,8 @@ Totals<0, 3> jacobi_weights(const Metrics& g, const Extents& cells, const TimeLe
         SKEWFLOW_EACH(n, 2 * kDim) {
           const Cell face = c.moved(n / 2, n % 2);
           const Real inflow = (n % 2 == 0 ? 0.5F : -0.5F) * flux(face.slot, n / 2);
-          const Real conductance = diffusivity.conductance<Eddy>(g, face, n / 2);
+          const Real conductance =
+              diffusivity.conductance<Eddy>(g, face, n / 2) + diffusivity.upwinding * math::abs(inflow);
           neighbour[n] = inflow + conductance;
           diffusive += conductance;
           beside_lines += lines.joins(face.line[n / 2]) ? 0 : conductance;
@@ -142,7 +145,7 @@ void convective_coupling(const Metrics& g, const Extents& cells, const TimeLevel
       {"convective coupling", 4 * kRealBytes * kDim + kRealBytes + Metrics::kVolumeBytes}, cells,
       KOKKOS_LAMBDA(const Cell& c) {
         const Real mass = g.volume(c) * inverse_tau;
-        const ConvectiveCoupling<kDim> coupling(flux, c, mass);
+        const ConvectiveCoupling<kDim> coupling(flux, c, mass, diffusivity.upwinding);
         SKEWFLOW_EACH(n, 2 * kDim) {
           const Cell face = c.moved(n / 2, n % 2);
           const Real eddies = Eddy ? diffusivity.of_eddies<Eddy>(face, n / 2) * g.conductance(face, n / 2) : 0;
@@ -150,6 +153,22 @@ void convective_coupling(const Metrics& g, const Extents& cells, const TimeLevel
         }
         result(c.slot, 2 * kDim) = mass;
       });
+}
+
+// With sweeps, a mild decay is a factor of the operator: first /= 1 + dt decay
+inline void divide_by_decay(const Extents& cells, const Scalars& decay, Real dt, const Array<float>& first) {
+  for_each_cell(
+      {"divide by decay", 8 + kRealBytes}, cells,
+      KOKKOS_LAMBDA(const Cell& c) { first(c.slot) /= static_cast<float>(1 + dt * decay(c.slot)); });
+}
+
+// With multigrid it joins the cell's own term: own = rest + scale V decay
+template <class Metrics>
+void add_decay(const Metrics& g, const Extents& cells, const Scalars& rest, const Scalars& decay, Real scale,
+               const Scalars& own) {
+  for_each_cell(
+      {"add decay", 3 * kRealBytes + Metrics::kVolumeBytes}, cells,
+      KOKKOS_LAMBDA(const Cell& c) { own(c.slot) = rest(c.slot) + scale * g.volume(c) * decay(c.slot); });
 }
 
 // V r, from the first Jacobi iterate

@@ -6,6 +6,7 @@
 namespace skewflow {
 
 constexpr int kFormulaRegisters = 48;
+constexpr unsigned kFormulaFields = 16;  // that one formula may read
 
 // clang-format off
 enum class Operation : std::uint8_t {

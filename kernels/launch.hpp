@@ -150,6 +150,7 @@ struct TiledSweep {
 
   Result operator()(int thread) const {
     [[maybe_unused]] std::conditional_t<std::is_void_v<Result>, int, Result> totals{};
+    if constexpr (!std::is_void_v<Result>) totals = Result::of_nothing();
     std::int64_t share = thread;  // moves on from box to box, or one thread would get all boxes that have one part
     for (const Extent& e : extents->boxes()) {
       const int count = parts(e);

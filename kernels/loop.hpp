@@ -46,7 +46,7 @@ template <class Result>
 class Lanes {
  public:
   explicit Lanes(int row_length) : used_(std::min(row_length, kLanes)) {
-    for (auto& row : values_) std::fill_n(row, used_, 0.0);
+    for (int n = 0; n < Result::kCount; ++n) std::fill_n(values_[n], used_, Result::of_nothing()[n]);
   }
 
   void add(int lane, const Result& terms) {
@@ -54,7 +54,7 @@ class Lanes {
   }
 
   Result total() const {
-    Result result;
+    Result result = Result::of_nothing();
     for (int lane = 0; lane < used_; ++lane) {
       SKEWFLOW_EACH(n, Result::kCount) Result::merge(n, result[n], values_[n][lane]);
     }

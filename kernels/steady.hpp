@@ -5,12 +5,13 @@
 
 namespace skewflow::kernels {
 
-// a_P / V + least: the rate at which convection and diffusion relax a cell to its neighbours
+// a_P / V + least: the rate at which convection, diffusion and a source relax a cell
 struct CellRate {
   Vectors flux;
   Array<float> wall;
   Real diffusivity = 0;
   Real least = 0;
+  Vectors decay;  // may be empty
 
   template <class Metrics>
   KOKKOS_FORCEINLINE_FUNCTION Real operator()(const Metrics& g, const Cell& c) const {
@@ -19,7 +20,9 @@ struct CellRate {
       const Cell face = c.moved(n / 2, n % 2);
       diagonal += 0.5 * math::abs(flux(face.slot, n / 2)) + diffusivity * g.conductance(face, n / 2);
     }
-    return diagonal * g.inverse_volume(c) + least;
+    Real fastest = 0;
+    for (int a = 0; a < static_cast<int>(decay.extent(1)); ++a) fastest = math::max(decay(c.slot, a), fastest);
+    return diagonal * g.inverse_volume(c) + least + fastest;
   }
 };
 

@@ -1,7 +1,7 @@
 // What the fluid exerts on the boundaries, for output.
 #pragma once
 
-#include "kernels/boundary_ghosts.hpp"
+#include "kernels/wall_law.hpp"
 
 namespace skewflow::kernels {
 
@@ -20,16 +20,19 @@ struct FaceLoads {
   Vectors u;
   Scalars pressure;
   Vectors temperature;  // may be empty
-  Real viscosity;
+  WallLaw law;
+  Array<int> has_temperature;
+  Real diffusivity;
 
   KOKKOS_FORCEINLINE_FUNCTION FaceLoad operator()(int n) const {
     const BoundaryStencil& f = boundary.stencils(n);
     const SurfaceStencil& s = surface(n);
     const bool wall = f.kind == FaceKind::kWall || f.kind == FaceKind::kSlip;
     const auto on_face = [&](int cell, int a) { return 0.5 * (u(cell, a) + u(cell + f.ghost - f.cell, a)); };
+    const WallFriction friction = law.friction(f, n, u, D);
     FaceLoad load;
     SKEWFLOW_EACH(a, D) {
-      Real strain = boundary_flux(f, u, a) / f.size;
+      Real strain = law.velocity_flux(f, friction, u, a) / f.size;
       SKEWFLOW_EACH(b, D) {
         if (wall) strain -= f.curvature[a][b] * on_face(f.cell, b);
         SKEWFLOW_EACH(t, D - 1) {
@@ -37,10 +40,12 @@ struct FaceLoads {
           strain += ((wall ? 0 : s.dual[t][a] * f.normal[b]) - f.normal[a] * s.dual[t][b]) * difference;
         }
       }
-      load.shear[a] = -viscosity * strain;
+      load.shear[a] = -law.viscosity * strain;
     }
     load.pressure = 0.5 * (pressure(f.cell) + pressure(f.ghost));
-    load.heat_flux = temperature.extent(0) > 0 ? boundary_flux(f, temperature, 0) / f.size : 0;
+    if (temperature.extent(0) > 0)
+      load.heat_flux =
+          law.scalar_flux(f, n, has_temperature(n) != 0 ? friction : WallFriction{}, temperature, diffusivity) / f.size;
     return load;
   }
 };

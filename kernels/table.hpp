@@ -1,11 +1,7 @@
 // Interpolation in a table of points, for the host and the device.
 #pragma once
 
-#if defined(__CUDACC__) || defined(__HIPCC__)
-#define SKEWFLOW_HOST_AND_DEVICE __host__ __device__
-#else
-#define SKEWFLOW_HOST_AND_DEVICE
-#endif
+#include "kernels/portable.hpp"
 
 namespace skewflow {
 

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-TABLE_HEAD = f"| {'Quantity':58} | Reference  | Result     | Error    | Target     |      |\n|{'---|' * 6}"
+TABLE_HEAD = f"| {'Quantity':58} | Reference  | Result            | Error    | Target     |      |\n|{'---|' * 6}"
 
 
 class StudyError(Exception):
@@ -20,9 +20,12 @@ class Check:
     target: str = ""
     passed: bool = True
 
+    def give_or_take(self, sampling_error: float) -> Check:
+        return replace(self, result=f"{float(self.result):.4g} ± {sampling_error:.2g}")
+
     def row(self) -> str:
         verdict = "" if not self.target else "ok" if self.passed else "MISS"
-        numbers = f"{self.reference:10} | {self.result:10} | {self.error:8} | {self.target:10}"
+        numbers = f"{self.reference:10} | {self.result:17} | {self.error:8} | {self.target:10}"
         return f"| {self.quantity:58} | {numbers} | {verdict:4} |"
 
 

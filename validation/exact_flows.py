@@ -36,6 +36,14 @@ def kovasznay(runner: Runner) -> Iterator[Check]:
         figures.convergence(convergence, sizes, errors, -2, title="velocity error", xlabel="cells across")
 
 
+def ekman_layer(runner: Runner) -> Iterator[Check]:
+    """Ekman's layer on a curved grid"""
+    runs = [runner.run("ekman_layer", n=n) for n in (16, 32, 64)]
+    for norm, series in velocity_errors(runs).items():
+        yield of_order(f"order of the {norm} velocity error", order(series), 2)
+    yield steady_steps(runs)
+
+
 def pipe(runner: Runner) -> Iterator[Check]:
     """pipe flow on five blocks"""
     sizes, reynolds, length = (8, 16, 32), 20, 2

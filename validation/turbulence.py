@@ -1,20 +1,20 @@
-"""The Taylor-Green vortex and the channel."""
+"""Turbulence in a periodic box: the Taylor-Green vortex, and its decay behind a grid."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
 
 import numpy as np
-from skewflow import Result, Table
+from skewflow import Array, Result
 
 from . import figures, references
 from .checks import Check, below, near, noted, of_order
-from .measures import largest, order, time_mean
+from .measures import largest, order
 from .runner import Runner
 
-_CHANNEL_REYNOLDS = 2792.8
-_SETTLING_TIME = 30
 _RESOLVED_TIME = 4
+_CM, _CM_PER_S = 1 / 8.7319, 1 / 27.189  # in the units of cases/grid_turbulence.yaml
+_STATIONS = {"98": 0.8858, "171": 2.0405}  # meshes behind the grid, and the time
 
 
 def tolerance_error(runner: Runner, n: int) -> float:
@@ -78,68 +78,29 @@ def taylor_green_256(runner: Runner) -> Iterator[Check]:
     return _taylor_green(runner, "taylor_green_256", 256, 0, "cfl: 1.4", 2)
 
 
-def _run_channel(runner: Runner, n: int, duration: float, wale: bool = False) -> Result:
-    """Continues a coarse run that has turned turbulent, and averages over `duration` once the flow has settled."""
-    start = runner.run("channel", {"time.end": 120, "physics.reynolds": _CHANNEL_REYNOLDS}, n=24)
-    settings = {
-        "physics.reynolds": _CHANNEL_REYNOLDS,
-        "initial": "{}",
-        "initial.from": start.folder,
-        "statistics.start": _SETTLING_TIME,
-        "time.end": _SETTLING_TIME + duration,
-    }
-    return runner.run("channel", settings | ({"physics.les.model": "wale"} if wale else {}), n=n)
+def energy_spectrum(velocity: Array) -> Array:
+    """The energy of each shell of whole wavenumbers, from 0 to the highest, in a periodic cube of side 2 pi."""
+    n = len(velocity)
+    energy = 0.5 * (abs(np.fft.fftn(velocity, axes=(0, 1, 2)) / n**3) ** 2).sum(axis=-1)
+    k = np.fft.fftfreq(n, 1 / n)
+    shell = np.rint(np.sqrt(k[:, None, None] ** 2 + k[:, None] ** 2 + k**2)).astype(int)
+    return np.bincount(shell.ravel(), energy.ravel())[: n // 2 + 1]
 
 
-def _in_wall_units(run: Result) -> tuple[float, Table]:
-    """Re_tau, and the profiles with both halves of the channel folded into one."""
-    loads, profile = run.table("boundaries/walls"), run.table("statistics")
-    shear = time_mean(loads["time"], loads["force_x"], _SETTLING_TIME) / run.summary["boundaries"]["walls"]["area"]
-    re_tau, half = np.sqrt(shear) * _CHANNEL_REYNOLDS, len(profile["y"]) // 2
-    folded = {name: (values + values[::-1])[:half] / 2 for name, values in profile.items()}
-    scaled = {f"{q}_rms": np.sqrt(folded[q + q] / shear) for q in "uvw"}
-    y = profile["y"][:half]
-    return re_tau, scaled | {"y": y, "y_plus": y * re_tau, "U_plus": folded["u"] / np.sqrt(shear)}
-
-
-def _channel_checks(run: Result, label: str, held_to_targets: bool) -> Iterator[Check]:
-    reference = references.table("channel")
-    re_tau, profile = _in_wall_units(run)
-    error = 100 * largest(profile["U_plus"] / np.interp(profile["y"], reference["y"], reference["U_plus"]) - 1)
-    peak, reference_peak = profile["u_rms"].max(), reference["u_rms"].max()
-    yield near(f"Re_tau, {label}", re_tau, references.value("channel", "re_tau"), 5 if held_to_targets else None)
-    quantity = f"largest error of U+ in %, {label}"
-    yield below(quantity, error, 5) if held_to_targets else noted(quantity, error)
-    yield near(f"peak u_rms, {label}", peak, reference_peak, 10 if held_to_targets else None)
-
-
-def _draw_channel(runner: Runner, figure: str, runs: dict[str, Result]) -> None:
-    reference = {name: values[3::2] for name, values in references.table("channel").items()}
-    with figures.panels(runner, figure, 3, height=2.9) as (picture, mean, fluctuation):
-        (block,) = next(iter(runs.values())).fields()
-        figures.field(picture, [block.layer("i")], "u", "u across the channel", limits=(0, 1.2))
-        for number, (label, run) in enumerate(runs.items()):
-            _, profile = _in_wall_units(run)
-            mean.semilogx(profile["y_plus"], profile["U_plus"], label=label)
-            for quantity in "uvw":
-                fluctuation.plot(profile["y_plus"], profile[f"{quantity}_rms"], f"C{number}")
-        figures.dots(mean, reference["y_plus"], reference["U_plus"], "Moser, Kim and Mansour")
-        for quantity in "uvw":
-            figures.dots(fluctuation, reference["y_plus"], reference[f"{quantity}_rms"])
-        mean.set(title="U+", xlabel="y+")
-        fluctuation.set(title="rms of u, w, v (from the top)", xlabel="y+")
-
-
-def channel(runner: Runner) -> Iterator[Check]:
-    """turbulent channel, Re_tau = 180"""
-    run = _run_channel(runner, 48, 150)
-    yield from _channel_checks(run, "48 x 64 x 48", held_to_targets=True)
-    _draw_channel(runner, "channel", {"48 x 64 x 48": run})
-
-
-def channel_wale(runner: Runner) -> Iterator[Check]:
-    """the channel on 24 x 32 x 24 cells, with WALE and with no model"""
-    runs = {"WALE": _run_channel(runner, 24, 300, wale=True), "no model": _run_channel(runner, 24, 300)}
-    for label, run in runs.items():
-        yield from _channel_checks(run, label, held_to_targets=False)
-    _draw_channel(runner, "channel_wale", runs)
+def grid_turbulence(runner: Runner) -> Iterator[Check]:
+    """decay of grid turbulence, 64^3, with each model"""
+    reference = references.table("grid_turbulence")
+    k = np.arange(2, 33)  # the measurements begin at k = 1.75
+    with figures.panels(runner, "grid_turbulence", 2, height=3.2) as panels:
+        for axes, (station, time) in zip(panels, _STATIONS.items()):
+            measured_k, measured = reference["k"] / _CM, reference[f"E_{station}"] * _CM * _CM_PER_S**2
+            expected = np.exp(np.interp(np.log(k), np.log(measured_k), np.log(measured)))
+            for model in ("dynamic-smagorinsky", "vreman", "wale", "none"):
+                run = runner.run("grid_turbulence", {"physics.les.model": model, "time.end": time})
+                spectrum = energy_spectrum(run.fields()[0]["velocity"])[k]
+                quantity, error = f"largest error of E(k) in %, {station} meshes, {model}", spectrum / expected - 1
+                is_shipped = model == "dynamic-smagorinsky"
+                yield below(quantity, 100 * largest(error), 25) if is_shipped else noted(quantity, 100 * largest(error))
+                axes.loglog(k, spectrum, label=model)
+            figures.dots(axes, measured_k, measured, "Comte-Bellot and Corrsin")
+            axes.set(title=f"E(k), {station} meshes behind the grid", xlabel="k")

@@ -81,6 +81,7 @@ Case parse_case(const std::string& yaml, const std::vector<std::string>& setting
 
   Case setup;
   setup.file = file;
+  read_field_names(root["physics"]);
   read_names(root["constants"], root["definitions"]);
   read_grid(root["grid"], setup);
   read_time(root["time"], setup);
@@ -90,6 +91,7 @@ Case parse_case(const std::string& yaml, const std::vector<std::string>& setting
   read_exact(root["exact"], setup);
   read_scheme(root["scheme"], setup);
   read_statistics(root["statistics"], setup);
+  read_les(root["physics"]["les"], setup);
   read_output(root["output"], setup);
   setup.gpu_aware_mpi = root["parallel"].section()["gpu_aware_mpi"].or_default("false").flag();
   setup.dimensions = context.dimensions;

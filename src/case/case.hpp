@@ -3,6 +3,7 @@
 
 #include <cstdint>
 #include <filesystem>
+#include <map>
 #include <optional>
 #include <string>
 #include <vector>
@@ -33,20 +34,37 @@ struct GridSpec {
   std::string place;
 };
 
-struct Wale {
+enum class EddyModel { kWale, kVreman, kDynamicSmagorinsky };
+
+struct Les {
+  EddyModel model = EddyModel::kWale;
   double constant = 0.325;
   double prandtl = 0.85;
+  bool has_directional_width = false;  // or else the root of a cell's volume
+  std::array<bool, 3> average{};       // grid directions of the dynamic model's averages; none: they are local
 };
+
+struct PassiveScalar {
+  std::string name;
+  double schmidt = 1;
+  Formula source;
+  bool bounded = false;
+};
+
+using NamedFormulas = std::map<std::string, Formula>;
 
 struct Physics {
   double reynolds = 1;  // infinite: inviscid
   std::optional<double> prandtl;
   double rayleigh = 0;
   Vec3 gravity{0, -1, 0};
+  Vec3 rotation{};  // the frame's angular velocity
   VectorFormula force;
+  Formula heat_source;
+  std::vector<PassiveScalar> scalars;
   Vec3 pressure_gradient{};           // the mean gradient that drives a periodic flow
   std::optional<Vec3> bulk_velocity;  // or: hold the volume mean of the velocity along this vector
-  std::optional<Wale> les;
+  std::optional<Les> les;
 
   double viscosity() const { return 1 / reynolds; }
   double diffusivity() const { return prandtl ? 1 / (reynolds * *prandtl) : 0; }
@@ -56,28 +74,42 @@ struct Physics {
 
 enum class BoundaryType { kWall, kSlip, kInflow, kOutflow };
 
+// Either the intensity or the stresses are given.
+struct InflowTurbulence {
+  std::optional<Formula> intensity;  // each component's root mean square, over the mean speed at that place
+  std::array<Formula, 6> stresses;   // uu, vv, ww, uv, uw, vw
+  Vec3 length{};                     // the integral scales along x, y and z
+  std::uint64_t seed = 1;
+};
+
 struct Boundary {
   std::string name;
   std::vector<std::string> faces;  // "jmin", "2/jmin" (blocks count from 1) or a name in the grid file
   std::optional<Formula> where;    // takes the faces at whose centre it is not zero
   BoundaryType type = BoundaryType::kWall;
   VectorFormula velocity;
-  std::optional<Formula> temperature;  // at an outflow, that of fluid that comes back
-  std::optional<Formula> heat_flux;    // into the fluid, in units of k dT / L
-  std::optional<Formula> pressure;     // outflows only
+  std::optional<Formula> temperature;    // at an outflow, that of fluid that comes back
+  std::optional<Formula> heat_flux;      // into the fluid, in units of k dT / L
+  std::optional<Formula> pressure;       // outflows only
+  NamedFormulas scalars, scalar_fluxes;  // like the temperature and the heat flux
+  bool wall_model = false;
+  std::optional<InflowTurbulence> turbulence;
+  std::optional<Vec3> recycle;  // from an inflow to the plane whose velocity it takes
   std::string place;
 };
 
 struct Noise {
   double amplitude = 0;  // root mean square of a velocity component
   std::uint64_t seed = 1;
-  std::optional<double> length;  // size of the eddies; default: four cells
+  std::optional<double> length;     // size of the eddies; default: four cells
+  std::optional<Formula> spectrum;  // E(k), in place of the amplitude and the length
 };
 
 struct Initial {
   VectorFormula velocity;
   std::optional<Formula> pressure;  // default: solved for
   Formula temperature;
+  NamedFormulas scalars;
   Noise noise;
   std::filesystem::path from;  // absolute: another run's result folder or checkpoint
 };

@@ -22,6 +22,8 @@ struct FieldSpec {
   double diffusivity = 0;
   double eddy_share = 0;                    // the eddy diffusivity over the eddy viscosity
   std::vector<ScalarCondition> conditions;  // of a scalar, in the order of Case::boundaries
+  Formula source{};                         // of a scalar
+  bool bounded = false;
 };
 
 inline constexpr const char* kVelocity = "velocity";

@@ -10,6 +10,7 @@
 #include "case/formula_tokens.hpp"
 #include "case/limits.hpp"
 #include "case/spelling.hpp"
+#include "kernels/instruction.hpp"
 
 namespace skewflow {
 namespace {
@@ -19,6 +20,7 @@ constexpr int kTime = 3;
 
 Words names_of(Formula::Variables variables) {
   if (variables == Formula::Variables::kGrid) return {"xi", "eta", "zeta"};
+  if (variables == Formula::Variables::kSpectrum) return {"k"};
   if (variables == Formula::Variables::kSpace) return {"x", "y", "z"};
   return {"x", "y", "z", "t"};
 }
@@ -65,7 +67,7 @@ std::string function_name(const std::string& typed, const Words& variables, cons
   std::string name = lower_case(typed);
   if (contains(function_names(), name)) return name;
   if (contains(variables, name) || constants.count(typed) > 0 || definitions.formulas.count(typed) > 0 ||
-      built_in_constants().count(name) > 0) {
+      contains(definitions.fields, typed) || built_in_constants().count(name) > 0) {
     throw InputError(fmt::format("an operator such as * is missing between {} and '('", in_quotes(typed)));
   }
   Words known = function_names();
@@ -124,12 +126,25 @@ struct Expression {
   std::string text;
   std::string place;
   Words variables;
+  bool may_read_flow = false;
   std::string source;   // as muParser reads it
   Constants constants;  // by their names in `source`
   std::array<bool, 4> uses{};
   Arguments arguments{};  // the bytecode reads them here
   double value = 0;       // at `arguments`
   Tables tables{};
+  Words fields{};
+
+  std::string field_name(const std::string& name) {
+    if (!may_read_flow) {
+      throw InputError(fmt::format(
+          "only physics.force, physics.heat_source and a scalar's source can read the field {}", in_quotes(name)));
+    }
+    if (!contains(fields, name)) fields.push_back(name);
+    if (fields.size() > kFormulaFields)
+      throw InputError(fmt::format("it reads more than the limit of {} fields", kFormulaFields));
+    return fmt::format("A{}", std::find(fields.begin(), fields.end(), name) - fields.begin());
+  }
 
   std::string constant_name(double number) {
     for (const auto& [name, known] : constants) {
@@ -142,12 +157,18 @@ struct Expression {
 
   std::string parser_name(const std::string& name, const Constants& given, const Definitions& definitions) {
     if (given.count(name) > 0) return constant_name(given.at(name));
-    if (name == "T" && contains(variables, "t")) {
-      throw InputError("a formula cannot use the temperature 'T'. For the time, write t");
+    if (name == "T" && contains(variables, "t") && !(may_read_flow && contains(definitions.fields, name))) {
+      throw InputError(may_read_flow ? "the temperature 'T' needs physics.prandtl. For the time, write t"
+                                     : "this formula cannot use the temperature 'T'. For the time, write t");
     }
+    if (contains(definitions.fields, name)) return field_name(name);
     const std::string lower = lower_case(name);
     if (built_in_constants().count(lower) > 0) return constant_name(built_in_constants().at(lower));
-    if (!contains(variables, lower)) refuse_name(name, variables, given, definitions);
+    if (!contains(variables, lower)) {
+      Words known = variables;
+      if (may_read_flow) known.insert(known.end(), definitions.fields.begin(), definitions.fields.end());
+      refuse_name(name, known, given, definitions);
+    }
     const auto index = std::find(variables.begin(), variables.end(), lower) - variables.begin();
     uses[index] = true;
     return {static_cast<char>('A' + index)};
@@ -219,8 +240,8 @@ struct Formula::Compiled : Expression {
   explicit Compiled(const Expression& expression) : Expression(expression) {}
 
   Compiled(const std::string& typed, const Words& names, const Constants& given, const std::string& where,
-           const Definitions& definitions)
-      : Expression{typed, where, names, "", {}} {
+           const Definitions& definitions, bool of_flow = false)
+      : Expression{typed, where, names, of_flow, "", {}} {
     try {
       translate(given, definitions);
       if (!source.empty()) compute({});
@@ -238,6 +259,7 @@ struct Formula::Compiled : Expression {
       define_functions(*parser, source);
       if (!tables.empty()) parser->DefineFun("table", look_up);
       for (const auto& [name, number] : constants) parser->DefineConst(name, number);
+      for (std::size_t n = 0; n < fields.size(); ++n) parser->DefineConst(fmt::format("A{}", n), 1);
       for (int n = 0; n <= kTime; ++n) parser->DefineVar({static_cast<char>('A' + n)}, &arguments[n]);
       // The optimiser of muParser 2.3 cuts constant operands of && and || to whole numbers.
       if (source.find_first_of("&|") != std::string::npos) parser->EnableOptimizer(false);
@@ -250,11 +272,12 @@ struct Formula::Compiled : Expression {
 
 Formula::Formula() : Formula(0.0) {}
 
-Formula::Formula(double value) : compiled_(new Compiled({fmt::format("{}", value), "", {}, "", {}, {}, {}, value})) {}
+Formula::Formula(double value)
+    : compiled_(new Compiled({fmt::format("{}", value), "", {}, false, "", {}, {}, {}, value})) {}
 
 Formula::Formula(const std::string& text, Variables variables, const Constants& constants, const std::string& place,
                  const Definitions& definitions)
-    : compiled_(new Compiled(text, names_of(variables), constants, place, definitions)) {
+    : compiled_(new Compiled(text, names_of(variables), constants, place, definitions, variables == Variables::kFlow)) {
   if (is_constant()) (*this)({});
 }
 
@@ -280,6 +303,7 @@ double Formula::operator()(const Vec3& point, double time) const {
 bool Formula::depends_on(int axis) const { return compiled_->uses[axis]; }
 bool Formula::depends_on_space() const { return compiled_->uses[0] || compiled_->uses[1] || compiled_->uses[2]; }
 bool Formula::depends_on_time() const { return compiled_->uses[kTime]; }
+const Words& Formula::fields() const { return compiled_->fields; }
 bool Formula::is_zero() const { return is_constant() && (*this)({}) == 0; }
 const std::string& Formula::text() const { return compiled_->text; }
 const std::string& Formula::place() const { return compiled_->place; }
@@ -291,6 +315,7 @@ std::string Formula::canonical_text() const {
   if (is_constant()) return fmt::format("{}", compiled_->value);
   std::string text = compiled_->source;
   for (const auto& [name, value] : compiled_->constants) text += fmt::format(",{}={}", name, value);
+  for (const std::string& name : compiled_->fields) text += "," + name;
   for (const auto& table : compiled_->tables) {
     for (const double entry : table->entries) text += fmt::format(",{}", entry);
   }
@@ -307,8 +332,10 @@ bool is_function_name(const std::string& name) { return contains(function_names(
 
 void check_definition(const std::string& text, Constants constants, const std::string& place,
                       const Definitions& definitions) {
-  for (const char* name : {"xi", "eta", "zeta"}) constants.emplace(name, 0.5);
-  const Formula::Compiled checked(text, names_of(Formula::Variables::kSpaceTime), constants, place, definitions);
+  for (const char* name : {"xi", "eta", "zeta", "k"}) {
+    if (definitions.formulas.count(name) == 0) constants.emplace(name, 0.5);
+  }
+  const Formula::Compiled checked(text, names_of(Formula::Variables::kSpaceTime), constants, place, definitions, true);
 }
 
 double evaluate(const std::string& text, const Constants& constants, const std::string& place,

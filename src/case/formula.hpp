@@ -4,6 +4,7 @@
 #include <map>
 #include <memory>
 #include <string>
+#include <vector>
 
 #include "base/types.hpp"
 #include "case/table.hpp"
@@ -21,6 +22,7 @@ std::size_t place_of(const std::shared_ptr<const Table>& table, Tables& tables);
 struct Definitions {
   std::map<std::string, std::string> formulas;
   std::map<std::string, std::shared_ptr<const Table>> tables;
+  std::vector<std::string> fields;  // of the flow. A constant or a formula of the same name hides one
 };
 
 bool is_function_name(const std::string& name);
@@ -38,6 +40,8 @@ class Formula {
     kGrid,       // xi, eta, zeta
     kSpace,      // x, y, z
     kSpaceTime,  // x, y, z, t
+    kFlow,       // those, and Definitions::fields
+    kSpectrum,   // k
   };
 
   Formula();  // zero
@@ -49,19 +53,21 @@ class Formula {
   Formula& operator=(const Formula& other);
   ~Formula();
 
-  // Throws InputError, naming the place and the point, if the value is not finite.
+  // Throws InputError, naming the place and the point, if the value is not finite. Fields count as 1.
   double operator()(const Vec3& point, double time = 0) const;
 
   bool depends_on(int axis) const;
   bool depends_on_space() const;
   bool depends_on_time() const;
+  const std::vector<std::string>& fields() const;  // that it reads
+  bool is_constant() const { return !depends_on_space() && !depends_on_time() && fields().empty(); }
   bool is_zero() const;
   const std::string& text() const;
   // The same for two formulas that differ only in spacing or in the names of their constants.
   std::string canonical_text() const;
   const std::string& place() const;
-  // With plain signs, the variables as A to D, and the constants under names of their own. Definitions are written out,
-  // and a table is called as table(number, x).
+  // With plain signs, the variables as A to D, the fields as A0, A1..., and the constants under names of their own.
+  // Definitions are written out, and a table is called as table(number, x).
   const std::string& source() const;
   const Constants& source_constants() const;
   const Tables& source_tables() const;
@@ -72,11 +78,14 @@ class Formula {
                          const Definitions& definitions);
   friend void check_definition(const std::string& text, Constants constants, const std::string& place,
                                const Definitions& definitions);
-  bool is_constant() const { return !depends_on_space() && !depends_on_time(); }
 
   std::unique_ptr<Compiled> compiled_;
 };
 
 using VectorFormula = std::array<Formula, 3>;
+
+inline bool reads_flow(const VectorFormula& vector) {
+  return !vector[0].fields().empty() || !vector[1].fields().empty() || !vector[2].fields().empty();
+}
 
 }  // namespace skewflow

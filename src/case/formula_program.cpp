@@ -225,9 +225,12 @@ Node ProgramBuilder::look_up(const std::shared_ptr<const Table>& table, Node x) 
       {Operation::kTable, {x, kNone, kNone}, number, values_[x].is_uniform, std::max(values_[x].registers, 1)});
 }
 
-Node ProgramBuilder::formula(const Formula& formula, const std::array<Node, 3>& point) {
-  if (!formula.depends_on_space() && !formula.depends_on_time()) return constant(formula({}));
-  std::map<std::string, Node> names{{"A", point[0]}, {"B", point[1]}, {"C", point[2]}, {"D", input(0)}};
+Node ProgramBuilder::formula(const Formula& formula, const std::array<Node, 3>& point, Node time,
+                             const std::map<std::string, Node>& fields) {
+  if (formula.is_constant()) return constant(formula({}));
+  std::map<std::string, Node> names{{"A", point[0]}, {"B", point[1]}, {"C", point[2]}, {"D", time}};
+  for (std::size_t n = 0; n < formula.fields().size(); ++n)
+    names["A" + std::to_string(n)] = fields.at(formula.fields()[n]);
   for (const auto& [name, value] : formula.source_constants()) names[name] = constant(value);
   return Reader(formula, *this, std::move(names)).conditional();
 }

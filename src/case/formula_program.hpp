@@ -3,6 +3,7 @@
 
 #include <array>
 #include <map>
+#include <string>
 #include <tuple>
 #include <vector>
 
@@ -25,7 +26,9 @@ class ProgramBuilder {
   Node subtract(Node a, Node b) { return apply(Operation::kSubtract, a, b); }
   Node multiply(Node a, Node b) { return apply(Operation::kMultiply, a, b); }
   Node look_up(const std::shared_ptr<const Table>& table, Node x);
-  Node formula(const Formula& formula, const std::array<Node, 3>& point);
+  // `fields` holds those that the formula reads, by their names.
+  Node formula(const Formula& formula, const std::array<Node, 3>& point, Node time = input(0),
+               const std::map<std::string, Node>& fields = {});
 
   // Its last instruction gives `result`.
   std::vector<Instruction> program(Node result) const;

@@ -19,11 +19,17 @@ const std::map<std::string, Words>& sections() {
       {"grid", {"cells", "stretch", "x", "y", "z", "blocks", "file", "periodic", "extrude"}},
       {"grid.blocks.*", {"cells", "stretch", "x", "y", "z", "periodic"}},
       {"grid.extrude", {"cells", "span"}},
-      {"physics", {"reynolds", "prandtl", "rayleigh", "gravity", "force", "pressure_gradient", "bulk_velocity", "les"}},
-      {"physics.les", {"model", "constant", "prandtl"}},
-      {"boundaries.*", {"faces", "where", "type", "velocity", "temperature", "heat_flux", "pressure"}},
-      {"initial", {"velocity", "pressure", "temperature", "noise", "from"}},
-      {"initial.noise", {"amplitude", "seed", "length"}},
+      {"physics",
+       {"reynolds", "prandtl", "rayleigh", "gravity", "rotation", "force", "heat_source", "pressure_gradient",
+        "bulk_velocity", "scalars", "les"}},
+      {"physics.scalars.*", {"schmidt", "source", "bounded"}},
+      {"physics.les", {"model", "constant", "prandtl", "width", "average"}},
+      {"boundaries.*",
+       {"faces", "where", "type", "velocity", "temperature", "heat_flux", "pressure", "scalars", "scalar_fluxes",
+        "wall_model", "turbulence", "recycle"}},
+      {"boundaries.*.turbulence", {"intensity", "stresses", "length", "seed"}},
+      {"initial", {"velocity", "pressure", "temperature", "scalars", "noise", "from"}},
+      {"initial.noise", {"amplitude", "seed", "length", "spectrum"}},
       {"exact", {"velocity"}},
       {"time", {"steady", "tolerance", "end", "dt", "cfl", "max_dt", "max_steps", "wall_limit"}},
       {"scheme", {"interpolation", "damping", "wall_pressure", "pressure_solver", "outer_tolerance", "max_outer"}},
@@ -73,7 +79,7 @@ const Words& keys_of(const std::string& section) { return sections().at(section)
 bool may_be_blank(const std::string& key) {
   static const Words collections = split(
       "constants definitions periodic boundaries initial exact scheme average output extra_fields samples probes "
-      "surfaces parallel",
+      "surfaces parallel scalars scalar_fluxes",
       ' ');
   return contains(collections, key);
 }

@@ -54,11 +54,6 @@ BoundaryType read_type(const Entry& entry) {
   return static_cast<BoundaryType>(entry.or_default("wall").choice({"wall", "slip", "inflow", "outflow"}));
 }
 
-void refuse_for_type(const Entry& entry, const Entry& type, const std::string& reason) {
-  entry.give_way_to(type);
-  entry.refuse_if_given(reason);
-}
-
 void read_velocity(const Entry& entry, Boundary& boundary, const Case& setup) {
   const Entry velocity = entry["velocity"];
   if (boundary.type == BoundaryType::kSlip || boundary.type == BoundaryType::kOutflow) {
@@ -90,7 +85,29 @@ void read_heat_and_pressure(const Entry& entry, Boundary& boundary, const Case& 
   boundary.pressure = read_value(entry["pressure"], setup);
 }
 
+void read_scalar_conditions(const Entry& entry, Boundary& boundary, const Case& setup) {
+  const Entry fluxes = entry["scalar_fluxes"];
+  if (boundary.type == BoundaryType::kOutflow)
+    refuse_for_type(fluxes, entry["type"], "nothing diffuses through an outflow. Remove this key");
+  for (const Entry& value : entry["scalars"].named("{dye: 1}")) {
+    for (const Entry& flux : fluxes.named("{dye: 0}")) {
+      if (flux.node().key == value.node().key)
+        value.exclude(flux, "A boundary fixes one and the flow decides the other: keep one");
+    }
+  }
+  boundary.scalars = read_scalar_formulas(entry["scalars"], setup);
+  boundary.scalar_fluxes = read_scalar_formulas(fluxes, setup);
+  for (const NamedFormulas* formulas : {&boundary.scalars, &boundary.scalar_fluxes}) {
+    for (const auto& named : *formulas) checked_steady(named.second, setup);
+  }
+}
+
 }  // namespace
+
+void refuse_for_type(const Entry& entry, const Entry& type, const std::string& reason) {
+  entry.give_way_to(type);
+  entry.refuse_if_given(reason);
+}
 
 void read_boundaries(const Entry& map, Case& setup) {
   for (const Entry& entry : map.named_as_files("{lid: {faces: [jmax], type: wall}}")) {
@@ -103,6 +120,8 @@ void read_boundaries(const Entry& map, Case& setup) {
     boundary.type = read_type(entry["type"]);
     read_velocity(entry, boundary, setup);
     read_heat_and_pressure(entry, boundary, setup);
+    read_scalar_conditions(entry, boundary, setup);
+    read_boundary_turbulence(entry, boundary, setup);
   }
 }
 

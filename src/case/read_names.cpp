@@ -13,19 +13,6 @@
 namespace skewflow {
 namespace {
 
-void check_name(const Entry& entry, const std::string& kind) {
-  const std::string& name = entry.node().key;
-  const std::vector<Token> tokens = tokens_of(name);
-  if (name.find_first_of(":=") != std::string::npos) entry.fail("write 'name: value', with a space after the colon");
-  if (tokens.size() != 1 || tokens[0].kind != Token::Kind::kName || tokens[0].text != name) {
-    entry.fail(fmt::format("a {}'s name is made of letters, digits and _, and starts with a letter. Rename it", kind));
-  }
-  const Words reserved{"x", "y", "z", "t", "xi", "eta", "zeta", "inf"};
-  if (contains(reserved, name)) {
-    entry.fail(fmt::format("formulas already use the names {}. Rename the {}", joined(reserved), kind));
-  }
-}
-
 // Without those of functions.
 Words names_in(const std::string& formula) {
   const std::vector<Token> tokens = tokens_of(formula);
@@ -108,6 +95,19 @@ std::vector<Entry> limited(const Entry& map, const std::string& example) {
 }
 
 }  // namespace
+
+void check_name(const Entry& entry, const std::string& kind) {
+  const std::string& name = entry.node().key;
+  const std::vector<Token> tokens = tokens_of(name);
+  if (name.find_first_of(":=") != std::string::npos) entry.fail("write 'name: value', with a space after the colon");
+  if (tokens.size() != 1 || tokens[0].kind != Token::Kind::kName || tokens[0].text != name) {
+    entry.fail(fmt::format("a {}'s name is made of letters, digits and _, and starts with a letter. Rename it", kind));
+  }
+  const Words reserved{"x", "y", "z", "t", "xi", "eta", "zeta", "inf"};
+  if (contains(reserved, name)) {
+    entry.fail(fmt::format("formulas already use the names {}. Rename the {}", joined(reserved), kind));
+  }
+}
 
 void read_names(const Entry& constants, const Entry& definitions) {
   const std::vector<Entry> numbers = limited(constants, "{beta: pi/4}");

@@ -11,21 +11,6 @@ namespace {
 
 constexpr std::int64_t kLargestSeed = (std::int64_t{1} << 53) - 1;  // formulas hold it exactly
 
-std::optional<Wale> read_les(const Entry& entry, const Case& setup) {
-  if (!entry.given()) return std::nullopt;
-  const Entry model = entry.is_map() ? entry.section()["model"].or_default("wale") : entry;
-  const bool is_on = model.choice({"wale", "none"}) == 0;
-  Wale wale;
-  if (entry.is_map()) {
-    wale.constant = entry["constant"].or_default(fmt::format("{}", wale.constant)).non_negative();
-    wale.prandtl = entry["prandtl"].or_default(fmt::format("{}", wale.prandtl)).positive();
-  }
-  if (is_on && setup.time.steady) {
-    entry.fail("a large-eddy simulation follows eddies in time, so it cannot be steady. Remove it, or give time.end");
-  }
-  return is_on ? std::optional(wale) : std::nullopt;
-}
-
 void read_buoyancy(const Entry& entry, Case& setup) {
   Physics& physics = setup.physics;
   const Entry rayleigh = entry["rayleigh"];
@@ -42,7 +27,8 @@ void read_buoyancy(const Entry& entry, Case& setup) {
 
 void read_driving(const Entry& entry, Case& setup) {
   Physics& physics = setup.physics;
-  physics.force = checked_steady(read_vector_formula(or_default_vector(entry["force"])), setup);
+  physics.force =
+      checked_steady(read_vector_formula(or_default_vector(entry["force"]), Formula::Variables::kFlow), setup);
   const Entry gradient = entry["pressure_gradient"];
   const Entry bulk = entry["bulk_velocity"];
   gradient.exclude(bulk, "A fixed flow rate decides the pressure gradient: keep one");
@@ -53,15 +39,36 @@ void read_driving(const Entry& entry, Case& setup) {
   }
 }
 
+Vec3 read_rotation(const Entry& list) {
+  if (!list.given()) return {};
+  if (!list.is_list() || list.node().children.size() != 3)
+    list.fail("expected the frame's angular velocity with three entries, in 2D too, as in [0, 0, 1]");
+  const std::vector<Entry> entries = components(list, 3);
+  const Vec3 rotation{entries[0].number(), entries[1].number(), entries[2].number()};
+  if (rotation[0] == 0 && rotation[1] == 0) return rotation;
+  if (list.context().dimensions == 2)
+    list.fail("a 2D flow can rotate only about z. Give [0, 0, rate], or a 3D grid, which may be one cell thick");
+  list.context().dimensions = 3;
+  return rotation;
+}
+
 Noise read_noise(const Entry& entry) {
   Noise noise;
+  noise.seed = read_seed(entry["seed"]);
+  for (const char* key : {"amplitude", "length"})
+    entry["spectrum"].exclude(entry[key], "A spectrum gives the eddies their size and strength: keep one");
+  if (entry["spectrum"].given()) {
+    noise.spectrum = entry["spectrum"].formula(Formula::Variables::kSpectrum);
+    return noise;
+  }
   noise.amplitude = entry["amplitude"].required("the root mean square of a velocity component").non_negative();
-  noise.seed = entry["seed"].or_default(std::to_string(noise.seed)).whole(0, kLargestSeed);
   noise.length = entry["length"].positive_if_given();
   return noise;
 }
 
 }  // namespace
+
+std::uint64_t read_seed(const Entry& entry) { return entry.or_default("1").whole(0, kLargestSeed); }
 
 Formula checked_steady(const Formula& formula, const Case& setup) {
   if (!setup.time.steady || !formula.depends_on_time()) return formula;
@@ -89,7 +96,11 @@ void read_physics(const Entry& entry, Case& setup) {
   setup.physics.prandtl = entry["prandtl"].positive_if_given();
   read_buoyancy(entry, setup);
   read_driving(entry, setup);
-  setup.physics.les = read_les(entry["les"], setup);
+  setup.physics.rotation = read_rotation(entry["rotation"]);
+  check_heat(entry["heat_source"], setup);
+  if (entry["heat_source"].given())
+    setup.physics.heat_source = checked_steady(entry["heat_source"].formula(Formula::Variables::kFlow), setup);
+  setup.physics.scalars = read_scalars(entry["scalars"], setup);
 }
 
 // These formulas may use t, which is 0, so that one anchor can serve both `initial` and `exact`.
@@ -100,6 +111,7 @@ void read_initial(const Entry& entry, Case& setup) {
   if (entry["pressure"].given()) initial.pressure = entry["pressure"].formula();
   check_heat(entry["temperature"], setup);
   if (setup.physics.prandtl) initial.temperature = entry["temperature"].or_default("0").formula();
+  initial.scalars = read_scalar_formulas(entry["scalars"], setup);
   if (entry["noise"].given()) initial.noise = read_noise(entry["noise"].section());
   if (entry["from"].given()) initial.from = entry["from"].path();
 }

@@ -63,10 +63,10 @@ Vec3 read_vector(const Entry& list) {
   return vector;
 }
 
-VectorFormula read_vector_formula(const Entry& list) {
+VectorFormula read_vector_formula(const Entry& list, Formula::Variables variables) {
   const std::vector<Entry> entries = flow_components(list);
   VectorFormula vector;
-  for (std::size_t n = 0; n < entries.size(); ++n) vector[n] = entries[n].formula();
+  for (std::size_t n = 0; n < entries.size(); ++n) vector[n] = entries[n].formula(variables);
   settle_dimensions(entries, vector[2].is_zero());
   return vector;
 }

@@ -7,6 +7,7 @@
 
 #include "base/bytes.hpp"
 #include "base/errors.hpp"
+#include "case/fields.hpp"
 #include "case/spelling.hpp"
 #include "cli/commands.hpp"
 #include "flow/solver.hpp"
@@ -160,22 +161,27 @@ void write_grid(const std::filesystem::path& file, const Grid& grid, const Commu
 
 // A formula throws InputError where it is not finite.
 void evaluate_formulas(const Case& setup, const Grid& grid) {
+  const std::vector<FieldSpec> fields = transported_fields(setup, grid.dimensions());
   for_each_boundary_face(grid, [&](int, const BoundaryFace& face, const CellGeometry& geometry) {
     const Boundary& boundary = setup.boundaries[face.boundary];
     const Vec3 centre = face_centre(geometry, face.cell, face.side);
     for (const Formula& component : boundary.velocity) component(centre);
-    for (const std::optional<Formula>* formula : {&boundary.temperature, &boundary.heat_flux, &boundary.pressure}) {
-      if (*formula) (**formula)(centre);
+    if (boundary.pressure) (*boundary.pressure)(centre);
+    for (const FieldSpec& field : fields) {
+      if (field.conditions.empty()) continue;
+      const auto& [value, flux] = field.conditions[face.boundary];
+      if (value) (*value)(centre);
+      if (flux) (*flux)(centre);
     }
   });
-  std::vector<Formula> in_cells;
-  for (const VectorFormula& formulas :
-       {setup.initial.velocity, setup.physics.force,
-        VectorFormula{setup.initial.temperature, setup.initial.pressure.value_or(Formula())}}) {
-    for (const Formula& formula : formulas) {
-      if (formula.depends_on_space()) in_cells.push_back(formula);
-    }
+  std::vector<Formula> in_cells(setup.physics.force.begin(), setup.physics.force.end());
+  in_cells.push_back(setup.initial.pressure.value_or(Formula()));
+  for (const FieldSpec& field : fields) {
+    in_cells.insert(in_cells.end(), field.initial.begin(), field.initial.end());
+    in_cells.push_back(field.source);
   }
+  const auto needs_no_check = [](const Formula& f) { return !f.depends_on_space() || !f.fields().empty(); };
+  in_cells.erase(std::remove_if(in_cells.begin(), in_cells.end(), needs_no_check), in_cells.end());
   for (int patch = 0; patch < static_cast<int>(grid.patches().size()) && !in_cells.empty(); ++patch) {
     const CellGeometry geometry = grid.geometry(patch);
     for_each_index(grid.patches()[patch].cells, [&](const Index3& cell) {

@@ -44,17 +44,19 @@ Flow::Flow(const Case& settings, const Grid& grid, const Communicator& ranks)
       scales(measure_lengths(mesh)),
       projection(Projection::make(mesh, boundaries, settings.scheme.pressure_solver,
                                   may_use_single_precision(settings) && mesh.anisotropy < kSinglePrecisionAnisotropy)) {
-  for (const FieldSpec& spec : transported_fields(setup, mesh.dimensions)) {
+  const std::vector<FieldSpec> specs = transported_fields(setup, mesh.dimensions);
+  state.fields.reserve(specs.size());  // boundaries and terms keep references
+  for (const FieldSpec& spec : specs) {
     TransportedField& field = state.fields.emplace_back();
     field.spec = spec;
     field.values = time_levels(*this, spec.name, field.components());
     field.diffused = {field.values.next, field.values.old};
-    field.boundaries = field.is_velocity() ? velocity_boundaries(setup, mesh, boundaries)
+    field.boundaries = field.is_velocity() ? velocity_boundaries(setup, mesh, boundaries, field.values)
                                            : scalar_boundaries(setup, spec, mesh, boundaries);
   }
   state.flux = time_levels(*this, "flux", mesh.dimensions);
   state.pressure = mesh.scalars("pressure");
-  add_terms({setup, mesh, boundaries, scales, state});
+  add_terms({setup, mesh, boundaries, scales, state, diagnostics});
 
   const std::vector<const Hydrostatics*> hydrostatics = hydrostatics_of(state);
   if (hydrostatics.empty()) return;
@@ -66,6 +68,26 @@ void Flow::build_transports() {
   const Vectors source = needs_source ? mesh.vectors("source") : Vectors();  // the fields take turns in it
   for (TransportedField& field : state.fields)
     transports.push_back(std::make_unique<Transport>(mesh, boundaries, state, field, source));
+}
+
+void Flow::begin_terms() {
+  for (const TransportedField& field : state.fields) {
+    for (const auto& term : field.terms) term->begin_step();
+  }
+}
+
+void Flow::end_terms() {
+  for (const TransportedField& field : state.fields) {
+    for (const auto& term : field.terms) term->end_step();
+  }
+}
+
+DarcyCorrection* Flow::stiff_drag(double dt) {
+  constexpr double kWeakDrag = 0.3;  // times dt. The outer iteration copes with less
+  if (!(state.velocity().largest_decay * dt > kWeakDrag)) return nullptr;
+  if (!darcy) darcy.emplace(mesh, boundaries);
+  darcy->prepare(state.velocity().decay, dt);
+  return &*darcy;
 }
 
 void Flow::set_boundary_time(double time) {
@@ -108,8 +130,10 @@ Limits Flow::limits() const {
   for (const TransportedField& field : state.fields) {
     Limits own{0, field.spec.diffusivity, field.spec.diffusivity * mesh.inverse_width_squared};
     for (const auto& term : field.terms) term->add_limits(own);
-    limits = {limits.acceleration + own.acceleration, std::max(limits.diffusivity, own.diffusivity),
-              std::max(limits.diffusion_rate, own.diffusion_rate)};
+    limits.acceleration += own.acceleration;
+    for (const auto limit : {&Limits::diffusivity, &Limits::diffusion_rate, &Limits::frequency, &Limits::exchange_rate,
+                             &Limits::decay_rate})
+      limits.*limit = std::max(limits.*limit, own.*limit);
   }
   return limits;
 }

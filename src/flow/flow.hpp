@@ -4,6 +4,7 @@
 #include <memory>
 #include <optional>
 
+#include "flow/equations/darcy_correction.hpp"
 #include "flow/equations/projection.hpp"
 #include "flow/equations/transport.hpp"
 #include "flow/results.hpp"
@@ -23,10 +24,13 @@ struct Flow {
   State state;
   std::vector<std::unique_ptr<Transport>> transports;  // one for each field; see build_transports()
   Diagnostics diagnostics;
+  std::optional<DarcyCorrection> darcy;  // where a force reads the velocity
 
   // Apart from the constructor, so that the start's projections do not add to the peak of memory.
   void build_transports();
 
+  void begin_terms();  // so that their limits are known before the first step
+  void end_terms();
   void set_boundary_time(double time);
   // Brings the terms' hydrostatic jumps, the outflows' pressure and the ghosts of `pressure` to this instant.
   void update_hydrostatics(const Instant& instant, const Scalars& pressure);
@@ -35,6 +39,9 @@ struct Flow {
   void interpolate_directly(const Vectors& velocity, const Vectors& flux) const;
   // Spreads what the pressure solver left of the net flow rate over the outflows.
   void balance_outflow() const;
+
+  // What the projection of a step of this length must know of a drag; null if that is weak.
+  DarcyCorrection* stiff_drag(double dt);
 
   Limits limits() const;  // of all terms, boundaries and diffusivities together
 };

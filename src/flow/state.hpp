@@ -19,6 +19,10 @@ struct TransportedField {
   std::unique_ptr<FieldBoundaries> boundaries;
   std::vector<std::unique_ptr<Term>> terms;
 
+  // How fast the sources at n + 1/2 fall as each component at n + 1 rises. Empty if they do not read it.
+  Vectors decay;
+  double largest_decay = 0;
+
   double mean = 0;      // of a scalar over the volume
   double range = 0;     // the largest |q - mean|; of the velocity, the largest speed
   double variance = 0;  // over the volume, summed over the components
@@ -26,6 +30,7 @@ struct TransportedField {
 
   int components() const { return static_cast<int>(spec.components.size()); }
   bool is_velocity() const { return spec.name == kVelocity; }
+  bool resists_within(double dt) const { return largest_decay * dt > 1; }  // the decay is stiff
   void fill_ghosts(Joins joins = Joins::kStale) const { boundaries->fill_ghosts(values.next, joins); }
   // The range that the field has or that its boundaries are about to give it.
   double reach(double length) const { return std::max(range, boundaries->reach(mean, length)); }

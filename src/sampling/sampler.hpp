@@ -25,13 +25,14 @@ class Sampler {
   // Turns a vector's values in cells() where those lie beyond a side that is periodic by rotation.
   void turn(const std::array<double*, 3>& in_cells) const;
 
- private:
   // value[point] += weight * (the value in the cell of the same number)
   struct Term {
     std::size_t point = 0;
     double weight = 0;
   };
+  const std::vector<Term>& terms() const { return terms_; }
 
+ private:
   Communicator ranks_;
   std::size_t point_count_;
   std::vector<PatchCell> cells_;

@@ -3,7 +3,7 @@
 
 #include "flow/boundaries/outflows.hpp"
 #include "halo/halo.hpp"
-#include "kernels/boundary_ghosts.hpp"
+#include "kernels/wall_law.hpp"
 
 namespace skewflow {
 
@@ -30,6 +30,7 @@ class Boundaries {
 
   const kernels::BoundaryFaces faces;
   const FacesOfBoundaries faces_of;
+  const kernels::WallLaw wall_law;
   Outflows outflows;
   // On any rank:
   const bool any;

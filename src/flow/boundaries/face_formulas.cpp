@@ -10,14 +10,19 @@
 
 namespace skewflow {
 
-FacesOfBoundaries list_faces(const Mesh& mesh, std::size_t boundaries) {
-  std::vector<std::vector<int>> lists(boundaries);
+std::vector<int> faces_of_boundary(const Mesh& mesh, int boundary) {
+  std::vector<int> faces;
   for (int n = 0; n < static_cast<int>(mesh.boundary.sites.size()); ++n) {
-    if (const int boundary = mesh.boundary.sites[n].face.boundary; boundary != kAxisFace) lists[boundary].push_back(n);
+    if (mesh.boundary.sites[n].face.boundary == boundary) faces.push_back(n);
   }
-  FacesOfBoundaries on_device;
-  for (const std::vector<int>& list : lists) on_device.push_back(to_device<int>("faces of a boundary", list));
-  return on_device;
+  return faces;
+}
+
+FacesOfBoundaries list_faces(const Mesh& mesh, std::size_t boundaries) {
+  FacesOfBoundaries lists;
+  for (int b = 0; b < static_cast<int>(boundaries); ++b)
+    lists.push_back(to_device<int>("faces of a boundary", faces_of_boundary(mesh, b)));
+  return lists;
 }
 
 FaceFormulas::FaceFormulas(const Mesh& mesh, const kernels::BoundaryFaces& faces, const FacesOfBoundaries& lists,

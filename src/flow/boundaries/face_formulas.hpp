@@ -10,6 +10,7 @@
 namespace skewflow {
 
 using FacesOfBoundaries = std::vector<Array<int>>;  // this rank's, as indices of kernels::BoundaryFaces
+std::vector<int> faces_of_boundary(const Mesh& mesh, int boundary);
 FacesOfBoundaries list_faces(const Mesh& mesh, std::size_t boundaries);
 
 class FaceFormulas {

@@ -36,7 +36,8 @@ class FieldBoundaries {
     return std::max({highest - mean, mean - lowest, largest_flux * length});
   }
 
-  Vectors given;  // (face, component)
+  Vectors given;         // (face, component)
+  Array<int> has_value;  // of a scalar, on each face: 1 if `given` is its value and not its gradient
   bool varies_in_time = false;
   // Over all ranks. For the velocity, the range is from zero to the largest speed.
   double lowest = HUGE_VAL;
@@ -47,7 +48,8 @@ class FieldBoundaries {
 };
 
 // Collective.
-std::unique_ptr<FieldBoundaries> velocity_boundaries(const Case& setup, const Mesh& mesh, Boundaries& boundaries);
+std::unique_ptr<FieldBoundaries> velocity_boundaries(const Case& setup, const Mesh& mesh, Boundaries& boundaries,
+                                                     const TimeLevels& velocity);
 std::unique_ptr<FieldBoundaries> scalar_boundaries(const Case& setup, const FieldSpec& spec, const Mesh& mesh,
                                                    Boundaries& boundaries);
 

@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "flow/boundaries/face_formulas.hpp"
-#include "flow/boundaries/group_means.hpp"
+#include "flow/group_means.hpp"
 
 namespace skewflow {
 

@@ -25,9 +25,9 @@ class ScalarBoundaries final : public FieldBoundaries {
         conditions_(spec.conditions),
         formulas_(mesh, boundaries.faces, boundaries.faces_of, formulas_of(spec)) {
     given = new_components<Real>("boundary values", boundaries.faces.count(), 1);
-    std::vector<int> has_value;
-    for (const BoundarySite& site : mesh.boundary.sites) has_value.push_back(has_value_at(site) ? 1 : 0);
-    has_value_ = to_device<int>("boundary has value", has_value);
+    std::vector<int> marks;
+    for (const BoundarySite& site : mesh.boundary.sites) marks.push_back(has_value_at(site) ? 1 : 0);
+    has_value = to_device<int>("boundary has value", marks);
     varies_in_time = formulas_.vary_in_time();
   }
 
@@ -54,12 +54,13 @@ class ScalarBoundaries final : public FieldBoundaries {
   }
 
   void fill_ghosts(const Vectors& field, Joins joins, const Vectors& values) const override {
-    boundaries_.fill(field, joins, [&] { kernels::set_scalar_ghosts(boundaries_.faces, has_value_, values, field); });
+    boundaries_.fill(field, joins, [&] { kernels::set_scalar_ghosts(boundaries_.faces, has_value, values, field); });
   }
 
   void add_fluxes(const State& state, const TransportedField& field, RightHandSide& rhs) const override {
-    kernels::add_scalar_boundary_fluxes(boundaries_.faces, has_value_, given, field.values, field.diffused, state.flux,
-                                        field.spec.diffusivity, rhs.source);
+    kernels::add_scalar_boundary_fluxes(boundaries_.faces, has_value, given, field.values, field.diffused, state.flux,
+                                        field.spec.diffusivity, boundaries_.wall_law, state.velocity().diffused,
+                                        rhs.source);
   }
 
   double dirichlet_share(int n) const override {
@@ -77,7 +78,6 @@ class ScalarBoundaries final : public FieldBoundaries {
   Boundaries& boundaries_;
   std::vector<ScalarCondition> conditions_;
   FaceFormulas formulas_;
-  Array<int> has_value_;
   bool is_set_ = false;
 };
 

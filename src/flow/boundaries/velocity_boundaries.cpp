@@ -4,6 +4,7 @@
 #include <algorithm>
 
 #include "base/errors.hpp"
+#include "flow/boundaries/turbulent_inflow.hpp"
 #include "flow/state.hpp"
 #include "kernels/boundary_fluxes.hpp"
 
@@ -14,7 +15,7 @@ constexpr double kLargestImbalance = 0.1;  // of all inflow; beyond it, more tha
 
 class VelocityBoundaries final : public FieldBoundaries {
  public:
-  VelocityBoundaries(const Case& setup, const Mesh& mesh, Boundaries& boundaries)
+  VelocityBoundaries(const Case& setup, const Mesh& mesh, Boundaries& boundaries, const TimeLevels& velocity)
       : mesh_(mesh), boundaries_(boundaries) {
     given = new_components<Real>("boundary velocities", boundaries.faces.count(), mesh.dimensions);
     lowest = highest = 0;
@@ -22,16 +23,24 @@ class VelocityBoundaries final : public FieldBoundaries {
       std::vector<std::optional<Formula>> formulas;
       for (const Boundary& condition : setup.boundaries) {
         const bool moves =
+            condition.turbulence || condition.recycle ||
             !std::all_of(condition.velocity.begin(), condition.velocity.end(), std::mem_fn(&Formula::is_zero));
         formulas.push_back(moves ? std::optional(condition.velocity[a]) : std::nullopt);
       }
       varies_in_time |= components_.emplace_back(mesh, boundaries.faces, boundaries.faces_of, formulas).vary_in_time();
     }
+    for (int b = 0; b < static_cast<int>(setup.boundaries.size()); ++b) {
+      const Boundary& inflow = setup.boundaries[b];
+      if (inflow.recycle) turbulators_.push_back(recycled_inflow(inflow, b, mesh, boundaries, velocity));
+      if (inflow.turbulence) turbulators_.push_back(synthetic_inflow(inflow, b, mesh, boundaries));
+    }
+    varies_in_time |= !turbulators_.empty();
   }
 
   void set_time(double time) override {
     if (!boundaries_.any || (is_set_ && !varies_in_time)) return;
     for (int a = 0; a < mesh_.dimensions; ++a) components_[a].evaluate(time, component(given, a));
+    for (const InflowTurbulator& turbulator : turbulators_) turbulator(time, given);
     const Totals<3, 2> totals = over_ranks(mesh_.ranks, kernels::measure_velocities(boundaries_.faces, given));
     if (!std::isfinite(totals[kernels::kLargestSpeed])) {
       for (const FaceFormulas& formulas : components_) formulas.totals();  // throws
@@ -52,7 +61,7 @@ class VelocityBoundaries final : public FieldBoundaries {
   void add_fluxes(const State& state, const TransportedField& field, RightHandSide& rhs) const override {
     const Pending<Totals<3>> totals = with_dimensions(mesh_.dimensions, [&](auto d) {
       return kernels::add_boundary_stresses<d.value>(boundaries_.faces, field.values, field.diffused, state.flux,
-                                                     state.pressure, field.spec.diffusivity,
+                                                     state.pressure, boundaries_.wall_law,
                                                      boundaries_.outflows.drive_the_flow, rhs.direction, rhs.source);
     });
     rhs.work.wall_work += totals.only<kernels::kBoundaryWork>();
@@ -81,13 +90,15 @@ class VelocityBoundaries final : public FieldBoundaries {
   const Mesh& mesh_;
   Boundaries& boundaries_;
   std::vector<FaceFormulas> components_;
+  std::vector<InflowTurbulator> turbulators_;
   bool is_set_ = false;
 };
 
 }  // namespace
 
-std::unique_ptr<FieldBoundaries> velocity_boundaries(const Case& setup, const Mesh& mesh, Boundaries& boundaries) {
-  return std::make_unique<VelocityBoundaries>(setup, mesh, boundaries);
+std::unique_ptr<FieldBoundaries> velocity_boundaries(const Case& setup, const Mesh& mesh, Boundaries& boundaries,
+                                                     const TimeLevels& velocity) {
+  return std::make_unique<VelocityBoundaries>(setup, mesh, boundaries, velocity);
 }
 
 }  // namespace skewflow

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "flow/equations/darcy_correction.hpp"
 #include "flow/equations/poisson_operators.hpp"
 #include "kernels/boundary_fluxes.hpp"
 #include "kernels/vector_algebra.hpp"
@@ -93,6 +94,7 @@ class ProjectionIn final : public Projection {
   // The velocity's messages travel while its interior is corrected, and the pressure's while the flux is.
   template <class CorrectFlux>
   Result correct(const Corrected& fields, const Outcome& outcome, const CorrectFlux& correct_flux) {
+    if (fields.drag != nullptr) fields.drag->add(phi_, rhs_, fields.pressure);
     Result result{outcome.iterations, outcome.start, outcome.residual, {}};
     const auto correct_cells = [&](const Extents& cells) {
       mesh_.with_metrics([&](const auto& g) {

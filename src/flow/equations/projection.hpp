@@ -8,6 +8,8 @@
 
 namespace skewflow {
 
+class DarcyCorrection;
+
 // What a projection corrects: u -= G phi and P += pressure_scale phi. Their ghosts are left stale, unless it
 // `fills_joins`.
 struct Corrected {
@@ -18,6 +20,7 @@ struct Corrected {
   Scalars source = {};  // the divergence to reach, if it is not zero
   bool fills_joins = false;
   std::optional<StiffViscosity> stiff = {};  // see kernels::correct_viscous_pressure()
+  DarcyCorrection* drag = nullptr;
 };
 
 // A solve ends when the divergence has shrunk by `reduction`, or after any progress once its root mean square is

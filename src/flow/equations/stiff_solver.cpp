@@ -7,7 +7,12 @@
 namespace skewflow {
 
 StiffSolver::StiffSolver(const Mesh& mesh, const Boundaries& boundaries, const TransportedField& field)
-    : mesh_(mesh), faces_(boundaries.faces), components_(field.components()), rhs_(mesh.scalars("residual")) {
+    : mesh_(mesh),
+      faces_(boundaries.faces),
+      components_(field.components()),
+      decay_(field.decay),
+      rhs_(mesh.scalars("residual")) {
+  if (decay_.size() > 0) own_without_decay_ = mesh.scalars("own coupling");
   std::vector<BoundaryStencil> faces = mesh.boundary.stencils;
   const std::vector<double> sinks =
       field.is_velocity() && mesh.turn ? use_cylindrical_frames(*mesh.turn, faces) : std::vector<double>();
@@ -74,16 +79,27 @@ std::vector<double> StiffSolver::use_cylindrical_frames(const Turn& turn, std::v
   return sinks;
 }
 
-void StiffSolver::prepare(const TimeLevels& flux, double tau, const kernels::Diffusivity& diffusivity) {
+void StiffSolver::prepare(const TimeLevels& flux, double dt, double weight, const kernels::Diffusivity& diffusivity) {
+  weight_ = weight;
   const Vectors& coupling = multigrid_->finest().coupling;
   mesh_.with_metrics([&](const auto& g) {
     using Metrics = std::decay_t<decltype(g)>;
     const auto kernel = diffusivity.eddy.size() > 0 ? kernels::convective_coupling<true, Metrics>
                                                     : kernels::convective_coupling<false, Metrics>;
-    kernel(g, mesh_.layout.cells, flux, 1 / tau, diffusivity, coupling);
+    kernel(g, mesh_.layout.cells, flux, 1 / (weight * dt), diffusivity, coupling);
   });
   kernels::close_convective_coupling(faces_, flux, coupling);
   multigrid_->update_coupling(diffusivity_ = diffusivity.molecular);
+  if (decay_.size() > 0) kernels::assign_scaled(1.0, component(coupling, 2 * mesh_.dimensions), own_without_decay_);
+}
+
+void StiffSolver::take_decay_of(int a) {
+  if (decay_.size() == 0) return;
+  mesh_.with_metrics([&](const auto& g) {
+    kernels::add_decay(g, mesh_.layout.cells, own_without_decay_, component(decay_, a), 1 / weight_,
+                       component(multigrid_->finest().coupling, 2 * mesh_.dimensions));
+  });
+  multigrid_->update_coupling(diffusivity_);
 }
 
 PendingMax StiffSolver::solve(const ImplicitSystem& system, double scale, const Vectors& target) {
@@ -106,6 +122,7 @@ PendingMax StiffSolver::solve_components(const Components<float>& first, const A
     mesh_.with_metrics(
         [&](const auto& g) { kernels::unscale_residual(g, cells, component(first, a), inverse_diagonal, rhs_); });
     multigrid_->use_boundary_choice(a);
+    take_decay_of(a);
     multigrid_->cycle(rhs_, component(delta_, has_oblique_slip_ ? a : 0));
     if (!has_oblique_slip_) add(component(delta_, 0), a);
   }
@@ -123,6 +140,7 @@ void StiffSolver::release_slip_walls() {
     kernels::assign_scaled(0.0, rhs_, rhs_);
     with_dimensions(mesh_.dimensions,
                     [&](auto d) { kernels::add_held_shear<d.value>(faces_, delta_, diffusivity_, a, rhs_); });
+    take_decay_of(a);
     multigrid_->cycle(rhs_, component(release_, a));
   }
   kernels::axpby(1.0, flattened(delta_), 1.0, flattened(release_));

@@ -12,7 +12,8 @@ class StiffSolver {
  public:
   StiffSolver(const Mesh& mesh, const Boundaries& boundaries, const TransportedField& field);  // collective
 
-  void prepare(const TimeLevels& flux, double tau, const kernels::Diffusivity& diffusivity);  // once a step
+  void prepare(const TimeLevels& flux, double dt, double weight,
+               const kernels::Diffusivity& diffusivity);  // once a step
   // target += scale * (one V-cycle on the residual). Returns the largest change on this rank.
   PendingMax solve(const ImplicitSystem& system, double scale, const Vectors& target);
 
@@ -20,11 +21,15 @@ class StiffSolver {
   std::vector<double> use_cylindrical_frames(const Turn& turn, std::vector<BoundaryStencil>& faces);
   PendingMax solve_components(const Components<float>& first, const Array<float>& inverse_diagonal, double scale,
                               const Vectors& target);
+  void take_decay_of(int a);
   void release_slip_walls();
 
   const Mesh& mesh_;
   kernels::BoundaryFaces faces_;  // with normals in the frame of the components
   int components_;
+  const Vectors& decay_;
+  Scalars own_without_decay_;
+  double weight_ = 1;
   bool has_oblique_slip_ = false;
   double diffusivity_ = 0;
   std::optional<UnsymmetricMultigrid> multigrid_;

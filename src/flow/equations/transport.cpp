@@ -17,6 +17,7 @@ constexpr double kMostSlipDiffusion = 0.5;  // sweeps treat a slip wall as if it
 // The eddy viscosity grows with the strain, and the transposed gradient adds to the stress. Were the operator softer
 // than that, the outer iteration would overshoot.
 constexpr double kEddyStiffening = 2;
+constexpr Real kBoundedUpwinding = 0.5;  // halfway between what the limiter takes at extrema and where all is smooth
 
 template <Transported What, class Metrics>
 auto residual_kernel(bool cross_terms, bool stiff) {
@@ -62,13 +63,17 @@ void Transport::prepare(double dt, double weight, std::optional<double> steering
   const double tau = weight * dt;
   const double share = weight < 1 ? field_.diffused.weight / weight : 1;
   const double eddy_share = share * field_.spec.eddy_share * (field_.is_velocity() ? kEddyStiffening : 1);
-  const kernels::Diffusivity diffusivity{real(share * field_.spec.diffusivity), real(eddy_share),
-                                         state_.eddy_viscosity};
-  const bool may_sweep = weight < 1 && diffusivity.molecular * slip_rate_ * tau < kMostSlipDiffusion;
-  uses_multigrid_ = !sweeps_.prepare(state_.flux, tau, diffusivity, may_sweep);
-  if (!uses_multigrid_) return;
+  diffusivity_ = {real(share * field_.spec.diffusivity), real(eddy_share), state_.eddy_viscosity,
+                  field_.spec.bounded ? kBoundedUpwinding : 0};
+  const bool may_sweep = weight < 1 && diffusivity_.molecular * slip_rate_ * tau < kMostSlipDiffusion;
+  uses_multigrid_ = false;
+  if (!sweeps_.prepare(state_.flux, tau, diffusivity_, may_sweep)) use_multigrid();
+}
+
+void Transport::use_multigrid() {
+  uses_multigrid_ = true;
   if (!multigrid_) multigrid_ = std::make_unique<StiffSolver>(mesh_, boundaries_, field_);
-  multigrid_->prepare(state_.flux, tau, diffusivity);
+  multigrid_->prepare(state_.flux, dt_, weight_, diffusivity_);
 }
 
 // First the terms over the volume, then the boundaries, and last the terms that need to know all of those.
@@ -97,6 +102,7 @@ Transport::Increment Transport::form_residual(bool keep_uniform_force) {
   const bool has_source = rhs_.source.size() > 0;
   rhs_ = {rhs_.steering_time, rhs_.source, rhs_.direction};
   add_terms();
+  if (!uses_multigrid_ && field_.resists_within(dt_)) use_multigrid();
   if (keep_uniform_force) rhs_.uniform = last_uniform;
 
   const kernels::TransportTerms terms{real(1 / dt_),
@@ -117,10 +123,18 @@ Transport::Increment Transport::form_residual(bool keep_uniform_force) {
                                                : residual_kernel<Transported::kScalar, Metrics>(cross_terms, stiff);
       return kernel(g, cells, field_.values, state_.flux, terms, system_.inverse_diagonal, system_.first);
     });
+    if (weight_ == 1) return;  // a steady run needs the residual itself
+    for (const auto& term : field_.terms) term->precondition(cells, dt_, system_.first);
+    if (!uses_multigrid_) divide_by_decay(cells);
   };
   uses_multigrid_ ? form(mesh_.layout.cells) : sweeps_.write_first(form);
   rhs_.work.viscous_dissipation += totals.only<0>();
   return {totals};
+}
+
+void Transport::divide_by_decay(const Extents& cells) const {
+  for (int a = 0; a < static_cast<int>(field_.decay.extent(1)); ++a)
+    kernels::divide_by_decay(cells, component(field_.decay, a), dt_, component(system_.first, a));
 }
 
 PendingMax Transport::update_field() {
@@ -134,6 +148,7 @@ PendingMax Transport::update_field() {
 void Transport::solve(const Vectors& target) { multigrid_->solve(system_, 1 / weight_, target); }
 
 void Transport::solve_pointwise(const Vectors& target) const {
+  if (uses_multigrid_) divide_by_decay(mesh_.layout.cells);
   for (int a = 0; a < field_.components(); ++a)
     kernels::add_increment(mesh_.layout.cells, component(system_.first, a), 1 / weight_, component(target, a));
 }

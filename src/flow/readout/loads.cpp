@@ -19,7 +19,9 @@ void with_face_loads(SolverParts& parts, bool smooth, const Use& use) {
   with_dimensions(mesh.dimensions, [&](auto d) {
     use(kernels::FaceLoads<d.value>{flow.boundaries.faces, parts.surface, u.values.next, pressure,
                                     temperature != nullptr ? temperature->values.next : Vectors(),
-                                    real(u.spec.diffusivity)});
+                                    flow.boundaries.wall_law,
+                                    temperature != nullptr ? temperature->boundaries->has_value : Array<int>(),
+                                    real(flow.setup.physics.diffusivity())});
   });
 }
 

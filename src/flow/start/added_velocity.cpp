@@ -2,11 +2,12 @@
 #include <algorithm>
 #include <cmath>
 
-#include "base/scramble.hpp"
 #include "flow/monitor.hpp"
 #include "flow/start/start.hpp"
 #include "kernels/noise.hpp"
+#include "kernels/scramble.hpp"
 #include "kernels/vector_algebra.hpp"
+#include "layout/spectral_noise.hpp"
 
 namespace skewflow {
 namespace {
@@ -37,12 +38,19 @@ Vectors white_noise(const Mesh& mesh, std::uint64_t seed) {
     for (int a = 0; a < mesh.dimensions; ++a) {
       std::uint64_t bits = seed;
       for (const int part : {layout.patches[p].block, cell[0], cell[1], cell[2], a}) bits = scramble(bits, part);
-      values[layout.at(slot, a)] = std::ldexp(static_cast<double>(bits >> 11U), -52) - 1;
+      values[layout.at(slot, a)] = 2 * unit_random(bits) - 1;
     }
   });
   Vectors noise = mesh.vectors("noise");
   upload(values, flattened(noise));
   return noise;
+}
+
+void add_spectral_noise(Flow& flow, const Formula& spectrum) {
+  const Mesh& mesh = flow.mesh;
+  const Scalars noise = to_device<Real>(
+      "noise", spectral_noise(spectrum, flow.setup.initial.noise.seed, mesh.layout, Centres(mesh.grid, mesh.layout)));
+  kernels::axpby(1.0, noise, 1.0, flattened(flow.state.velocity().values.next));
 }
 
 void add_noise(Flow& flow) {

@@ -18,6 +18,7 @@ void solve_initial_pressure(Flow& flow, double dt);
 // added_velocity.cpp
 void shift_to_bulk_velocity(Flow& flow, const Vec3& bulk);
 void add_noise(Flow& flow);
+void add_spectral_noise(Flow& flow, const Formula& spectrum);
 Vectors white_noise(const Mesh& mesh, std::uint64_t seed);  // uniform in [-1, 1], the same on any number of ranks
 
 // Shrinks D F by tolerance.reduction, in rounds that each form their residual anew; before each, form_flux() is called.

@@ -1,4 +1,4 @@
-// physics.force and physics.pressure_gradient.
+// physics.pressure_gradient, and a physics.force that does not read the flow.
 #include <algorithm>
 
 #include "flow/terms/force_integrals.hpp"
@@ -14,7 +14,9 @@ constexpr double kLargestCirculation = kIsSingle ? 1e-5 : 1e-7;  // of a gradien
 // the residual kernel, where it keeps a uniform stream uniform on any grid. All else acts through jumps.
 class BodyForce final : public HydrostaticTerm {
  public:
-  explicit BodyForce(const TermContext& context) : HydrostaticTerm(context), force_(context.setup.physics.force) {
+  explicit BodyForce(const TermContext& context)
+      : HydrostaticTerm(context),
+        force_(reads_flow(context.setup.physics.force) ? VectorFormula() : context.setup.physics.force) {
     bool has_potential = false;
     for (int a = 0; a < context.mesh.dimensions; ++a) {
       varies_in_time_ = varies_in_time_ || force_[a].depends_on_time();
@@ -78,7 +80,8 @@ class BodyForce final : public HydrostaticTerm {
 };
 
 bool has_force(const Physics& physics) {
-  return !std::all_of(physics.force.begin(), physics.force.end(), std::mem_fn(&Formula::is_zero));
+  return !reads_flow(physics.force) &&
+         !std::all_of(physics.force.begin(), physics.force.end(), std::mem_fn(&Formula::is_zero));
 }
 
 }  // namespace

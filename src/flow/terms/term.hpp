@@ -46,6 +46,9 @@ struct Limits {
   double acceleration = 0;
   double diffusivity = 0;
   double diffusion_rate = 0;  // diffusivity / h^2, added over the directions
+  double frequency = 0;       // of what a term makes swing or grow
+  double exchange_rate = 0;   // between fields that feed each other
+  double decay_rate = 0;      // it is implicit, and so limits only the first step
 };
 
 // A force as its line integrals from cell to cell. In that form a pressure can cancel a gradient exactly.
@@ -63,6 +66,9 @@ class Term {
   virtual void begin_step() {}                         // once the first guess stands
   virtual void update_hydrostatics(const Instant&) {}  // before each add()
   virtual void add(RightHandSide& rhs) = 0;
+  virtual void end_step() {}  // it may still change its field; a steady run calls it once it has converged
+  // Applies the inverse of 1 + dt/2 (the term's own operator) to the residual, which speeds up the outer iteration.
+  virtual void precondition(const Extents& /*cells*/, double /*dt*/, const Components<float>& /*residual*/) const {}
 
   virtual bool adds_to_source() const { return true; }
   virtual bool can_be_first() const { return false; }  // it writes all cells through sum(), which spares their clearing
@@ -81,6 +87,7 @@ struct TermContext {
   Boundaries& boundaries;
   const Scales& scales;
   State& state;
+  const Diagnostics& now;  // during a step, still those of its start
 };
 
 // Each file of this folder defines one of these, and terms.cpp lists them.

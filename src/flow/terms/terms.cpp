@@ -5,6 +5,10 @@ namespace skewflow {
 
 TermKind body_force();
 TermKind buoyancy();
+TermKind scalar_force();
+TermKind flow_sources();
+TermKind coriolis();
+TermKind bounded_transport();
 TermKind eddy_stress();
 TermKind irregular_edges();
 TermKind flow_rate();
@@ -12,7 +16,10 @@ TermKind flow_rate();
 namespace {
 
 // The fixed flow rate comes last, since it makes up for all the others.
-std::vector<TermKind> all_terms() { return {body_force(), buoyancy(), eddy_stress(), irregular_edges(), flow_rate()}; }
+std::vector<TermKind> all_terms() {
+  return {body_force(),        buoyancy(),    scalar_force(),    flow_sources(), coriolis(),
+          bounded_transport(), eddy_stress(), irregular_edges(), flow_rate()};
+}
 
 }  // namespace
 

@@ -157,8 +157,10 @@ void check_boundary_flow(const Case& setup, const Grid& grid, const Communicator
   check_direction(setup, grid, "pressure_gradient", setup.physics.pressure_gradient);
   check_direction(setup, grid, "bulk_velocity", setup.physics.bulk_velocity.value_or(Vec3{}));
   check_along_axis(setup, grid, "gravity", setup.physics.buoyancy());
+  check_along_axis(setup, grid, "rotation", setup.physics.rotation);
   const VectorFormula& force = setup.physics.force;
-  if (grid.topology().turn() && std::none_of(force.begin(), force.end(), std::mem_fn(&Formula::depends_on_space))) {
+  if (grid.topology().turn() && !reads_flow(force) &&
+      std::none_of(force.begin(), force.end(), std::mem_fn(&Formula::depends_on_space))) {
     const double time = 0.419 * setup.time.end;
     check_along_axis(setup, grid, "force", {force[0]({}, time), force[1]({}, time), force[2]({}, time)});
   }

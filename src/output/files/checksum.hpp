@@ -8,8 +8,8 @@
 #include <string>
 #include <vector>
 
-#include "base/scramble.hpp"
 #include "base/types.hpp"
+#include "kernels/scramble.hpp"
 
 namespace skewflow {
 

@@ -19,8 +19,9 @@ DiffusionHistory::DiffusionHistory(Flow& flow) : flow_(flow) {
 }
 
 double DiffusionHistory::stiffness(double dt) const {
-  return std::clamp((dt * flow_.limits().diffusion_rate - kMildDiffusion) / (kStiffDiffusion - kMildDiffusion), 0.0,
-                    1.0);
+  const Limits limits = flow_.limits();
+  const double rate = std::max(limits.diffusion_rate, limits.decay_rate);
+  return std::clamp((dt * rate - kMildDiffusion) / (kStiffDiffusion - kMildDiffusion), 0.0, 1.0);
 }
 
 void DiffusionHistory::reserve() {

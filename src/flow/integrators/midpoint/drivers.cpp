@@ -7,7 +7,7 @@
 #include <utility>
 
 #include "base/errors.hpp"
-#include "base/scramble.hpp"
+#include "kernels/scramble.hpp"
 
 namespace skewflow {
 namespace {
@@ -25,7 +25,7 @@ constexpr int kBisections = 24;
 double lot(int block, const Index3& cell, int side) {
   std::uint64_t bits = 0;
   for (const int part : {block, cell[0], cell[1], cell[2], side}) bits = scramble(bits, part);
-  return std::ldexp(static_cast<double>(bits >> 11U), -53);
+  return unit_random(bits);
 }
 
 // Looking ahead may go beyond where a formula has a value. That is an error only once the run gets there.
@@ -44,6 +44,8 @@ Drivers::Drivers(const Flow& flow) : flow_(flow) {
   const double length = flow.scales.length;
   const auto pressure = [&u, length] { return u.scale * (u.scale + u.spec.diffusivity / length); };
   for (const Formula& force : flow.setup.physics.force) add(force, {}, [=] { return pressure() / length; });
+  for (const TransportedField& field : flow.state.fields)
+    add(field.spec.source, {}, [&field, &u, length] { return field.scale * u.scale / length; });
   for (int b = 0; b < static_cast<int>(flow.setup.boundaries.size()); ++b) {
     for (const Formula& velocity : flow.setup.boundaries[b].velocity) add(velocity, b, [&u] { return u.scale; });
     add(flow.setup.boundaries[b].pressure, b, pressure);

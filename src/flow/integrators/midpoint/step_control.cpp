@@ -22,6 +22,10 @@ constexpr double kFirstDiffusiveStep = 1.0 / 16;
 constexpr double kFirstStepAtWalls = 0.25;
 constexpr double kLargestVarianceChange = 0.12;  // relative, in a step
 constexpr double kStepAcrossJump = 1.0 / 16;     // of the natural step
+constexpr double kStepsPerRadian = 4;
+constexpr double kStepsInFirstDecay = 10;
+constexpr double kLargestBendOfMean = 0.003;  // its second difference, over its size
+constexpr double kDoubtfulExchange = 20;      // times dt
 constexpr double kStepsAhead = 16;
 constexpr double kDoubtfulRoughness = 4;
 constexpr double kDoubtfulHoldingBack = 100;
@@ -33,7 +37,13 @@ StepControl::StepControl(const Flow& flow)
       drivers_(flow),
       variances_(flow.state.fields.size()),
       recent_variances_(variances_),
-      long_cfl_(kLargestCfl) {}
+      long_cfl_(kLargestCfl) {
+  for (const TransportedField& field : flow.state.fields) {
+    if (!field.spec.source.fields().empty()) means_.push_back({field.spec.name, &field, &field.mean});
+    for (int a = 0; field.is_velocity() && reads_flow(flow.setup.physics.force) && a < field.components(); ++a)
+      means_.push_back({field.spec.components[a], &field, &flow.diagnostics.momentum[a]});
+  }
+}
 
 // The CFL target. Forces may not move the fluid further than that in a step, and diffusion takes many steps.
 double StepControl::natural_dt() const {
@@ -43,12 +53,17 @@ double StepControl::natural_dt() const {
   const double moving = std::max(now.cfl_rate, flow_.state.velocity().boundaries->rate);
   const double rate =
       std::max({takes_long_steps() ? std::max(moving / long_cfl_, now.mean_cfl_rate / kLargestMeanCfl) : moving,
-                std::sqrt(limits.acceleration / scales.cell),
+                std::sqrt(limits.acceleration / scales.cell), kStepsPerRadian * limits.frequency, limits.exchange_rate,
                 kStepsPerDiffusionTime * limits.diffusivity / (scales.length * scales.length)});
   return std::min(flow_.setup.time.cfl.value_or(1) / rate, flow_.setup.time.max_dt.value_or(HUGE_VAL));
 }
 
-bool StepControl::takes_long_steps() const { return !flow_.setup.time.cfl && is_plain_viscous_flow(flow_.setup); }
+// The midpoint rule keeps a scalar within its bounds only up to a CFL number of 1.
+bool StepControl::takes_long_steps() const {
+  const std::vector<PassiveScalar>& scalars = flow_.setup.physics.scalars;
+  return !flow_.setup.time.cfl && is_plain_viscous_flow(flow_.setup) &&
+         std::none_of(scalars.begin(), scalars.end(), std::mem_fn(&PassiveScalar::bounded));
+}
 
 double StepControl::largest_cfl() const { return takes_long_steps() ? long_cfl_ : flow_.setup.time.cfl.value_or(1); }
 
@@ -59,12 +74,14 @@ void StepControl::start() {
   const double moving = std::max(flow_.diagnostics.cfl_rate, u.boundaries->rate);
   const double diffusing =
       kStepsPerDiffusionTime / kFirstDiffusiveStep * flow_.limits().diffusivity / (scales.length * scales.length);
-  limit_ = flow_.setup.time.cfl.value_or(1) /
-           std::max(moving > 0 ? moving : std::max(u.scale, 1.0) / scales.cell, diffusing);
+  limit_ =
+      flow_.setup.time.cfl.value_or(1) / std::max(moving > 0 ? moving : std::max(u.scale, 1.0) / scales.cell,
+                                                  std::max(diffusing, kStepsInFirstDecay * flow_.limits().decay_rate));
   if (!flow_.boundaries.only_symmetry_planes) limit_ = kFirstStepAtWalls * std::min(limit_, natural_dt());
   ceiling_ = held_back_ = 0;
   for (std::size_t n = 0; n < variances_.size(); ++n)
     recent_variances_[n] = variances_[n] = flow_.state.fields[n].variance;
+  for (Mean& mean : means_) mean = {mean.name, mean.field, mean.value, *mean.value, std::nan("")};
   drivers_.forget();
   worst_ = {};
   plan();
@@ -107,10 +124,26 @@ void StepControl::follow_numerical_loss() {
   long_cfl_ = std::clamp(long_cfl_ * std::clamp(factor, 0.95, 1.05), 1.0, kLargestCfl);
 }
 
+// A reaction or a drag can change a uniform field, which has no variance. Gives the rate that keeps the curve of each
+// mean smooth.
+double StepControl::pace_of_means() {
+  const double dt = flow_.diagnostics.dt;
+  double rate = 0;
+  for (Mean& mean : means_) {
+    const double change = *mean.value - std::exchange(mean.last, *mean.value);
+    const double bend = std::abs(change - dt * std::exchange(mean.slope, change / dt));
+    mean.excursion += std::abs(change);
+    const double size =
+        std::max(std::min(mean.excursion, std::max(std::abs(mean.last), 0.1 * mean.excursion)), mean.field->range);
+    if (bend > 1e-9 * std::abs(mean.last)) rate = std::max(rate, std::sqrt(bend / (kLargestBendOfMean * size)) / dt);
+  }
+  return rate;
+}
+
 // Diffusion and waves can change a flow fast while its CFL number stays small. The variances show that.
 void StepControl::after_step() {
   follow_numerical_loss();
-  double pace = 0;
+  double pace = kLargestVarianceChange * pace_of_means();
   for (std::size_t n = 0; n < variances_.size(); ++n) {
     const TransportedField& field = flow_.state.fields[n];
     const double floor = std::max(field.is_velocity() ? 2e-3 * flow_.diagnostics.kinetic_energy : 0,
@@ -150,6 +183,11 @@ void StepControl::save_or_load(Archive& archive) {
     archive.number("last_variance_" + flow_.state.fields[n].spec.name, variances_[n]);
     archive.number("recent_variance_" + flow_.state.fields[n].spec.name, recent_variances_[n]);
   }
+  for (Mean& mean : means_) {
+    archive.number("last_mean:" + mean.name, mean.last);
+    archive.number("slope_of_mean:" + mean.name, mean.slope);
+    archive.number("excursion_of_mean:" + mean.name, mean.excursion);
+  }
   archive.number("worst_roughness", worst_.ratio);
   archive.number("roughest_formula", worst_.formula);
   drivers_.save_or_load(archive);
@@ -161,6 +199,13 @@ void StepControl::add_warnings(std::vector<Warning>& warnings) const {
         {"held_back", fmt::format("failed steps have held dt at {:.1g} of its usual length, and the loads may swing; "
                                   "start from a smoother field, or stretch the grid less",
                                   1 / held_back_)});
+  }
+  const Limits limits = flow_.limits();
+  const double rate = std::max(limits.frequency, limits.exchange_rate / kDoubtfulExchange);
+  if (flow_.setup.time.dt && rate * preferred_ > 1) {
+    warnings.push_back({"sources", fmt::format("the rotation or a source acts too fast for time.dt to follow; make the "
+                                               "step shorter than {:.2g}, or leave it to the solver",
+                                               1 / rate)});
   }
   if (worst_.ratio < kDoubtfulRoughness) return;
   warnings.push_back({"drivers", fmt::format("{} changes too fast for time.dt to follow; make the step at least {:.0f} "

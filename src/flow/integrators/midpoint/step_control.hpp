@@ -12,7 +12,7 @@ class StepControl {
 
   double preferred_dt() const { return preferred_; }
   double largest_cfl() const;
-  bool is_driven_in_time() const { return !drivers_.empty(); }
+  bool is_driven_in_time() const { return !drivers_.empty() || flow_.state.velocity().boundaries->varies_in_time; }
 
   void start();       // also after a change of the case
   void plan();        // sets preferred_dt() from the present state
@@ -29,13 +29,25 @@ class StepControl {
   void add_warnings(std::vector<Warning>& warnings) const;
 
  private:
+  // The mean of a field that has a source, or of a component of the velocity under a force that reads the flow.
+  struct Mean {
+    std::string name;
+    const TransportedField* field = nullptr;
+    const double* value = nullptr;
+    double last = 0;
+    double slope = 0;      // over the last step; NaN before the first
+    double excursion = 0;  // the way that it has gone
+  };
+
   bool takes_long_steps() const;
   double natural_dt() const;
   void follow_numerical_loss();
+  double pace_of_means();
   double follow_drivers(double dt);
 
   const Flow& flow_;
   Drivers drivers_;
+  std::vector<Mean> means_;
   double preferred_ = 0;
   double limit_ = 0;                                  // lets dt change only gradually
   double ceiling_ = 0;                                // below the last step that failed; 0 if none has

@@ -67,6 +67,7 @@ class Steady final : public Integrator {
     now.pressure_iterations = equations_.pressure_iterations;
     now.cfl = now.cfl_rate * now.dt;
     close_budget(flow_, before);
+    if (has_converged()) flow_.end_terms();
     is_unstable_ = has_converged() && is_prone_to_rolls(flow_) && has_growing_mode(flow_, equations_);
   }
 
@@ -85,16 +86,19 @@ class Steady final : public Integrator {
     return flow_.diagnostics.step > 0 && flow_.diagnostics.residual < flow_.setup.time.tolerance;
   }
 
-  // A steady scalar lies between its given values, unless a flux is given too. So a start outside them is of no use.
+  // A steady scalar lies between its given values, unless it has a flux or a source too. So a start outside them is of
+  // no use.
   void bound_scalars() {
     for (const TransportedField& field : flow_.state.fields) {
       const FieldBoundaries& given = *field.boundaries;
       const bool is_uniform = field.range <= 1e-12 * std::abs(field.mean);
-      if (field.is_velocity() || given.lowest > given.highest || (given.largest_flux > 0 && !is_uniform)) continue;
+      const bool is_fed = given.largest_flux > 0 || !field.spec.source.is_zero();
+      if (field.is_velocity() || given.lowest > given.highest || (is_fed && !is_uniform)) continue;
       kernels::clamp_values(flow_.mesh.layout.cells, given.lowest, given.highest, component(field.values.next, 0));
       field.fill_ghosts();
     }
     measure(flow_);
+    flow_.begin_terms();
     update_scales(flow_, true);
   }
 

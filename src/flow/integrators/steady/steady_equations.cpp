@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "kernels/drag.hpp"
 #include "kernels/vector_algebra.hpp"
 
 namespace skewflow {
@@ -18,21 +19,25 @@ double SteadyEquations::least_rate() const {
 
 double SteadyEquations::automatic_dt() const {
   // Forces lag by a step, which is stable only for steps within the period of internal waves.
-  return 1 / std::max(least_rate(), std::sqrt(flow_.limits().acceleration / flow_.scales.length));
+  const Limits limits = flow_.limits();
+  return 1 / std::max({least_rate(), std::sqrt(limits.acceleration / flow_.scales.length), limits.frequency});
 }
 
 // A flow that ends at rest is measured against a small part of the speed that its forces could have given it.
 double SteadyEquations::size_of(const TransportedField& field) const {
   const double least_share = std::clamp(1e-11 / flow_.setup.time.tolerance, 1e-3, 1.0);
+  const double from_source =
+      field.spec.source.is_zero() ? 0 : field.range + (field.decay.size() > 0 ? std::abs(field.mean) : 0);
   const double size = field.is_velocity() ? std::max(field.reach(0), least_share * field.scale)
-                                          : std::max(field.scale, 1e-5 * std::abs(field.mean));
+                                          : std::max({field.scale, from_source, 1e-5 * std::abs(field.mean)});
   return size > 0 ? size : 1;
 }
 
 void SteadyEquations::update_stabiliser_times() {
-  flow_.mesh.with_metrics([&](const auto& g) {
-    kernels::stabiliser_times(g, flow_.mesh.layout.cells, cell_rate(flow_, 0, 0.5 * least_rate()), stabiliser_time);
-  });
+  kernels::CellRate rate = cell_rate(flow_, 0, 0.5 * least_rate());
+  rate.decay = {};  // it shortens the time of each direction on its own
+  flow_.mesh.with_metrics(
+      [&](const auto& g) { kernels::stabiliser_times(g, flow_.mesh.layout.cells, rate, stabiliser_time); });
 }
 
 void SteadyEquations::interpolate_flux() {
@@ -44,6 +49,8 @@ void SteadyEquations::interpolate_flux() {
                                         ? kernels::weigh_steady_second_differences<true, Metrics>
                                         : kernels::weigh_steady_second_differences<false, Metrics>;
     second_differences(g, cells, {state.pressure, state.hydrostatic_jumps}, stabiliser_time, result);
+    if (const Vectors& drag = state.velocity().decay; drag.size() > 0)
+      kernels::shorten_by_drag(g, cells, drag, 2, stabiliser_time, result);
   });
 }
 
@@ -65,7 +72,8 @@ double SteadyEquations::mass_imbalance() const {
   }) / size_of(flow_.state.velocity());
 }
 
-double SteadyEquations::correct(const Corrected& fields, double dt) {
+double SteadyEquations::correct(Corrected fields, double dt) {
+  fields.drag = flow_.stiff_drag(dt);
   const Projection::Result result = flow_.projection->project_faces(fields, {flow_.mesh.thin_cell_reduction(0.1)});
   flow_.projection->correct_steady_pressure(flow_.state.flux.next, stabiliser_time, dt,
                                             flow_.state.velocity().spec.diffusivity, fields.pressure);
@@ -126,7 +134,7 @@ void SteadyEquations::restore(const Snapshot& snapshot) {
 
 kernels::CellRate cell_rate(const Flow& flow, int field, double least) {
   return {flow.state.flux.next, flow.transports[field]->system().wall_conductance,
-          real(flow.state.fields[field].spec.diffusivity), real(least)};
+          real(flow.state.fields[field].spec.diffusivity), real(least), flow.state.fields[field].decay};
 }
 
 }  // namespace skewflow

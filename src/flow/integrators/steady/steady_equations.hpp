@@ -21,10 +21,10 @@ class SteadyEquations {
 
   // The parts of a step, for Newton's method.
   void update_stabiliser_times();
-  void interpolate_flux();                             // F = A u - time R P
-  double imbalance(int field) const;                   // after Transport::form_residual(); relative, on this rank
-  double mass_imbalance() const;                       // likewise
-  double correct(const Corrected& fields, double dt);  // Step 4; returns the largest change on this rank
+  void interpolate_flux();                      // F = A u - time R P
+  double imbalance(int field) const;            // after Transport::form_residual(); relative, on this rank
+  double mass_imbalance() const;                // likewise
+  double correct(Corrected fields, double dt);  // Step 4; returns the largest change on this rank
 
   // A copy of the unknowns, and the way back to it.
   struct Snapshot {

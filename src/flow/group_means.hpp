@@ -1,4 +1,4 @@
-// Means over groups of faces, weighted by area, on the device.
+// Means over groups of faces or cells, with weights, on the device.
 #pragma once
 
 #include <vector>
@@ -11,9 +11,10 @@ namespace skewflow {
 class GroupMeans {
  public:
   GroupMeans() = default;
-  // Collective. The group and the area of each of this rank's faces; all ranks number the groups alike.
-  GroupMeans(const std::vector<int>& groups, const std::vector<double>& areas, int group_count,
-             const Communicator& ranks);
+  // Collective. The group and the weight of each of this rank's members; all ranks number the groups alike. `places`
+  // says where their values lie, unless that is in their order.
+  GroupMeans(const std::vector<int>& groups, const std::vector<double>& weights, int group_count,
+             const Communicator& ranks, const std::vector<int>& places = {});
 
   // Collective. Valid until the next call.
   const Array<double>& of(const Scalars& values) const;

@@ -1,0 +1,90 @@
+// The equilibrium wall model: the stress and the flux of a scalar at a wall, from the flow some way above it.
+#pragma once
+
+#include "kernels/boundary_ghosts.hpp"
+
+namespace skewflow::kernels {
+
+struct WallSample {
+  int slot = -1;            // none on a face without the model
+  double height = 0;        // of that cell above the wall
+  double first_height = 0;  // of the cell at the wall
+};
+
+// The u+ at which Spalding's law (1961) has u+ y+ = reynolds, by Newton's method on the logarithm.
+KOKKOS_INLINE_FUNCTION double spalding_speed(double reynolds) {
+  constexpr double kKarman = 0.41;
+  constexpr double kShift = 0.1186;  // exp(-5.2 kKarman)
+  const double logarithmic = 2 + 2 * ::log(1 + reynolds);
+  double speed = ::fmin(::sqrt(reynolds), logarithmic);
+  for (int n = 0; n < 4; ++n) {
+    const double x = kKarman * speed;
+    const double rest = ::exp(x) - 1 - x * (1 + x / 2);
+    const double height = speed + kShift * (rest - x * x * x / 6);
+    speed -= ::log(speed * height / reynolds) / (1 / speed + (1 + kShift * kKarman * rest) / height);
+  }
+  return speed;
+}
+
+// Kader's law (1981): T+ at y+, for any Prandtl number.
+KOKKOS_INLINE_FUNCTION double kader_temperature(double height, double prandtl) {
+  const double root = 3.85 * ::pow(prandtl, 1.0 / 3) - 1.3;
+  const double squared = prandtl * height * prandtl * height;
+  const double blend = 0.01 * squared * squared / (1 + 5 * prandtl * prandtl * prandtl * height);
+  return prandtl * height * ::exp(-blend) + (2.12 * ::log((1 + height) * prandtl) + root * root) * ::exp(-1 / blend);
+}
+
+// What the law says at one face. It gives way to the resolved gradient as y+ of the first cell falls from 4 to 1.
+struct WallFriction {
+  double share = 0;
+  double speed = 0;  // u_tau
+  Triple direction;
+};
+
+struct WallLaw {
+  Array<WallSample> samples;  // for each boundary face; empty if no wall has the model
+  Real viscosity = 0;
+
+  template <class Vector>
+  KOKKOS_FORCEINLINE_FUNCTION WallFriction friction(const BoundaryStencil& f, int n, const Vector& u,
+                                                    int dimensions) const {
+    if (samples.size() == 0 || samples(n).slot < 0) return {};
+    const WallSample& sample = samples(n);
+    Triple slip;
+    Real through = 0;
+    for (int a = 0; a < dimensions; ++a) {
+      slip[a] = u(sample.slot, a) - 0.5F * (u(f.cell, a) + u(f.ghost, a));
+      through += slip[a] * f.normal[a];
+    }
+    for (int a = 0; a < dimensions; ++a) slip[a] -= through * f.normal[a];
+    const double speed = math::sqrt(slip[0] * slip[0] + slip[1] * slip[1] + slip[2] * slip[2]);
+    if (!(speed * sample.height > viscosity)) return {};
+    const double friction_speed = speed / spalding_speed(speed * sample.height / viscosity);
+    const double s = ::fmin(math::max((friction_speed * sample.first_height / viscosity - 1) / 3, 0.0), 1.0);
+    return {
+        s * s * (3 - 2 * s), friction_speed, {{real(slip[0] / speed), real(slip[1] / speed), real(slip[2] / speed)}}};
+  }
+
+  // S . grad u_a, as it must be to give the stress.
+  template <class Vector>
+  KOKKOS_FORCEINLINE_FUNCTION Real velocity_flux(const BoundaryStencil& f, const WallFriction& law, const Vector& u,
+                                                 int a) const {
+    const Real resolved = boundary_flux(f, u, a);
+    return law.share == 0
+               ? resolved
+               : resolved + law.share * (-f.size * law.speed * law.speed * law.direction[a] / viscosity - resolved);
+  }
+
+  // The same for a scalar whose value on the wall is given.
+  template <class Vector>
+  KOKKOS_FORCEINLINE_FUNCTION Real scalar_flux(const BoundaryStencil& f, int n, const WallFriction& law,
+                                               const Vector& q, Real diffusivity) const {
+    const Real resolved = boundary_flux(f, q, 0);
+    if (law.share == 0 || diffusivity == 0) return resolved;
+    const double fall = 0.5F * (q(f.cell, 0) + q(f.ghost, 0)) - q(samples(n).slot, 0);
+    const double in_wall_units = kader_temperature(law.speed * samples(n).height / viscosity, viscosity / diffusivity);
+    return resolved + law.share * (f.size * law.speed * fall / (in_wall_units * diffusivity) - resolved);
+  }
+};
+
+}  // namespace skewflow::kernels

@@ -1,0 +1,128 @@
+#include "flow/terms/flow_formula.hpp"
+
+#include <fmt/format.h>
+
+#include "base/errors.hpp"
+
+namespace skewflow {
+
+class FlowFormula::Builder : public ProgramBuilder {
+ public:
+  Builder(std::initializer_list<const Formula*> formulas, const State& state)
+      : ProgramBuilder(kernels::kCellFields + kFormulaFields) {
+    fields_["w"] = constant(0);  // unless the flow has it
+    for (const TransportedField& field : state.fields) {
+      for (int a = 0; a < field.components(); ++a) {
+        const std::string& name = field.spec.components[a];
+        const auto is_read = [&](const Formula* f) {
+          return std::count(f->fields().begin(), f->fields().end(), name) > 0;
+        };
+        if (std::none_of(formulas.begin(), formulas.end(), is_read)) continue;
+        if (inputs.size() == kFormulaFields) {
+          throw InputError(
+              fmt::format("{}: together with a source that it feeds, it reads more than the limit of {} fields",
+                          (*formulas.begin())->place(), kFormulaFields));
+        }
+        fields_[name] = input(kernels::kCellFields + static_cast<int>(inputs.size()));
+        inputs.emplace_back(&field.values, a);
+      }
+    }
+  }
+
+  Node value(const Formula& f, const std::map<std::string, Node>& fields) {
+    constexpr int kX = kernels::kCellCentre;
+    return formula(f, {input(kX), input(kX + 1), input(kX + 2)}, input(kernels::kCellTime), fields);
+  }
+  Node value(const Formula& f) { return value(f, fields_); }
+
+  // The smaller of the two one-sided differences, so that neither a jump nor the end of a root's range counts.
+  Node derivative(const ComponentSource& source, const std::string& name) {
+    if (!source.reads(name)) return constant(0);
+    const Node step = add(multiply(constant(1e-7), magnitude(fields_.at(name))), constant(1e-9));
+    const auto difference = [&](Node by) {
+      std::map<std::string, Node> moved = fields_;
+      moved[name] = add(moved[name], by);
+      return apply(Operation::kDivide, subtract(value(source.formula, moved), value(source.formula)), by);
+    };
+    const Node forward = difference(step);
+    const Node backward = difference(apply(Operation::kNegate, step));
+    const Node forward_has_no_value = apply(Operation::kUnequal, forward, forward);
+    const Node is_smaller = apply(Operation::kLess, magnitude(backward), magnitude(forward));
+    return apply(Operation::kSelect, apply(Operation::kOr, is_smaller, forward_has_no_value), backward, forward);
+  }
+
+  Node magnitude(Node node) { return apply(Operation::kAbs, node); }
+
+  std::vector<std::pair<const TimeLevels*, int>> inputs;
+
+ private:
+  std::map<std::string, Node> fields_;
+};
+
+FlowFormula::FlowFormula(const Builder& builder, ProgramBuilder::Node result, const Components<double>& centres)
+    : program_(to_device<Instruction>("flow formula", builder.program(result))),
+      centres_(centres),
+      inputs_(builder.inputs) {}
+
+FlowFormula FlowFormula::value(const ComponentSource& source, const State& state, const Components<double>& centres) {
+  Builder b({&source.formula}, state);
+  return {b, b.value(source.formula), centres};
+}
+
+FlowFormula FlowFormula::decay(const ComponentSource& source, const State& state, const Components<double>& centres) {
+  Builder b({&source.formula}, state);
+  return {b, b.apply(Operation::kNegate, b.derivative(source, source.component)), centres};
+}
+
+FlowFormula FlowFormula::coupling(const ComponentSource& a, const ComponentSource& b, const State& state,
+                                  const Components<double>& centres) {
+  Builder p({&a.formula, &b.formula}, state);
+  const ProgramBuilder::Node across = p.multiply(p.derivative(a, b.component), p.derivative(b, a.component));
+  const ProgramBuilder::Node own = p.multiply(p.derivative(a, a.component), p.derivative(b, b.component));
+  const ProgramBuilder::Node matters =
+      p.apply(Operation::kLess, p.multiply(p.constant(0.25), own), p.magnitude(across));
+  return {p, p.apply(Operation::kSelect, matters, across, p.constant(0)), centres};
+}
+
+Pending<FlowFormula::Range> FlowFormula::evaluate(const Extents& cells, const StepPoint& point,
+                                                  const Scalars& results) const {
+  kernels::CellFormula formula{program_,     centres_,      0,      {}, {}, point.time, point.dt,
+                               point.weight, point.weights, results};
+  for (const auto& [levels, a] : inputs_) {
+    formula.old[formula.field_count] = component(point.weight == 1 ? levels->next : levels->old, a).data();
+    formula.next[formula.field_count++] = component(levels->next, a).data();
+  }
+  return kernels::evaluate_in_cells(cells, formula);
+}
+
+bool reads_velocity(const VectorFormula& force) {
+  return std::any_of(force.begin(), force.end(), [](const Formula& formula) {
+    const ComponentSource source{"", formula};
+    return source.reads("u") || source.reads("v") || source.reads("w");
+  });
+}
+
+std::vector<ComponentSource> sources_of(const TermContext& context, const TransportedField& field) {
+  std::vector<ComponentSource> sources;
+  sources.reserve(field.components());
+  for (int a = 0; a < field.components(); ++a)
+    sources.push_back(
+        {field.spec.components[a], field.is_velocity() ? context.setup.physics.force[a] : field.spec.source});
+  return sources;
+}
+
+Components<double> centres_for(const std::vector<ComponentSource>& sources, const Mesh& mesh) {
+  const auto needs_them = [](const ComponentSource& source) { return source.formula.depends_on_space(); };
+  if (std::none_of(sources.begin(), sources.end(), needs_them)) return {};
+  return to_device<double>(mesh, Centres(mesh.grid, mesh.layout));
+}
+
+void require_value(double largest, const Formula& formula, const TermContext& context) {
+  if (std::isfinite(largest)) return;
+  throw InputError(
+      fmt::format("{}: the formula has no value in some cell at {} {:g}. Look for a division by zero, or a root or "
+                  "logarithm of a field that has turned negative; max(field, 0) guards against that",
+                  formula.place(), context.setup.time.steady ? "step" : "t =", context.now.time));
+}
+
+}  // namespace skewflow

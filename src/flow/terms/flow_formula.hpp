@@ -1,0 +1,60 @@
+// A formula that reads the flow, or its derivatives, as a program for the cells.
+#pragma once
+
+#include "case/formula_program.hpp"
+#include "flow/state.hpp"
+#include "kernels/cell_formula.hpp"
+
+namespace skewflow {
+
+// The source of one component of a field.
+struct ComponentSource {
+  std::string component;
+  Formula formula;
+
+  bool reads(const std::string& name) const {
+    return std::find(formula.fields().begin(), formula.fields().end(), name) != formula.fields().end();
+  }
+};
+
+// Where in a step the cells take the time and the fields; see kernels::CellFormula.
+struct StepPoint {
+  double time = 0;  // of the old level
+  double dt = 0;
+  double weight = 0;
+  Scalars weights{};
+};
+
+class FlowFormula {
+ public:
+  using Range = kernels::CellFormula::Result;
+  enum { kHighest, kNegatedLowest, kLargest };
+
+  // `centres` may be empty if no formula depends on space.
+  static FlowFormula value(const ComponentSource& source, const State& state, const Components<double>& centres);
+  // -d source / d component
+  static FlowFormula decay(const ComponentSource& source, const State& state, const Components<double>& centres);
+  // (d a / d b) (d b / d a), where that is not small beside the product of the two decays; or else 0.
+  static FlowFormula coupling(const ComponentSource& a, const ComponentSource& b, const State& state,
+                              const Components<double>& centres);
+
+  Pending<Range> evaluate(const Extents& cells, const StepPoint& point, const Scalars& results) const;
+
+ private:
+  class Builder;
+  FlowFormula(const Builder& builder, ProgramBuilder::Node result, const Components<double>& centres);
+
+  Program program_;
+  Components<double> centres_;
+  std::vector<std::pair<const TimeLevels*, int>> inputs_;
+};
+
+// Whether a force reads the velocity, or only scalars, decides how it acts.
+bool reads_velocity(const VectorFormula& force);
+std::vector<ComponentSource> sources_of(const TermContext& context, const TransportedField& field);
+Components<double> centres_for(const std::vector<ComponentSource>& sources, const Mesh& mesh);
+
+// Throws InputError unless `largest` is finite.
+void require_value(double largest, const Formula& formula, const TermContext& context);
+
+}  // namespace skewflow

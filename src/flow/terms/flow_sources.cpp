@@ -1,0 +1,196 @@
+// The source of each scalar, and a physics.force that reads the velocity. They act in the cells, and are implicit in
+// their own field.
+#include <numeric>
+
+#include "flow/terms/flow_formula.hpp"
+#include "kernels/sources.hpp"
+#include "kernels/steady.hpp"
+#include "kernels/vector_algebra.hpp"
+
+namespace skewflow {
+namespace {
+
+class FlowSource final : public Term {
+ public:
+  // `weights` holds the point of the step at which each cell takes the sources; empty in a steady run. `values` is
+  // work space.
+  FlowSource(const TermContext& context, TransportedField& field, const Components<double>& centres, Scalars weights,
+             Scalars values)
+      : context_(context),
+        field_(field),
+        sources_(sources_of(context, field)),
+        weights_(std::move(weights)),
+        values_(std::move(values)) {
+    const bool reads_itself = field.is_velocity() || sources_[0].reads(sources_[0].component);
+    if (reads_itself && field.decay.size() == 0)
+      field.decay = new_components<Real>("decay", context.mesh.layout.slots, field.components());
+    for (const ComponentSource& source : sources_) {
+      formulas_.push_back(FlowFormula::value(source, context.state, centres));
+      if (reads_itself) decays_.push_back(FlowFormula::decay(source, context.state, centres));
+      for (const TransportedField& other : context.state.fields) {
+        for (const ComponentSource& partner : sources_of(context, other)) {
+          if (source.component < partner.component && source.reads(partner.component) &&
+              partner.reads(source.component))
+            couplings_.push_back(FlowFormula::coupling(source, partner, context.state, centres));
+        }
+      }
+    }
+  }
+
+  // All of this is at the old level, which is a sound state where the first guess may not be.
+  void begin_step() override {
+    const StepPoint old_level{context_.now.time};
+    const Pending<FlowFormula::Range> decays = update_decays(old_level);
+    std::vector<Pending<FlowFormula::Range>> ranges;
+    PendingMax acceleration;
+    for (int a = 0; a < field_.components(); ++a) {
+      ranges.push_back(formulas_[a].evaluate(cells(), old_level, values_));
+      if (field_.is_velocity())
+        acceleration +=
+            kernels::largest_acceleration(cells(), values_, component(field_.decay, a), context_.scales.length);
+    }
+    Pending<FlowFormula::Range> couplings;
+    for (const FlowFormula& coupling : couplings_) couplings += coupling.evaluate(cells(), old_level, values_);
+
+    std::vector<double> most{acceleration[0], decays[FlowFormula::kHighest], decays[FlowFormula::kNegatedLowest],
+                             couplings[FlowFormula::kHighest], couplings[FlowFormula::kNegatedLowest]};
+    const std::size_t first_range = most.size();
+    for (const auto& range : ranges) most.push_back(range[FlowFormula::kLargest]);
+    context_.mesh.ranks.max(most.data(), most.size());
+    for (int a = 0; a < field_.components(); ++a) require_value(most[first_range + a], sources_[a].formula, context_);
+    acceleration_ = most[0];
+    field_.largest_decay = most[1];
+    frequency_ = std::max(most[2], std::sqrt(most[4]));
+    exchange_rate_ = std::sqrt(most[3]);
+
+    // A steady run keeps this decay for the whole pseudo step.
+    is_first_ = true;
+    if (weights_.size() > 0) {
+      kernels::assign_scaled(0.0, weights_, weights_);
+      kernels::add_constant(cells(), 0.5, weights_);
+    }
+    for (int a = 0; weights_.size() == 0 && a < static_cast<int>(decays_.size()); ++a)
+      kernels::clamp_values(cells(), 0, HUGE_VAL, component(field_.decay, a));
+  }
+
+  void add(RightHandSide& rhs) override {
+    const StepPoint point{context_.now.time, rhs.steering_time, 0.5, weights_};
+    if (weights_.size() > 0 && !decays_.empty()) follow_decay(point);
+    for (int a = 0; a < field_.components(); ++a) {
+      formulas_[a].evaluate(cells(), point, values_);
+      const Pending<Totals<2>> totals = context_.mesh.with_metrics([&](const auto& g) {
+        return kernels::add_cell_source(g, cells(), values_, field_.values, a, rhs.direction[a], rhs.sum());
+      });
+      rhs.work.forcing_work += totals.only<0>();
+      rhs.force_along_direction += totals.only<1>();
+    }
+  }
+
+  bool can_be_first() const override { return true; }
+
+  void add_limits(Limits& limits) const override {
+    limits.acceleration += acceleration_;
+    limits.frequency += frequency_;
+    limits.exchange_rate += exchange_rate_;
+    limits.decay_rate += field_.largest_decay;
+  }
+
+  void save_or_load(Archive& archive) override {
+    archive.number("source_acceleration:" + field_.spec.name, acceleration_);
+    archive.number("source_frequency:" + field_.spec.name, frequency_);
+    archive.number("source_exchange:" + field_.spec.name, exchange_rate_);
+    archive.number("source_decay:" + field_.spec.name, field_.largest_decay);
+  }
+
+ private:
+  const Extents& cells() const { return context_.mesh.layout.cells; }
+
+  Pending<FlowFormula::Range> update_decays(const StepPoint& point) const {
+    Pending<FlowFormula::Range> range;
+    for (int a = 0; a < static_cast<int>(decays_.size()); ++a)
+      range += decays_[a].evaluate(cells(), point, component(field_.decay, a));
+    return range;
+  }
+
+  // Newton's method in each cell. The weights only rise within a step, so that they settle.
+  void follow_decay(const StepPoint& point) {
+    const bool is_first = std::exchange(is_first_, false);
+    if (!is_first || sources_vary_in_time())
+      field_.largest_decay = std::max(
+          field_.largest_decay, context_.mesh.ranks.max(update_decays(is_first ? StepPoint{point.time + point.dt / 2}
+                                                                               : point)[FlowFormula::kHighest]));
+    kernels::weigh_decay(cells(), point.dt, weights_, field_.decay);
+    if (!is_first || field_.is_velocity() || !field_.resists_within(2 * point.dt)) return;
+    kernels::hold_stiff_guess(cells(), weights_, field_.values);
+    field_.fill_ghosts();
+  }
+
+  bool sources_vary_in_time() const {
+    return std::any_of(sources_.begin(), sources_.end(),
+                       [](const ComponentSource& s) { return s.formula.depends_on_time(); });
+  }
+
+  TermContext context_;
+  TransportedField& field_;
+  std::vector<ComponentSource> sources_;
+  Scalars weights_, values_;
+  std::vector<FlowFormula> formulas_, decays_, couplings_;
+  double acceleration_ = 0;
+  double frequency_ = 0;
+  double exchange_rate_ = 0;
+  bool is_first_ = false;  // of the step's iterations
+};
+
+// Scalars that feed each other take their sources at the same point of a step, or the one would not gain what the other
+// loses. Gives each field the number of such a family.
+std::vector<int> families_of(const TermContext& context) {
+  const std::vector<TransportedField>& fields = context.state.fields;
+  std::vector<int> family(fields.size());
+  std::iota(family.begin(), family.end(), 0);
+  for (std::size_t n = 1; n < fields.size(); ++n) {
+    for (std::size_t other = 1; other < fields.size(); ++other) {
+      if (sources_of(context, fields[n])[0].reads(fields[other].spec.components[0]))
+        std::replace(family.begin(), family.end(), +family[other], +family[n]);
+    }
+  }
+  return family;
+}
+
+void add_flow_sources(const TermContext& context) {
+  std::vector<TransportedField>& fields = context.state.fields;
+  const auto has_source = [&](const TransportedField& field) {
+    return field.is_velocity() ? reads_velocity(context.setup.physics.force) : !field.spec.source.is_zero();
+  };
+  if (std::none_of(fields.begin(), fields.end(), has_source)) return;
+  std::vector<ComponentSource> all;
+  for (const TransportedField& field : fields) {
+    for (const ComponentSource& source : sources_of(context, field)) {
+      if (has_source(field) || !source.formula.fields().empty()) all.push_back(source);
+    }
+  }
+  const Components<double> centres = centres_for(all, context.mesh);
+  const Scalars values = context.mesh.scalars("source values");
+  const std::vector<int> family = families_of(context);
+  std::vector<Scalars> weights(fields.size());
+  for (std::size_t n = 0; n < fields.size(); ++n) {
+    if (!has_source(fields[n])) continue;
+    Scalars& shared = weights[family[n]];
+    if (shared.size() == 0 && !context.setup.time.steady) shared = context.mesh.scalars("source weights");
+    fields[n].terms.push_back(std::make_unique<FlowSource>(context, fields[n], centres, shared, values));
+  }
+}
+
+}  // namespace
+
+TermKind flow_sources() {
+  return {[](const Case& setup, int dimensions) {
+            // A drag may need the multigrid of DarcyCorrection.
+            double bytes = reads_velocity(setup.physics.force) ? 8.0 * (8 * dimensions + 20) : 0;
+            for (const FieldSpec& field : transported_fields(setup, dimensions))
+              bytes += field.source.is_zero() ? 0 : 24;
+            return bytes > 0 ? bytes + 8 * (dimensions + 1) : 0;
+          },
+          add_flow_sources};
+}
+
+}  // namespace skewflow
