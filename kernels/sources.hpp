@@ -32,15 +32,17 @@ inline void hold_stiff_guess(const Extents& cells, const Scalars& weights, const
       });
 }
 
-// Component a: source += V values. Returns the work on `field`, and that share of the sum.
+// Component a: source += V values. Returns the work on `field`, that share of the sum, and the work of
+// the cells where it is a loss.
 template <class Metrics>
-Pending<Totals<2>> add_cell_source(const Metrics& g, const Extents& cells, const Scalars& values,
+Pending<Totals<3>> add_cell_source(const Metrics& g, const Extents& cells, const Scalars& values,
                                    const TimeLevels& field, int a, Real share, const Source& source) {
-  return reduce_cells<Totals<2>>(
+  return reduce_cells<Totals<3>>(
       {"cell source", 5 * kRealBytes + Metrics::kVolumeBytes}, cells, KOKKOS_LAMBDA(const Cell& c) {
         const Real term = g.volume(c) * values(c.slot);
         source.add(c, a, term);
-        return Totals<2>{{term * field(c.slot, a), share * term}};
+        const Real work = term * field(c.slot, a);
+        return Totals<3>{{work, share * term, math::max(-work, 0)}};
       });
 }
 

@@ -11,19 +11,19 @@ struct WallSample {
   double first_height = 0;  // of the cell at the wall
 };
 
-// The u+ at which Spalding's law (1961) has u+ y+ = reynolds, by Newton's method on the logarithm.
-KOKKOS_INLINE_FUNCTION double spalding_speed(double reynolds) {
+// The y+ at which Reichardt's law (1951) has u+ y+ = reynolds, by Newton's method. The law is
+// u+ = ln(1 + kappa y+) / kappa + 7.8 (1 - exp(-y+ / 11) - y+ / 11 exp(-y+ / 3)).
+KOKKOS_INLINE_FUNCTION double reichardt_height(double reynolds) {
   constexpr double kKarman = 0.41;
-  constexpr double kShift = 0.1186;  // exp(-5.2 kKarman)
-  const double logarithmic = 2 + 2 * ::log(1 + reynolds);
-  double speed = ::fmin(::sqrt(reynolds), logarithmic);
-  for (int n = 0; n < 4; ++n) {
-    const double x = kKarman * speed;
-    const double rest = ::exp(x) - 1 - x * (1 + x / 2);
-    const double height = speed + kShift * (rest - x * x * x / 6);
-    speed -= ::log(speed * height / reynolds) / (1 / speed + (1 + kShift * kKarman * rest) / height);
+  double y = math::max(::sqrt(reynolds), reynolds / (2 * ::log(1 + reynolds) + 1));
+  for (int n = 0; n < 3; ++n) {
+    const double slow = ::exp(-y / 11);
+    const double fast = ::exp(-y / 3);
+    const double speed = ::log(1 + kKarman * y) / kKarman + 7.8 * (1 - slow - y / 11 * fast);
+    const double slope = 1 / (1 + kKarman * y) + 7.8 / 11 * (slow - fast * (1 - y / 3));
+    y *= 1 - (1 - reynolds / (y * speed)) / (1 + y * slope / speed);
   }
-  return speed;
+  return y;
 }
 
 // Kader's law (1981): T+ at y+, for any Prandtl number.
@@ -59,7 +59,7 @@ struct WallLaw {
     for (int a = 0; a < dimensions; ++a) slip[a] -= through * f.normal[a];
     const double speed = math::sqrt(slip[0] * slip[0] + slip[1] * slip[1] + slip[2] * slip[2]);
     if (!(speed * sample.height > viscosity)) return {};
-    const double friction_speed = speed / spalding_speed(speed * sample.height / viscosity);
+    const double friction_speed = reichardt_height(speed * sample.height / viscosity) * viscosity / sample.height;
     const double s = ::fmin(math::max((friction_speed * sample.first_height / viscosity - 1) / 3, 0.0), 1.0);
     return {
         s * s * (3 - 2 * s), friction_speed, {{real(slip[0] / speed), real(slip[1] / speed), real(slip[2] / speed)}}};

@@ -103,6 +103,7 @@ struct Noise {
   std::uint64_t seed = 1;
   std::optional<double> length;     // size of the eddies; default: four cells
   std::optional<Formula> spectrum;  // E(k), in place of the amplitude and the length
+  double develop = 0;               // the time for which that flow runs before it is given the spectrum again
 };
 
 struct Initial {

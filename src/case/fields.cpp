@@ -25,7 +25,7 @@ std::vector<FieldSpec> transported_fields(const Case& setup, int dimensions) {
   }
   for (const auto& [name, schmidt, source, bounded] : physics.scalars) {
     const Formula initial = formula_for(name, setup.initial.scalars).value_or(Formula());
-    fields.push_back({name, {name}, {initial}, physics.viscosity() / schmidt, eddy_share, {}, source, bounded});
+    fields.push_back({name, {name}, {initial}, 1 / (physics.reynolds * schmidt), eddy_share, {}, source, bounded});
     for (const Boundary& b : setup.boundaries)
       fields.back().conditions.push_back({formula_for(name, b.scalars), formula_for(name, b.scalar_fluxes)});
   }

@@ -29,7 +29,7 @@ const std::map<std::string, Words>& sections() {
         "wall_model", "turbulence", "recycle"}},
       {"boundaries.*.turbulence", {"intensity", "stresses", "length", "seed"}},
       {"initial", {"velocity", "pressure", "temperature", "scalars", "noise", "from"}},
-      {"initial.noise", {"amplitude", "seed", "length", "spectrum"}},
+      {"initial.noise", {"amplitude", "seed", "length", "spectrum", "develop"}},
       {"exact", {"velocity"}},
       {"time", {"steady", "tolerance", "end", "dt", "cfl", "max_dt", "max_steps", "wall_limit"}},
       {"scheme", {"interpolation", "damping", "wall_pressure", "pressure_solver", "outer_tolerance", "max_outer"}},

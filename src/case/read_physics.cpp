@@ -52,15 +52,19 @@ Vec3 read_rotation(const Entry& list) {
   return rotation;
 }
 
-Noise read_noise(const Entry& entry) {
+Noise read_noise(const Entry& entry, const Case& setup) {
   Noise noise;
   noise.seed = read_seed(entry["seed"]);
   for (const char* key : {"amplitude", "length"})
     entry["spectrum"].exclude(entry[key], "A spectrum gives the eddies their size and strength: keep one");
   if (entry["spectrum"].given()) {
     noise.spectrum = entry["spectrum"].formula(Formula::Variables::kSpectrum);
+    noise.develop = entry["develop"].or_default("0").non_negative();
+    if (setup.time.steady && noise.develop > 0) entry["develop"].fail("a steady run has no time. Remove this key");
     return noise;
   }
+  entry["develop"].give_way_to(entry["amplitude"]);
+  entry["develop"].refuse_if_given("only noise with a spectrum can develop. Remove this key");
   noise.amplitude = entry["amplitude"].required("the root mean square of a velocity component").non_negative();
   noise.length = entry["length"].positive_if_given();
   return noise;
@@ -112,7 +116,7 @@ void read_initial(const Entry& entry, Case& setup) {
   check_heat(entry["temperature"], setup);
   if (setup.physics.prandtl) initial.temperature = entry["temperature"].or_default("0").formula();
   initial.scalars = read_scalar_formulas(entry["scalars"], setup);
-  if (entry["noise"].given()) initial.noise = read_noise(entry["noise"].section());
+  if (entry["noise"].given()) initial.noise = read_noise(entry["noise"].section(), setup);
   if (entry["from"].given()) initial.from = entry["from"].path();
 }
 

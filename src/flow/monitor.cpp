@@ -49,15 +49,16 @@ void close_budget(Flow& flow, const Diagnostics& before) {
   Diagnostics& now = flow.diagnostics;
   const RightHandSide& rhs = flow.transports[0]->right_hand_side();
   const Work& own = rhs.work;
-  const Totals<4> sums =
-      over_ranks(flow.mesh.ranks,
-                 Totals<4>{{own.viscous_dissipation[0], own.wall_work[0], own.forcing_work[0], own.buoyancy_work[0]}});
+  const Totals<5> sums =
+      over_ranks(flow.mesh.ranks, Totals<5>{{own.viscous_dissipation[0], own.wall_work[0], own.forcing_work[0],
+                                             own.buoyancy_work[0], own.drag_loss[0]}});
   const double volume = flow.mesh.volume;
   EnergyBudget& budget = now.budget = {sums[0] / volume, sums[1] / volume, sums[2] / volume, sums[3] / volume, 0};
   budget.forcing_work += 0.5 * dot(rhs.uniform, before.momentum + now.momentum);
   const double growth = flow.setup.time.steady ? 0 : (now.kinetic_energy - before.kinetic_energy) / now.dt;
   budget.numerical_dissipation =
       budget.wall_work + budget.forcing_work + budget.buoyancy_work - budget.viscous_dissipation - growth;
+  now.drag_loss = sums[4] / volume;
   now.driving_force = rhs.driving_force;
 }
 

@@ -18,7 +18,8 @@ void close_budget(Flow& flow, const Diagnostics& before);
 // Raises each field's scale to what the boundaries and forces now imply. `afresh` forgets the scales so far.
 void update_scales(Flow& flow, bool afresh = false);
 
-// The scheme's own loss of energy, as a share of the viscous loss, from which on a run may be in doubt.
+inline double physical_loss(const Diagnostics& now) { return now.budget.viscous_dissipation + now.drag_loss; }
+// The scheme's own loss of energy, as a share of that, from which on a run may be in doubt.
 inline double doubtful_numerical_share(const Case& setup) { return setup.physics.les ? 0.3 : 0.03; }
 
 }  // namespace skewflow

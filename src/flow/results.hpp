@@ -35,6 +35,7 @@ struct Diagnostics {
   int pressure_iterations = 0;
   EnergyBudget budget;
   double residual = 0;       // steady runs: what time.tolerance bounds
+  double drag_loss = 0;      // the part of the forcing work that slows the flow, of a force that reads it
   double driving_force = 0;  // the force per volume that holds physics.bulk_velocity
   double cfl_rate = 0;       // the CFL number per unit of dt
   double mean_cfl_rate = 0;  // over the cells

@@ -13,4 +13,8 @@ namespace skewflow {
 std::vector<double> spectral_noise(const Formula& spectrum, std::uint64_t seed, const Layout& layout,
                                    const Centres& centres);
 
+// Scales each of those shells of `velocity` to that energy, and keeps the phases.
+void impose_spectrum(const Formula& spectrum, const Layout& layout, const Centres& centres,
+                     std::vector<double>& velocity);
+
 }  // namespace skewflow

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from flows import assert_agree
+from flows import CONVERGED, assert_agree
 
 GRADIENT = np.array([[0.3, 1.1, -0.4], [0.2, -0.8, 0.9], [-0.7, 0.5, 0.5]])
 WIDTHS = np.array([0.25, 0.02, 0.125])
@@ -90,19 +90,20 @@ def test_the_start_has_the_given_spectrum_on_any_ranks(skewflow):
 def test_a_curved_wall_has_the_stress_and_the_heat_flux_of_the_logarithmic_law(skewflow, reynolds):
     log_y = f"log((r - 1)*0.05*{reynolds})"
     case = {
-        "definitions": {"r": "hypot(x, y)", "speed": f"0.3 + 0.05*({log_y}/0.41 + 5.2)"},
+        "definitions": {"r": "hypot(x, y)", "speed": f"0.3 + 0.05*({log_y}/0.41 + 5.63)"},
         "grid": {"cells": [96, 8], "x": "(1 + eta)*cos(2*pi*xi)", "y": "-(1 + eta)*sin(2*pi*xi)"},
         "physics": {"reynolds": reynolds, "prandtl": 0.71},
         "boundaries": {"jmin": {"velocity": ["-0.3*y", "0.3*x"], "temperature": 0, "wall_model": True}, "jmax": {"type": "slip"}},
         "initial": {"velocity": ["-speed*y/r", "speed*x/r"], "temperature": f"2.12*{log_y} + 3.82"},
         "time": {"end": 0.01},
+        "scheme": {**CONVERGED, "interpolation": "conservative"},
     }
     results = skewflow.run(case)
     wall = results.summary["boundaries"]["jmin"]
     assert wall["moment"][2] == pytest.approx(2 * np.pi * 0.05**2, 0.03)
     assert wall["heat_flow"] == pytest.approx(-2 * np.pi * 0.05 * reynolds * 0.71, 0.03)
     history = results.history
-    assert abs(history["numerical_dissipation"][-1]) < 0.01 * history["viscous_dissipation"][-1]
+    assert abs(history["numerical_dissipation"][-1]) < 1e-6 * history["viscous_dissipation"][-1]
 
 
 def test_the_wall_model_leaves_a_resolved_wall_alone(skewflow):

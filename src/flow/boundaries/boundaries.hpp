@@ -30,7 +30,7 @@ class Boundaries {
 
   const kernels::BoundaryFaces faces;
   const FacesOfBoundaries faces_of;
-  const kernels::WallLaw wall_law;
+  kernels::WallLaw wall_law;
   Outflows outflows;
   // On any rank:
   const bool any;

@@ -80,7 +80,7 @@ void Doubts::add_step() {
   largest_energy_ = std::max(largest_energy_, now.kinetic_energy);
   if (flow_.setup.time.steady || now.step == 1) return;
   numerical_loss_ += now.dt * now.budget.numerical_dissipation;
-  viscous_loss_ += now.dt * now.budget.viscous_dissipation;
+  viscous_loss_ += now.dt * physical_loss(now);
 }
 
 void Doubts::save_or_load(Archive& archive) {

@@ -78,10 +78,11 @@ class FlowSource final : public Term {
     if (weights_.size() > 0 && !decays_.empty()) follow_decay(point);
     for (int a = 0; a < field_.components(); ++a) {
       formulas_[a].evaluate(cells(), point, values_);
-      const Pending<Totals<2>> totals = context_.mesh.with_metrics([&](const auto& g) {
+      const Pending<Totals<3>> totals = context_.mesh.with_metrics([&](const auto& g) {
         return kernels::add_cell_source(g, cells(), values_, field_.values, a, rhs.direction[a], rhs.sum());
       });
       rhs.work.forcing_work += totals.only<0>();
+      rhs.work.drag_loss += totals.only<2>();
       rhs.force_along_direction += totals.only<1>();
     }
   }

@@ -24,7 +24,7 @@ struct Instant {
 
 // The integrals over this rank that go into the EnergyBudget.
 struct Work {
-  PendingSum viscous_dissipation, wall_work, forcing_work, buoyancy_work;
+  PendingSum viscous_dissipation, wall_work, forcing_work, buoyancy_work, drag_loss;
 };
 
 // What the terms add up, at the present iterate.

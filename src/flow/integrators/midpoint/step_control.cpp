@@ -116,7 +116,7 @@ double StepControl::follow_drivers(double dt) {
 // The stabiliser takes energy in proportion to dt^2. Steps are long only while that loss would raise no doubt.
 void StepControl::follow_numerical_loss() {
   const Diagnostics& now = flow_.diagnostics;
-  const double allowed = std::min(0.8 * doubtful_numerical_share(flow_.setup), 0.1) * now.budget.viscous_dissipation;
+  const double allowed = std::min(0.8 * doubtful_numerical_share(flow_.setup), 0.1) * physical_loss(now);
   const double loss = std::abs(now.budget.numerical_dissipation);
   if (now.step > 1) spare_energy_ = std::max(spare_energy_ + now.dt * (allowed - loss), 0.0);
   const double factor =
