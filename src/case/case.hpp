@@ -111,9 +111,21 @@ struct Scheme {
   int max_outer = 100;
 };
 
+// Blocks and cells count from 0 here and in a Plane.
+struct Spectrum {
+  std::string name;
+  int along = 0;
+  std::array<std::vector<int>, 3> layers;  // sorted; all where none is given
+  std::vector<int> blocks;                 // likewise
+  int every_steps = 10;
+  std::string place;
+};
+
 struct Statistics {
   double start = 0;
   std::array<bool, 3> average{};  // grid directions to average over, besides time
+  bool budget = false;            // of the turbulent kinetic energy
+  std::vector<Spectrum> spectra;
 };
 
 struct Sample {
@@ -122,14 +134,29 @@ struct Sample {
   std::string place;
 };
 
+// A layer of cells, or the faces of a boundary.
+struct Plane {
+  std::string name;
+  std::optional<int> boundary;  // index into Case::boundaries
+  int axis = 0;
+  int layer = 0;
+  std::vector<int> blocks;  // sorted; if empty, all that have the layer
+  std::optional<double> every;
+  std::vector<std::string> fields;
+  std::string place;
+};
+
 struct Output {
   std::optional<double> fields_every;
   std::optional<double> checkpoint_every;  // in a steady run both count steps
+  std::vector<std::string> fields;         // of a snapshot
   std::vector<std::string> extra_fields;   // of vorticity, q_criterion, eddy_viscosity
-  std::vector<Sample> samples;             // the final state
-  std::vector<Sample> probes;              // against time
-  std::vector<std::string> surfaces;       // boundaries whose pressure and shear are written face by face
-  int monitor_every = 1;                   // steps between rows of boundary loads and probes
+  bool single_precision = false;           // of snapshots and planes
+  std::vector<Plane> planes;
+  std::vector<Sample> samples;        // the final state
+  std::vector<Sample> probes;         // against time
+  std::vector<std::string> surfaces;  // boundaries whose pressure and shear are written face by face
+  int monitor_every = 1;              // steps between rows of boundary loads and probes
   Vec3 moment_centre{};
 };
 

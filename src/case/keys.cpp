@@ -27,10 +27,12 @@ const std::map<std::string, Words>& sections() {
       {"exact", {"velocity"}},
       {"time", {"steady", "tolerance", "end", "dt", "cfl", "max_dt", "max_steps", "wall_limit"}},
       {"scheme", {"interpolation", "damping", "wall_pressure", "pressure_solver", "outer_tolerance", "max_outer"}},
-      {"statistics", {"start", "average"}},
+      {"statistics", {"start", "average", "budget", "spectra"}},
+      {"statistics.spectra.*", {"along", "i", "j", "k", "block", "every_steps"}},
       {"output",
-       {"fields_every", "checkpoint_every", "extra_fields", "samples", "probes", "surfaces", "monitor_every",
-        "moment_centre"}},
+       {"fields_every", "checkpoint_every", "fields", "extra_fields", "precision", "planes", "samples", "probes",
+        "surfaces", "monitor_every", "moment_centre"}},
+      {"output.planes.*", {"i", "j", "k", "block", "boundary", "every", "fields"}},
       {"output.samples.*", {"from", "to", "points", "at"}},
       {"output.probes.*", {"from", "to", "points", "at"}},
       {"parallel", {"gpu_aware_mpi"}},
@@ -73,7 +75,7 @@ const Words& keys_of(const std::string& section) { return sections().at(section)
 bool may_be_blank(const std::string& key) {
   static const Words collections = split(
       "constants definitions periodic boundaries initial exact scheme average output extra_fields samples probes "
-      "surfaces parallel",
+      "surfaces planes spectra parallel",
       ' ');
   return contains(collections, key);
 }

@@ -42,6 +42,20 @@ std::optional<double> number_or_auto(const Entry& entry) {
   return std::nullopt;
 }
 
+Spectrum read_spectrum(const Entry& entry) {
+  entry.section();
+  Spectrum spectrum;
+  spectrum.name = entry.node().key;
+  spectrum.place = entry.place();
+  const Words directions{"i", "j", "k"};
+  spectrum.along = static_cast<int>(entry["along"].required("a periodic direction: i, j or k").choice(directions));
+  entry[directions[spectrum.along]].refuse_if_given("a spectrum takes all cells along its direction. Remove this key");
+  for (int axis = 0; axis < 3; ++axis) spectrum.layers[axis] = read_indices(entry[directions[axis]]);
+  spectrum.blocks = read_indices(entry["block"]);
+  spectrum.every_steps = entry["every_steps"].or_default(std::to_string(spectrum.every_steps)).count();
+  return spectrum;
+}
+
 }  // namespace
 
 void read_time(const Entry& entry, Case& setup) {
@@ -88,8 +102,12 @@ void read_statistics(const Entry& entry, Case& setup) {
   entry.section();
   if (setup.time.steady)
     entry.fail("a steady run has no time to average over. Remove this key, or give time.end instead");
-  setup.statistics = Statistics{entry["start"].or_default("0").non_negative(),
-                                read_directions(entry["average"], entry.context().dimensions)};
+  Statistics& statistics = setup.statistics.emplace();
+  statistics.start = entry["start"].or_default("0").non_negative();
+  statistics.average = read_directions(entry["average"], entry.context().dimensions);
+  statistics.budget = entry["budget"].or_default("false").flag();
+  for (const Entry& spectrum : entry["spectra"].named_as_files("{streamwise: {along: i, j: [4, 12]}}"))
+    statistics.spectra.push_back(read_spectrum(spectrum));
 }
 
 }  // namespace skewflow

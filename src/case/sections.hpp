@@ -42,5 +42,7 @@ Entry or_default_vector(const Entry& list, const std::string& first = "0", const
 
 // A list of i, j, k.
 std::array<bool, 3> read_directions(const Entry& list, int dimensions);
+// One number from 1, or a list of them. The result counts from 0, and is sorted.
+std::vector<int> read_indices(const Entry& list);
 
 }  // namespace skewflow

@@ -2,7 +2,9 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <set>
 
+#include "case/limits.hpp"
 #include "case/sections.hpp"
 
 namespace skewflow {
@@ -91,6 +93,14 @@ std::array<bool, 3> read_directions(const Entry& list, int dimensions) {
     chosen[axis] = true;
   }
   return chosen;
+}
+
+std::vector<int> read_indices(const Entry& list) {
+  if (!list.given()) return {};
+  std::set<int> indices;
+  for (const Entry& item : list.items()) indices.insert(item.count(limits::kCellsAlong) - 1);
+  if (indices.empty()) list.fail("the list is empty. Give a number from 1, or remove this key");
+  return {indices.begin(), indices.end()};
 }
 
 }  // namespace skewflow

@@ -2,6 +2,7 @@
 #include <cmath>
 
 #include "flow/flow.hpp"
+#include "flow/readout/turbulence_budget.hpp"
 #include "flow/solver.hpp"
 #include "kernels/anderson.hpp"
 
@@ -30,6 +31,7 @@ double memory_needed(const Case& setup, int dimensions, double cells) {
   if (bounded || terms > 0) bytes += 16 * d;                                   // the source and the stabiliser
   if (setup.scheme.interpolation == Interpolation::kConservative) bytes += 4 + real * (d + levels * (d + 4));
   if (steady) bytes += mixed + d * (8 + 4 * kernels::kMixWindow);
+  if (setup.statistics && setup.statistics->budget) bytes += TurbulenceBudget::bytes_per_cell(setup, dimensions);
   for (const FieldSpec& field : transported_fields(setup, dimensions)) {
     const auto n = static_cast<double>(field.components.size());
     bytes += 16 * n + 4 * (2 * d + 2 + 3 * n);  // time levels, Jacobi sweeps

@@ -64,6 +64,20 @@ struct SurfaceValue {
   double heat_flux = 0;  // conducted into the fluid, in units of k dT / L
 };
 
+struct SurfaceFace {
+  PatchCell inside;
+  Side side;
+  double wall_distance = 0;  // of that cell's centre, along the normal
+};
+
+// Averages over time on a boundary face.
+struct SurfaceMean {
+  double pressure = 0;
+  Vec3 shear{};
+  double heat_flux = 0;
+  double pressure_variance = 0;
+};
+
 // Sums over a whole boundary; the same on all ranks.
 struct BoundaryLoad {
   double area = 0;
@@ -78,6 +92,7 @@ struct BoundaryLoad {
 struct StateField {
   std::string name;
   std::optional<int> face_axis;
+  std::optional<int> boundary = {};  // it is then one row of values, for Solver::surface_faces() of this boundary
 };
 
 }  // namespace skewflow

@@ -45,6 +45,19 @@ void SolverParts::build_integrator() {
   integrator = flow.setup.time.steady ? steady_integrator(flow) : midpoint_integrator(flow);
 }
 
+void SolverParts::build_statistics() {
+  if (!flow.setup.statistics) return;
+  means.emplace(flow);
+  if (!flow.setup.output.surfaces.empty()) surface_means.emplace(flow);
+  if (flow.setup.statistics->budget) budget.emplace(flow);
+}
+
+// The trapezoidal rule needs the last state before the window too.
+void SolverParts::sample_surfaces() {
+  if (surface_means && flow.diagnostics.time + 2 * integrator->preferred_dt() > flow.setup.statistics.value().start)
+    surface_means->add(present_face_loads(surface_means->boundaries()));
+}
+
 Solver::Solver(const Case& setup, const Grid& grid, const Communicator& ranks) {
   refuse_more_digits_than_real(setup);
   refuse_touching_sides(setup, grid, ranks);
@@ -63,7 +76,8 @@ void Solver::start(const std::map<std::string, HostField>& given) {
     update_scales(flow, true);
     parts_->build_integrator();
     parts_->integrator->start();
-    if (flow.setup.statistics) parts_->means.emplace(flow);
+    parts_->build_statistics();
+    parts_->sample_surfaces();
   });
 }
 
@@ -73,6 +87,8 @@ void Solver::advance_to(double time) {
   parts_->integrator->advance(time);
   parts_->doubts.add_step();
   if (parts_->means) parts_->means->add_step();
+  if (parts_->budget) parts_->budget->add_step();  // before any output moves the forces on to the present
+  parts_->sample_surfaces();
 }
 
 void Solver::iterate() { advance_to(diagnostics().time + 1); }

@@ -1,6 +1,7 @@
 // The flow solver, as host code sees it. Kokkos must be running. Every call is collective.
 #pragma once
 
+#include <array>
 #include <cstdint>
 #include <functional>
 #include <map>
@@ -75,9 +76,18 @@ class Solver {
   // Time means of values and products: mean_u, mean_p, mean_T, mean_uu, mean_uv, mean_uT, mean_TT...
   // Empty before the averaging window opens.
   std::vector<std::string> statistics_fields() const;
+  double statistics_duration() const;  // the time up to the present that they cover; not collective
+  // Calls take() for each term of the budget of turbulent kinetic energy, if there is one yet. The fluctuations are
+  // about the velocity that average() makes of its time mean, and the terms have yet to be averaged in the same way.
+  void turbulence_budget(const std::function<std::array<HostField, 3>(std::array<HostField, 3>)>& average,
+                         const std::function<void(const std::string& name, HostField term)>& take) const;
 
   std::vector<BoundaryLoad> boundary_loads() const;  // in the order of Case::boundaries
+  // These three list this rank's faces in the same order.
+  std::vector<SurfaceFace> surface_faces(int boundary) const;  // not collective
   std::vector<SurfaceValue> surface(int boundary) const;
+  // Nothing unless the boundary is in output.surfaces and averaging has begun.
+  std::optional<std::vector<SurfaceMean>> surface_means(int boundary) const;
 
   // A restart needs these numbers and arrays; restore() takes the place of start().
   std::map<std::string, double> state_numbers() const;

@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <filesystem>
 #include <optional>
+#include <set>
 #include <string>
 #include <vector>
 
@@ -16,19 +17,25 @@ inline constexpr const char* kCaseFile = "case.yaml";
 inline constexpr const char* kHistoryFile = "history.csv";
 inline constexpr const char* kSummaryFile = "summary.json";
 inline constexpr const char* kStoppedFile = "stopped";  // tells a job script that the run should go on
-inline constexpr const char* kSeriesFile = "fields.xdmf";
-inline constexpr const char* kNodesFile = "fields/grid.h5";
+inline constexpr const char* kSnapshots = "fields";     // the name of their series
+inline constexpr const char* kPlanesFolder = "planes";
 inline constexpr const char* kCheckpointFile = "checkpoint.h5";
 inline constexpr const char* kPreviousCheckpointFile = "checkpoint.previous.h5";
-inline constexpr const char* kStatisticsFile = "statistics.h5";
-inline constexpr const char* kStatisticsIndexFile = "statistics.xdmf";
 inline constexpr const char* kProfilesFile = "statistics.csv";
+inline constexpr const char* kBudgetFile = "budget.csv";
 
-std::string snapshot_file(std::int64_t step);
-// The steps of the snapshots in a folder, in order.
-std::vector<std::int64_t> snapshot_steps(const std::filesystem::path& folder);
+// The files of a time series.
+std::string index_file(const std::string& series);
+std::string nodes_file(const std::string& series);
+std::string step_file(const std::string& series, std::int64_t step);
+// The steps that a folder holds of it, in order.
+std::vector<std::int64_t> series_steps(const std::filesystem::path& folder, const std::string& series);
 
-enum class TableKind { kBoundary, kProbe, kSample, kSurface };
+// The XDMF and the HDF5 file that hold a table of statistics as fields.
+std::string index_beside(const std::string& table);
+std::string arrays_beside(const std::string& table);
+
+enum class TableKind { kBoundary, kProbe, kSample, kSurface, kSurfaceMeans, kSpectrum };
 
 // "samples/NAME.csv". Throws InputError for a name that could lead out of the folder.
 std::string table_file(TableKind kind, const std::string& name);
@@ -46,14 +53,17 @@ class ResultFolder {
  private:
   void lock();
   void check_contents() const;
-  std::vector<std::string> listed_tables() const;
+  std::vector<std::string> listed_files() const;
+  std::vector<std::string> listed_and_chosen() const;
+  std::vector<std::string> final_files() const;
+  std::set<std::string> own_series() const;
   std::vector<std::string> own_files() const;
 
   std::filesystem::path path_;
   const Case& setup_;
   StartMode mode_;
-  std::vector<std::string> tables_;  // of this run
-  std::optional<File> register_;     // holds the lock, and lists the files that have names of the user's choice
+  std::vector<std::string> chosen_;  // this run's tables and planes
+  std::optional<File> register_;     // holds the lock, and lists the files that the case has chosen
 };
 
 }  // namespace skewflow

@@ -3,8 +3,9 @@
 
 #include <cstdint>
 #include <filesystem>
-#include <string>
+#include <optional>
 
+#include "output/file_series.hpp"
 #include "output/run_view.hpp"
 
 namespace skewflow {
@@ -18,13 +19,10 @@ class Snapshots {
   void write();
 
  private:
-  void adopt_earlier(std::int64_t step);
-  void write_index() const;
-
   std::filesystem::path folder_;
   RunView run_;
   std::int64_t last_step_ = -1;
-  std::string grids_;  // on the root: the XDMF elements so far
+  std::optional<FileSeries> series_;  // on the root
 };
 
 }  // namespace skewflow

@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "case/spelling.hpp"
 #include "output/azimuthal_average.hpp"
 #include "output/files/block_file.hpp"
 #include "output/files/csv.hpp"
@@ -28,6 +29,12 @@ class Moments {
   }
 
   const DirectionAverage& average() const { return average_; }
+
+  HostVector average_vector(HostVector vector) const {
+    if (azimuthal_) return (*azimuthal_)(std::move(vector));
+    for (HostField& component : vector) component = average_(std::move(component));
+    return vector;
+  }
 
   HostField mean(const std::string& name) const {
     return turned_.count(name) > 0 ? turned_.at(name) : average_(in_time(name));
@@ -61,7 +68,7 @@ class Moments {
     const auto keep = [&](const Names& names, HostVector vector) {
       for (int a = 0; a < 3; ++a) turned_[names[a]] = std::move(vector[a]);
     };
-    const AzimuthalAverage azimuthal(turn, average_, read({"x", "y", "z"}));
+    const AzimuthalAverage& azimuthal = azimuthal_.emplace(turn, average_, read({"x", "y", "z"}));
     keep({"x", "y", "z"}, azimuthal.positions());
     std::vector<std::string> factors{""};
     for (const FieldSpec& scalar : run.scalars()) factors.push_back(scalar.components[0]);
@@ -77,6 +84,7 @@ class Moments {
   const Solver& solver_;
   std::vector<std::string> stored_;
   DirectionAverage average_;
+  std::optional<AzimuthalAverage> azimuthal_;
   std::map<std::string, HostField> turned_;
 };
 
@@ -89,54 +97,94 @@ std::vector<Pair> covariances(const RunView& run) {
   return pairs;
 }
 
-void write_fields(const std::filesystem::path& folder, const RunView& run, const Moments& moments) {
-  XdmfDataset dataset{kNodesFile, kStatisticsFile, {}, std::nullopt};
-  BlockFile file(folder / kStatisticsFile, "statistics", run.grid, run.ranks);
-  file.set_time(run.solver.diagnostics().step, run.solver.diagnostics().time);
-  const auto add = [&](const std::string& name, const std::vector<std::string>& sources) {
-    const int components = static_cast<int>(sources.size());
-    file.write_cells({name, components, [&](int component) { return moments.mean(sources[component]); }});
-    dataset.arrays.push_back({name, components});
-  };
-  add("mean_velocity", {"u", "v", "w"});
-  add("mean_pressure", {"p"});
-  for (const FieldSpec& scalar : run.scalars()) add("mean_" + scalar.name, scalar.components);
-  for (const Pair& pair : covariances(run)) {
-    file.write_cells({pair.first + pair.second, 1, [&](int) { return moments.covariance(pair); }});
-    dataset.arrays.push_back({pair.first + pair.second, 1});
+// Writes averages as fields, and as profiles if a direction is averaged.
+class AverageFiles {
+ public:
+  AverageFiles(std::filesystem::path folder, std::string table, const RunView& run, const Moments& moments)
+      : folder_(std::move(folder)),
+        table_(std::move(table)),
+        run_(run),
+        average_(moments.average()),
+        dataset_{nodes_file(kSnapshots), arrays_beside(table_), {}, std::nullopt},
+        file_(folder_ / dataset_.arrays_file, "statistics", run.grid, run.ranks) {
+    file_.set_time(run.solver.diagnostics().step, run.solver.diagnostics().time);
+    if (!average_.averages_any()) return;
+    for_each_row([&](std::size_t /*row*/, std::size_t patch, const Index3& cell) {
+      rows_.push_back({run.grid.patches()[patch].block + 1.0, cell[0] + 1.0, cell[1] + 1.0, cell[2] + 1.0});
+    });
+    for (const char* name : {"x", "y", "z"}) add_column(name, moments.mean(name));
   }
-  file.finish();
-  run.ranks.on_root(
-      [&] { write_text(folder / kStatisticsIndexFile, xdmf_document(xdmf_grid(run.grid.topology(), dataset))); });
-}
 
-void write_profiles(const std::filesystem::path& folder, const RunView& run, const Moments& moments) {
-  const std::vector<Patch>& patches = run.grid.patches();
-  const auto for_each_row = [&](auto visit) {
+  // An array, whose components are also these columns of the table.
+  void add(const std::string& name, const std::vector<std::string>& columns,
+           const std::function<HostField(const std::string& column)>& fetch) {
+    const int components = static_cast<int>(columns.size());
+    file_.write_cells({name, components, [&](int component) {
+                         HostField field = fetch(columns[component]);
+                         add_column(columns[component], field);
+                         return field;
+                       }});
+    dataset_.arrays.push_back({name, components});
+  }
+
+  void finish() {
+    file_.finish();
+    const std::vector<Row> rows = gather_rows(rows_, header_.size(), run_.ranks);
+    run_.ranks.on_root([&] {
+      write_text(folder_ / index_beside(table_), xdmf_document(xdmf_grid(run_.grid.topology(), dataset_)));
+      if (average_.averages_any()) write_table(folder_ / table_, joined(header_, ","), rows);
+    });
+  }
+
+ private:
+  template <class Visit>
+  void for_each_row(const Visit& visit) const {
     std::size_t row = 0;
-    for (std::size_t patch = 0; patch < patches.size(); ++patch) {
-      for_each_index(moments.average().representatives(patches[patch].cells),
+    for (std::size_t patch = 0; patch < run_.grid.patches().size(); ++patch) {
+      for_each_index(average_.representatives(run_.grid.patches()[patch].cells),
                      [&](const Index3& cell) { visit(row++, patch, cell); });
     }
-  };
-  std::string header = "block,i,j,k";
-  std::size_t width = 4;
-  std::vector<Row> rows;
-  for_each_row([&](std::size_t /*row*/, std::size_t patch, const Index3& cell) {
-    rows.push_back({patches[patch].block + 1.0, cell[0] + 1.0, cell[1] + 1.0, cell[2] + 1.0});
-  });
-  const auto add = [&](const std::string& name, const HostField& field) {
-    header += "," + name;
-    ++width;
-    for_each_row(
-        [&](std::size_t row, std::size_t patch, const Index3& cell) { rows[row].push_back(field[patch](cell)); });
-  };
-  for (const char* name : {"x", "y", "z", "u", "v", "w", "p"}) add(name, moments.mean(name));
-  for (const FieldSpec& scalar : run.scalars()) add(scalar.components[0], moments.mean(scalar.components[0]));
-  for (const Pair& pair : covariances(run)) add(pair.first + pair.second, moments.covariance(pair));
+  }
 
-  rows = gather_rows(rows, width, run.ranks);
-  run.ranks.on_root([&] { write_table(folder / kProfilesFile, header, rows); });
+  void add_column(const std::string& name, const HostField& field) {
+    if (!average_.averages_any()) return;
+    header_.push_back(name);
+    for_each_row(
+        [&](std::size_t row, std::size_t patch, const Index3& cell) { rows_[row].push_back(field[patch](cell)); });
+  }
+
+  std::filesystem::path folder_;
+  std::string table_;
+  const RunView& run_;
+  const DirectionAverage& average_;
+  XdmfDataset dataset_;
+  BlockFile file_;
+  Words header_{"block", "i", "j", "k"};
+  std::vector<Row> rows_;  // this rank's
+};
+
+void write_moments(const std::filesystem::path& folder, const RunView& run, const Moments& moments) {
+  AverageFiles files(folder, kProfilesFile, run, moments);
+  const auto mean = [&](const std::string& name) { return moments.mean(name); };
+  files.add("mean_velocity", {"u", "v", "w"}, mean);
+  files.add("mean_pressure", {"p"}, mean);
+  for (const FieldSpec& scalar : run.scalars()) files.add("mean_" + scalar.name, scalar.components, mean);
+  for (const Pair& pair : covariances(run)) {
+    const std::string name = pair.first + pair.second;
+    files.add(name, {name}, [&](const std::string& /*column*/) { return moments.covariance(pair); });
+  }
+  files.finish();
+}
+
+void write_budget(const std::filesystem::path& folder, const RunView& run, const Moments& moments) {
+  std::optional<AverageFiles> files;
+  run.solver.turbulence_budget(
+      [&](HostVector velocity) { return moments.average_vector(std::move(velocity)); },
+      [&](const std::string& name, HostField term) {
+        if (!files) files.emplace(folder, kBudgetFile, run, moments);
+        files->add(name, {name}, [&](const std::string& /*column*/) { return moments.average()(std::move(term)); });
+      });
+  if (files) files->finish();
 }
 
 }  // namespace
@@ -144,8 +192,8 @@ void write_profiles(const std::filesystem::path& folder, const RunView& run, con
 void write_statistics(const std::filesystem::path& folder, const RunView& run) {
   if (!run.setup.statistics || run.solver.statistics_fields().empty()) return;
   const Moments moments(run);
-  write_fields(folder, run, moments);
-  if (moments.average().averages_any()) write_profiles(folder, run, moments);
+  write_moments(folder, run, moments);
+  write_budget(folder, run, moments);
 }
 
 }  // namespace skewflow

@@ -1,4 +1,4 @@
-// Means, Reynolds stresses and turbulent heat fluxes, as fields and as profiles.
+// Means, Reynolds stresses, turbulent heat fluxes and the budget of turbulent energy, as fields and as profiles.
 #pragma once
 
 #include <filesystem>

@@ -3,9 +3,12 @@
 
 #include <cstdint>
 #include <filesystem>
+#include <vector>
 
 #include "output/checkpoints/grid_signature.hpp"
+#include "output/sheets/planes.hpp"
 #include "output/snapshots.hpp"
+#include "output/spectra/mean_spectrum.hpp"
 #include "output/tables/monitors.hpp"
 #include "output/tables/point_tables.hpp"
 #include "output/tables/summary.hpp"
@@ -17,21 +20,23 @@ struct OutputPlan {
   PointSets samples;
   PointSets probes;
   GridSignature signature;
+  std::vector<Sheet> planes;
+  std::vector<std::vector<SpectrumLines>> spectra;
 
-  OutputPlan(const Case& setup, const Grid& grid, const Communicator& ranks)
-      : samples(setup.output.samples, grid, ranks),
-        probes(setup.output.probes, grid, ranks),
-        signature(GridSignature::of(grid, ranks)) {}
+  OutputPlan(const Case& setup, const Grid& grid, const Communicator& ranks);
 };
 
-// A checkpoint always follows the rows and the snapshot of its step, so a restart finds all series whole up to there.
+// A checkpoint always follows the rows, snapshot and planes of its step, so a restart finds all series whole up to
+// there.
 class Recorder {
  public:
-  // Brings the folder's series to the solver's present step.
-  Recorder(const std::filesystem::path& folder, const RunView& run, const OutputPlan& plan, bool restarted);
+  // Brings the folder's series to the solver's present step. `stored` is from restore_checkpoint().
+  Recorder(const std::filesystem::path& folder, const RunView& run, const OutputPlan& plan, bool restarted,
+           const NamedReals& stored = {});
 
-  void write_rows() { monitors_.record(); }
-  // The snapshot and the checkpoint that have become due since the last call.
+  // Once after each step. It samples the spectra too.
+  void write_rows();
+  // The snapshot, the planes and the checkpoint that have become due since the last call.
   void write_scheduled();
   void finish(const Outcome& outcome);
 
@@ -46,6 +51,8 @@ class Recorder {
   const OutputPlan& plan_;
   Monitors monitors_;
   Snapshots snapshots_;
+  std::vector<PlaneSeries> planes_;
+  std::vector<MeanSpectrum> spectra_;
   double scheduled_until_;
   std::int64_t checkpoint_step_ = -1;
   double checkpoint_seconds_ = 0;

@@ -112,15 +112,20 @@ Outcome run_case(const Case& setup, const RunOptions& options, const Communicato
   const OutputPlan plan(setup, grid, ranks);
   Solver solver(setup, grid, ranks);
   const RunView run{setup, grid, solver, ranks};
+  NamedReals stored;
   if (restart) {
-    restore_checkpoint(options.folder, run, plan.signature, solver);
+    stored = restore_checkpoint(options.folder, run, plan.signature, solver);
     refuse_end_in_the_past(setup, solver.diagnostics());
+    ranks.on_root([&] {
+      for (std::size_t n = 0; n < plan.planes.size(); ++n)
+        require_same_plane(options.folder, setup.output.planes[n], plan.planes[n]);
+    });
   } else {
     solver.start(initial_fields(setup, grid, ranks));
   }
 
   ranks.on_root([&] { folder->claim(); });
-  Recorder recorder(options.folder, run, plan, restart);
+  Recorder recorder(options.folder, run, plan, restart, stored);
   say(opening_line(run, restart));
   Outcome outcome = step_to_the_end(run, solver, recorder, talks);
   recorder.finish(outcome);

@@ -15,6 +15,7 @@ namespace {
 
 constexpr double kRounding = 1e-13;  // relative: times this close are the same
 constexpr double kStretch = 1e-6;    // a step may be this much too long, so that dt = 0.3333333 divides 1
+constexpr double kSliver = 0.01;     // of a step
 
 // count * interval, but 0.3 rather than 0.30000000000000004, which is what a user would have typed.
 double multiple(double count, double interval) {
@@ -31,13 +32,25 @@ bool divides(double dt, double time) {
   return std::isinf(time) || std::abs(time - std::round(time / dt) * dt) <= kRounding / 4 * time;
 }
 
+double next_multiple(double time, double interval) { return multiple(multiples_reached(time, interval) + 1, interval); }
+
 double next_target(const Case& setup, double time, double dt) {
   const double end = setup.time.end;
-  if (!setup.output.fields_every) return end;
-  const double interval = *setup.output.fields_every;
-  const double snapshot = multiple(multiples_reached(time, interval) + 1, interval);
-  // The final snapshot stands in for one just before it, which would leave a sliver of a step.
-  return end - snapshot < 0.5 * std::min(dt, interval) * (1 - kStretch) ? end : snapshot;
+  // The final output stands in for one just before it, which would leave a sliver of a step.
+  const auto or_end = [&](double due, double interval) {
+    return end - due < 0.5 * std::min(dt, interval) * (1 - kStretch) ? end : due;
+  };
+  const std::optional<double>& snapshots = setup.output.fields_every;
+  double target = snapshots ? or_end(next_multiple(time, *snapshots), *snapshots) : end;
+  for (const Plane& plane : setup.output.planes) {
+    if (!plane.every) continue;
+    // A plane whose time nearly meets another output's gets no step of its own, and is written by the first one past
+    // it.
+    const double sliver = kSliver * std::min(dt, *plane.every);
+    const double due = or_end(next_multiple(time + sliver, *plane.every), *plane.every);
+    if (due < target - sliver) target = due;
+  }
+  return target;
 }
 
 }  // namespace

@@ -17,7 +17,7 @@ bool passed_multiple(double before, double after, const std::optional<double>& i
 // Where a `fixed` dt divides both times, the result does not depend on the target at all.
 double next_time(double time, double target, double dt, bool fixed);
 
-// The same towards the case's next snapshot or its end, for Solver::advance_to. `dt` is Solver::preferred_dt().
+// The same towards the case's next snapshot, plane or end, for Solver::advance_to. `dt` is Solver::preferred_dt().
 // Throws DivergenceError if dt is too small to advance the time.
 double next_time(const Case& setup, double time, double dt);
 

@@ -13,25 +13,32 @@ namespace skewflow {
 namespace {
 
 // The pressure whose compact Laplacian is D A G of this one: the same force, without the modes that G cannot see.
-void remove_checkerboard(Flow& flow, const Scalars& pressure) {
+void remove_checkerboard(SolverParts& parts, const Scalars& pressure) {
+  Flow& flow = parts.flow;
   const Mesh& mesh = flow.mesh;
-  const Vectors gradient = mesh.vectors("pressure gradient");
-  const Vectors flux = mesh.vectors("gradient flux");
+  if (!parts.filter) {
+    parts.filter.emplace(CheckerboardFilter{mesh.vectors("pressure gradient"), mesh.vectors("gradient flux"),
+                                            Halo(mesh.layout, kFaceGhosts, mesh.direct_mpi, mesh.dimensions)});
+  }
+  const Vectors gradient = parts.filter->gradient;
+  const Vectors flux = parts.filter->flux;
   flow.boundaries.fill_pressure(pressure);
   mesh.with_metrics([&](const auto& g) { kernels::cell_gradient(g, mesh.layout.cells, pressure, gradient); });
-  Halo(mesh.layout, kFaceGhosts, mesh.direct_mpi, mesh.dimensions).exchange(gradient);
+  parts.filter->halo.exchange(gradient);
   kernels::reflect_ghosts(flow.boundaries.faces, -1, 1, gradient);
   flow.interpolate_directly(gradient, flux);
   kernels::subtract_outflow_pressure(flow.boundaries.faces, flow.boundaries.outflows.pressure, flux);
   Kokkos::deep_copy(pressure, 0.0);
   for (int round = 0; round < 2; ++round) flow.projection->project_faces({flux, gradient, pressure, 1}, {1e-6});
+  if (!parts.surface_means) parts.filter.reset();
 }
 
-void tidy_pressure(Flow& flow, const Scalars& pressure, bool smooth) {
+void tidy_pressure(SolverParts& parts, const Scalars& pressure, bool smooth) {
+  Flow& flow = parts.flow;
   const Mesh& mesh = flow.mesh;
   Boundaries& boundaries = flow.boundaries;
   if (boundaries.any) flow.update_hydrostatics({flow.setup.time.steady ? 0 : flow.diagnostics.time, true}, pressure);
-  if (smooth && flow.setup.scheme.interpolation == Interpolation::kConservative) remove_checkerboard(flow, pressure);
+  if (smooth && flow.setup.scheme.interpolation == Interpolation::kConservative) remove_checkerboard(parts, pressure);
   if (!boundaries.has_outflow)
     kernels::add_constant(mesh.layout.cells, -integral(mesh, pressure) / mesh.volume, pressure);
   boundaries.fill_pressure(pressure);
@@ -90,7 +97,7 @@ Scalars device_field(SolverParts& parts, const std::string& name) {
   if (mean.size() == 0) throw std::invalid_argument("the solver has no field '" + name + "'");
   if (name != "mean_p") return mean;
   Kokkos::deep_copy(parts.readout_array(), mean);
-  tidy_pressure(parts.flow, parts.readout, true);
+  tidy_pressure(parts, parts.readout, true);
   return parts.readout;
 }
 
@@ -103,7 +110,7 @@ const Scalars& SolverParts::readout_array() {
 
 Scalars SolverParts::present_pressure(bool remove_checkerboard) {
   integrator->copy_pressure(readout_array());
-  tidy_pressure(flow, readout, remove_checkerboard);
+  tidy_pressure(*this, readout, remove_checkerboard);
   return readout;
 }
 
@@ -142,6 +149,12 @@ HostField Solver::flux(int axis) const {
 
 std::vector<std::string> Solver::statistics_fields() const {
   return parts_->means ? parts_->means->names() : std::vector<std::string>();
+}
+
+double Solver::statistics_duration() const { return parts_->means ? parts_->means->duration() : 0; }
+
+void Solver::turbulence_budget(const TurbulenceBudget::Average& average, const TurbulenceBudget::Take& take) const {
+  if (parts_->budget) parts_->budget->report(average, take);
 }
 
 }  // namespace skewflow

@@ -32,6 +32,19 @@ Vec3 mean_pressure_gradient(const Flow& flow) {
 
 }  // namespace
 
+const LoadsOfBoundaries& SolverParts::present_face_loads(const std::vector<int>& boundaries) {
+  face_loads.resize(flow.setup.boundaries.size());
+  with_face_loads(*this, true, [&](const auto& loads) {
+    for (const int boundary : boundaries) {
+      const Array<int>& faces = flow.boundaries.faces_of.at(boundary);
+      Array<kernels::FaceLoad>& result = face_loads[boundary];
+      if (result.size() < faces.size()) result = Array<kernels::FaceLoad>("surface values", faces.size());
+      kernels::store_face_loads(loads, faces, result);
+    }
+  });
+  return face_loads;
+}
+
 std::vector<BoundaryLoad> Solver::boundary_loads() const {
   const Flow& flow = parts_->flow;
   if (!flow.boundaries.any) return {};
@@ -55,13 +68,27 @@ std::vector<BoundaryLoad> Solver::boundary_loads() const {
   return loads;
 }
 
+std::vector<SurfaceFace> Solver::surface_faces(int boundary) const {
+  const Mesh& mesh = parts_->flow.mesh;
+  std::vector<SurfaceFace> faces;
+  for (std::size_t n = 0; n < mesh.boundary.sites.size(); ++n) {
+    const BoundarySite& site = mesh.boundary.sites[n];
+    const BoundaryStencil& stencil = mesh.boundary.stencils[n];
+    if (site.face.boundary != boundary) continue;
+    faces.push_back({{mesh.layout.place_of(stencil.cell).first, site.face.cell},
+                     site.face.side,
+                     dot(site.centre - site.cell_centre, normal_of(stencil))});
+  }
+  return faces;
+}
+
+std::optional<std::vector<SurfaceMean>> Solver::surface_means(int boundary) const {
+  return parts_->surface_means ? parts_->surface_means->of(boundary) : std::nullopt;
+}
+
 std::vector<SurfaceValue> Solver::surface(int boundary) const {
   const BoundaryGeometry& geometry = parts_->flow.mesh.boundary;
-  const Array<int>& faces = parts_->flow.boundaries.faces_of.at(boundary);
-  const Array<kernels::FaceLoad> on_device("surface values", faces.size());
-  with_face_loads(*parts_, true,
-                  [&](const auto& face_loads) { kernels::store_face_loads(face_loads, faces, on_device); });
-  const auto loads = to_host(on_device);
+  const auto loads = to_host(parts_->present_face_loads({boundary})[boundary]);
   Kokkos::fence();
   std::vector<SurfaceValue> values;
   for (std::size_t n = 0; n < geometry.sites.size(); ++n) {

@@ -53,6 +53,8 @@ Archive list_state(SolverParts& parts, const std::map<std::string, double>* stor
   parts.doubts.save_or_load(archive);
   parts.integrator->save_or_load(archive);
   if (parts.means) parts.means->save_or_load(archive);
+  if (parts.surface_means) parts.surface_means->save_or_load(archive);
+  if (parts.budget) parts.budget->save_or_load(archive);
   return archive;
 }
 
@@ -77,7 +79,7 @@ void Solver::restore(const std::map<std::string, double>& numbers,
                      const std::function<std::optional<HostField>(const StateField&)>& read) {
   Flow& flow = parts_->flow;
   parts_->build_integrator();
-  if (flow.setup.statistics) parts_->means.emplace(flow);
+  parts_->build_statistics();
   const Archive archive = list_state(*parts_, &numbers);
   for (const Archive::Entry& array : archive.arrays) {
     if (const std::optional<HostField> stored = read(array.field)) {
@@ -109,6 +111,8 @@ void Solver::restore(const std::map<std::string, double>& numbers,
   }
   parts_->integrator->resume(has_changed);
   if (parts_->means) parts_->means->resume(has_changed && has_fingerprint, parts_->restart_warnings);
+  if (parts_->surface_means) parts_->surface_means->resume(statistics_duration(), parts_->restart_warnings);
+  if (parts_->budget) parts_->budget->resume(statistics_duration(), parts_->restart_warnings);
 }
 
 }  // namespace skewflow

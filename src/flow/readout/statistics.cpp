@@ -9,6 +9,40 @@
 
 namespace skewflow {
 
+double time_in_window(const Flow& flow) {
+  const Diagnostics& now = flow.diagnostics;
+  const double inside = std::min(now.dt, now.time - flow.setup.statistics.value().start);
+  return inside > 1e-9 * now.dt ? inside : 0;
+}
+
+void warn_if_shorter(const std::string& what, double duration, double of_fields, const Flow& flow,
+                     std::vector<Warning>& warnings) {
+  if (duration >= of_fields * (1 - 1e-9)) return;
+  const double now = flow.diagnostics.time;
+  warnings.push_back({what, fmt::format("{} begin at t = {:g}, since the run before had none; the means of the fields "
+                                        "begin at t = {:g}",
+                                        what, now - duration, now - of_fields)});
+}
+
+void archive_on_boundary(Archive& archive, const std::string& name, const Array<double>& values, const Flow& flow,
+                         int boundary, const std::function<void()>& stand_in) {
+  const Array<int> list = flow.boundaries.faces_of[boundary];
+  const auto save = [=] {
+    const auto faces = to_host(list);
+    const auto on_host = to_host(values);
+    PatchValues row{{{}, {static_cast<int>(faces.size()), 1, 1}}, {}};
+    for (std::size_t n = 0; n < faces.size(); ++n) row.values.push_back(on_host(faces(n)));
+    return HostField{row};
+  };
+  const auto load = [=](const HostField& row) {
+    const auto faces = to_host(list);
+    const auto on_host = to_host(values);
+    for (std::size_t n = 0; n < faces.size(); ++n) on_host(faces(n)) = row[0].values[n];
+    Kokkos::deep_copy(values, on_host);
+  };
+  archive.arrays.push_back({{name + ":" + flow.setup.boundaries[boundary].name, {}, boundary}, save, load, stand_in});
+}
+
 // The columns are in the order of the kernels.
 RunningMeans::RunningMeans(const Flow& flow) : flow_(flow), start_(flow.setup.statistics.value_or(Statistics{}).start) {
   const std::vector<std::string>& velocity = flow.state.velocity().spec.components;
@@ -28,8 +62,8 @@ RunningMeans::RunningMeans(const Flow& flow) : flow_(flow), start_(flow.setup.st
 void RunningMeans::add_step() {
   const Diagnostics& now = flow_.diagnostics;
   const State& state = flow_.state;
-  const double inside = std::min(now.dt, now.time - start_);
-  if (inside <= 1e-9 * now.dt) return;
+  const double inside = time_in_window(flow_);
+  if (inside == 0) return;
   duration_ += inside;
   with_dimensions(flow_.mesh.dimensions, [&](auto d) {
     for (std::size_t n = 0; n < means_.size(); ++n) {

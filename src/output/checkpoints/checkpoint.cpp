@@ -2,10 +2,14 @@
 
 #include <fmt/format.h>
 
+#include <set>
+
 #include "base/errors.hpp"
+#include "case/spelling.hpp"
 #include "output/checkpoints/checkpoint_reader.hpp"
 #include "output/files/block_file.hpp"
 #include "output/result_folder.hpp"
+#include "output/sheets/sheet.hpp"
 
 namespace skewflow {
 namespace {
@@ -25,9 +29,30 @@ void require_same_run(const CheckpointReader& stored, const RunView& run, const 
     refuse(stored.has("T") ? "of a run with heat" : "of a run without heat");
 }
 
+// In the order of the boundary's sheet, which does not depend on the ranks.
+Regrouping order_of_faces(const RunView& run, int boundary) {
+  return Sheet(run.grid, boundary).gathering(run.solver.surface_faces(boundary), run.ranks);
+}
+
+// Nothing if the boundary had other faces then.
+std::optional<HostField> read_on_boundary(const CheckpointReader& stored, const RunView& run, const std::string& name,
+                                          int boundary) {
+  const Regrouping order = order_of_faces(run, boundary);
+  std::optional<HostField> row;
+  run.ranks.together([&] {
+    if (!contains(stored.lists(kBoundaryListsGroup), name)) return;
+    const std::vector<double> all = stored.read_list(kBoundaryListsGroup, name);
+    if (static_cast<std::int64_t>(all.size()) != Sheet(run.grid, boundary).count()) return;
+    const std::vector<double> own = order.own_part(all);
+    row = HostField{{{{}, {static_cast<int>(own.size()), 1, 1}}, own}};
+  });
+  return row;
+}
+
 }  // namespace
 
-void write_checkpoint(const std::filesystem::path& folder, const RunView& run, const GridSignature& signature) {
+void write_checkpoint(const std::filesystem::path& folder, const RunView& run, const GridSignature& signature,
+                      const NamedReals& lists) {
   const Solver& solver = run.solver;
   BlockFile file(folder / kCheckpointFile, kCheckpointContent, run.grid, run.ranks);
   file.set_time(solver.diagnostics().step, solver.diagnostics().time);
@@ -37,15 +62,26 @@ void write_checkpoint(const std::filesystem::path& folder, const RunView& run, c
   for (const auto& [name, value] : solver.state_numbers()) numbers[name] = {value};
   file.write_numbers(kSolverGroup, numbers);
 
-  for (const StateField& field : solver.state_fields()) file.write_state(field, solver.state(field));
+  std::set<std::string> groups;
+  const auto write_list = [&](const std::string& group, const std::string& name, const std::vector<double>& values) {
+    if (groups.insert(group).second) file.write_numbers(group, {});
+    file.write_numbers(group + "/" + name, {{kListAttribute, values}});
+  };
+  for (const StateField& field : solver.state_fields()) {
+    const HostField values = solver.state(field);
+    field.boundary ? write_list(kBoundaryListsGroup, field.name, order_of_faces(run, *field.boundary)(values[0].values))
+                   : file.write_state(field, values);
+  }
+  for (const auto& [name, values] : lists) write_list(kOutputListsGroup, name, values);
   file.finish(folder / kPreviousCheckpointFile);
 }
 
-void restore_checkpoint(const std::filesystem::path& folder, const RunView& run, const GridSignature& signature,
-                        Solver& solver) {
+NamedReals restore_checkpoint(const std::filesystem::path& folder, const RunView& run, const GridSignature& signature,
+                              Solver& solver) {
   const CheckpointReader stored(folder / kCheckpointFile, run.ranks);
   require_same_run(stored, run, signature);
   solver.restore(stored.solver_numbers(), [&](const StateField& field) -> std::optional<HostField> {
+    if (field.boundary) return read_on_boundary(stored, run, field.name, *field.boundary);
     if (!stored.has(field.name)) return std::nullopt;
     HostField values;
     run.ranks.together([&] {
@@ -57,6 +93,12 @@ void restore_checkpoint(const std::filesystem::path& folder, const RunView& run,
     });
     return values;
   });
+  NamedReals lists;
+  run.ranks.together([&] {
+    for (const std::string& name : stored.lists(kOutputListsGroup))
+      lists[name] = stored.read_list(kOutputListsGroup, name);
+  });
+  return lists;
 }
 
 }  // namespace skewflow

@@ -8,10 +8,13 @@
 
 namespace skewflow {
 
-void write_checkpoint(const std::filesystem::path& folder, const RunView& run, const GridSignature& signature);
+// `lists` are what the output needs to go on.
+void write_checkpoint(const std::filesystem::path& folder, const RunView& run, const GridSignature& signature,
+                      const NamedReals& lists = {});
 
-// Throws InputError if the folder's checkpoint is missing, damaged or of another grid or kind of run.
-void restore_checkpoint(const std::filesystem::path& folder, const RunView& run, const GridSignature& signature,
-                        Solver& solver);
+// Returns those lists. Throws InputError if the folder's checkpoint is missing, damaged or of another grid or kind of
+// run.
+NamedReals restore_checkpoint(const std::filesystem::path& folder, const RunView& run, const GridSignature& signature,
+                              Solver& solver);
 
 }  // namespace skewflow

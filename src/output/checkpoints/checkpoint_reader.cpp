@@ -110,6 +110,18 @@ void CheckpointReader::verify_arrays(const Communicator& ranks) const {
 
 bool CheckpointReader::has(const std::string& array) const { return contains(arrays_, array); }
 
+std::vector<std::string> CheckpointReader::lists(const std::string& group) const {
+  return contains(file_->members("/"), group.substr(1)) ? file_->members(group) : Words();
+}
+
+std::vector<double> CheckpointReader::read_list(const std::string& group, const std::string& name) const {
+  try {
+    return read_numbers(group + "/" + name)[kListAttribute];
+  } catch (const InputError& refusal) {
+    throw InputError(refusal.what() + advice());
+  }
+}
+
 PatchValues CheckpointReader::read(const std::string& array, int block, const Box& box) const {
   const std::string name = block_group(block) + "/" + array;
   return {box, file_->read(name, file_->shape(name, grid_.dimensions), box)};

@@ -18,6 +18,10 @@ inline constexpr const char* kCheckpointContent = "checkpoint";
 inline constexpr const char* kGridGroup = "/grid";
 inline constexpr const char* kRunGroup = "/run";
 inline constexpr const char* kSolverGroup = "/solver";
+// Each of these holds a group for each list of numbers, with the list as its attribute.
+inline constexpr const char* kBoundaryListsGroup = "/boundary_lists";
+inline constexpr const char* kOutputListsGroup = "/output_lists";
+inline constexpr const char* kListAttribute = "values";
 
 class CheckpointReader {
  public:
@@ -32,6 +36,9 @@ class CheckpointReader {
   bool has(const std::string& array) const;
   // For this rank alone.
   PatchValues read(const std::string& array, int block, const Box& box) const;
+  // Likewise. A list is verified when it is read.
+  std::vector<std::string> lists(const std::string& group) const;
+  std::vector<double> read_list(const std::string& group, const std::string& name) const;
 
  private:
   void read_header();

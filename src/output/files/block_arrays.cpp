@@ -15,9 +15,7 @@ struct Stretch {
   int rank = 0;
 };
 
-std::int64_t entry_bytes(const ArrayShape& shape) {
-  return shape.components * static_cast<std::int64_t>(sizeof(double));
-}
+std::int64_t entry_bytes(const ArrayShape& shape) { return shape.components * shape.value_bytes(); }
 
 Box part_of(const Patch& patch, const Topology& topology, const std::vector<ArrayShape>& shapes) {
   return owned_part(shapes[patch.block].box(), patch.cells, topology.blocks[patch.block]);
@@ -80,7 +78,7 @@ void write_block_arrays(const File& file, const Topology& topology, const std::v
     auto stretch = stretches[patch.block].begin();
     for_each_index(part.empty() ? part : layer(part, {0, false}), [&](const Index3& first) {
       std::int64_t offset = offsets[patch.block] + shape.box().offset(first) * entry_bytes(shape);
-      const char* data = reinterpret_cast<const char*>(values->values) + values->box.offset(first) * entry_bytes(shape);
+      const char* data = static_cast<const char*>(values->values) + values->box.offset(first) * entry_bytes(shape);
       for (const std::int64_t end = offset + part.size(0) * entry_bytes(shape); offset < end;) {
         while (stretch->end <= offset) ++stretch;
         const File::Piece piece{offset, std::min(end, stretch->end) - offset, data};

@@ -15,7 +15,7 @@ namespace skewflow {
 // A patch's values, with all components of an index side by side.
 struct HeldValues {
   Box box;
-  const double* values;
+  const void* values;  // of the array's own type
 };
 
 // Of the faces or nodes over `held`, those that this patch writes: a layer shared with the next patch is left to it.

@@ -27,6 +27,7 @@ struct CellArray {
   int components = 1;
   std::function<HostField(int component)> fetch;
   std::function<HostField(int component, const Slab&)> fetch_slab = {};  // if that is no dearer
+  bool is_single = false;                                                // in the file
 };
 
 // Every call is collective, and a failure is a WriteError on all ranks. Disk space is reserved before HDF5 needs it,
@@ -34,9 +35,15 @@ struct CellArray {
 class BlockFile {
  public:
   BlockFile(std::filesystem::path path, const std::string& content, const Grid& grid, const Communicator& ranks);
+  // For blocks that are not the grid's.
+  BlockFile(std::filesystem::path path, const std::string& content, const Topology& topology,
+            const Communicator& ranks);
 
   void set_time(std::int64_t step, double time);
-  void write_nodes();
+  // Lets the root set a few attributes.
+  void annotate(const std::function<void(Hdf5File&)>& set);
+  void write_nodes();                                                 // of the grid
+  void write_nodes(const std::vector<std::vector<Vec3>>& of_blocks);  // where one rank writes the file
   void write_cells(const CellArray& array);
   // These two store checksums too.
   void write_state(const StateField& field, const HostField& values);
@@ -55,14 +62,15 @@ class BlockFile {
 
   void reserve(std::int64_t more_bytes);
   // The array has `extra` layers beyond the cells.
-  std::vector<ArrayShape> shapes(const Index3& extra, int components) const;
+  std::vector<ArrayShape> shapes(const Index3& extra, int components, bool is_single = false) const;
   // Returns where each block's values start. There is a checksum for each block, or none.
   std::vector<std::int64_t> create(const std::string& name, const std::vector<ArrayShape>& shapes,
                                    const std::vector<std::uint64_t>& checksums = {});
   int slab_count() const;
 
   std::filesystem::path path_;
-  const Grid& grid_;
+  const Topology& topology_;
+  const Grid* grid_ = nullptr;
   Communicator ranks_;
   std::int64_t reserved_ = 0;
   Draft draft_;

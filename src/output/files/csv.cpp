@@ -44,6 +44,24 @@ void write_table(const std::filesystem::path& file, const std::string& header, c
   write_text(file, header + "\n" + csv_lines(rows));
 }
 
+std::vector<std::vector<double>> read_columns(const std::filesystem::path& file, std::size_t count) {
+  std::vector<std::vector<double>> columns(count);
+  std::ifstream stream(file, std::ios::binary);
+  Row row;
+  for (std::string line; std::getline(stream, line); row.clear()) {
+    const char* end = line.data() + line.size();
+    for (const char* at = line.data(); at < end; ++at) {
+      double value = 0;
+      const std::from_chars_result read = std::from_chars(at, end, value);
+      if (read.ec != std::errc()) break;
+      row.push_back(value);
+      at = read.ptr;
+    }
+    for (std::size_t n = 0; row.size() == count && n < count; ++n) columns[n].push_back(row[n]);
+  }
+  return columns;
+}
+
 Series::Series(const std::filesystem::path& file, const std::string& header, std::int64_t step)
     : file_(file, O_WRONLY | O_CREAT) {
   std::int64_t kept = 0;

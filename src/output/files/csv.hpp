@@ -18,6 +18,9 @@ std::vector<Row> gather_rows(const std::vector<Row>& rows, std::size_t width, co
 
 void write_table(const std::filesystem::path& file, const std::string& header, const std::vector<Row>& rows);
 
+// Of a file that a Series has written. Lines that are not `count` numbers are left out.
+std::vector<std::vector<double>> read_columns(const std::filesystem::path& file, std::size_t count);
+
 // A table that grows with the run. Its first column is the step. Lines reach the file whole and at once.
 class Series {
  public:

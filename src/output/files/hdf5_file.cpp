@@ -123,8 +123,8 @@ std::int64_t Hdf5File::create_array(const std::string& array, const ArrayShape& 
   checked(H5Pset_fill_time(creation, H5D_FILL_TIME_NEVER));
   checked(H5Pset_alloc_time(creation, H5D_ALLOC_TIME_EARLY));
   const Handle space = selection(shape, shape.box(), shape.box());
-  const Handle created(
-      checked(H5Dcreate2(id_, array.c_str(), H5T_NATIVE_DOUBLE, space, H5P_DEFAULT, creation, H5P_DEFAULT)));
+  const hid_t type = shape.is_single ? H5T_NATIVE_FLOAT : H5T_NATIVE_DOUBLE;
+  const Handle created(checked(H5Dcreate2(id_, array.c_str(), type, space, H5P_DEFAULT, creation, H5P_DEFAULT)));
   return checked(static_cast<std::int64_t>(H5Dget_offset(created)));
 }
 
@@ -176,6 +176,7 @@ ArrayShape Hdf5File::shape(const std::string& array, int dimensions) const {
   }
   ArrayShape shape{dimensions, {1, 1, 1}, rank > dimensions ? static_cast<int>(extents[dimensions]) : 1};
   for (int axis = 0; axis < dimensions; ++axis) shape.sizes[axis] = static_cast<int>(extents[dimensions - 1 - axis]);
+  shape.is_single = H5Tget_size(Handle(checked(H5Dget_type(dataset)))) == sizeof(float);
   return shape;
 }
 

@@ -1,4 +1,4 @@
-// The little of HDF5 that skewflow uses: groups, attributes and arrays of doubles over index boxes.
+// The little of HDF5 that skewflow uses: groups, attributes and arrays of reals over index boxes.
 #pragma once
 
 #include <cstdint>
@@ -15,7 +15,9 @@ struct ArrayShape {
   int dimensions = 3;
   Index3 sizes{};
   int components = 1;
+  bool is_single = false;  // 32-bit values
 
+  std::int64_t value_bytes() const { return is_single ? sizeof(float) : sizeof(double); }
   Box box() const { return {{}, sizes}; }
   std::int64_t count() const { return box().count() * components; }
   std::vector<std::int64_t> extents() const;

@@ -20,8 +20,8 @@ std::string escaped(const std::string& text) {
 std::string extents(const ArrayShape& shape) { return fmt::to_string(fmt::join(shape.extents(), " ")); }
 
 std::string data_item(const std::string& file, int block, const std::string& name, const ArrayShape& shape) {
-  return fmt::format(R"(<DataItem Dimensions="{}" NumberType="Float" Precision="8" Format="HDF">{}:{}/{}</DataItem>)",
-                     extents(shape), escaped(file), block_group(block), escaped(name));
+  return fmt::format(R"(<DataItem Dimensions="{}" NumberType="Float" Precision="{}" Format="HDF">{}:{}/{}</DataItem>)",
+                     extents(shape), shape.value_bytes(), escaped(file), block_group(block), escaped(name));
 }
 
 // VTK reads no cell data from a 3DSMesh that is one node thick, so a 2D block is a 2DSMesh.
@@ -35,9 +35,10 @@ std::string block_grid(const Topology& topology, int block, const XdmfDataset& d
   text += fmt::format("  <Geometry GeometryType=\"XYZ\">{}</Geometry>\n",
                       data_item(dataset.nodes_file, block, "nodes", {dimensions, nodes, 3}));
   for (const XdmfDataset::Array& array : dataset.arrays) {
-    text += fmt::format("  <Attribute Name=\"{}\" AttributeType=\"{}\" Center=\"Cell\">{}</Attribute>\n",
-                        escaped(array.name), array.components == 1 ? "Scalar" : "Vector",
-                        data_item(dataset.arrays_file, block, array.name, {dimensions, cells, array.components}));
+    text += fmt::format(
+        "  <Attribute Name=\"{}\" AttributeType=\"{}\" Center=\"Cell\">{}</Attribute>\n", escaped(array.name),
+        array.components == 1 ? "Scalar" : "Vector",
+        data_item(dataset.arrays_file, block, array.name, {dimensions, cells, array.components, array.is_single}));
   }
   return text + "</Grid>\n";
 }

@@ -14,6 +14,7 @@ struct XdmfDataset {
   struct Array {
     std::string name;
     int components = 1;
+    bool is_single = false;
   };
 
   std::string nodes_file;

@@ -10,6 +10,16 @@
 
 namespace skewflow {
 
+// Where the columns of a boundary's table begin.
+enum LoadColumn {
+  kTimeColumn = 1,
+  kForceColumn,
+  kMomentColumn = 5,
+  kFlowRateColumn = 8,
+  kHeatFlowColumn,
+  kLoadColumns
+};
+
 class Monitors {
  public:
   // Drops the rows of steps after the solver's, which a run killed after its last checkpoint leaves behind.

@@ -8,12 +8,6 @@
 namespace skewflow {
 namespace {
 
-std::vector<std::string> sampled_fields(const RunView& run) {
-  std::vector<std::string> names{"u", "v", "w", "p"};
-  for (const FieldSpec& scalar : run.scalars()) names.push_back(scalar.components[0]);
-  return names;
-}
-
 // The row of a face, after a key that orders faces by block, side, k, j and i.
 constexpr int kKeyWidth = 5;
 constexpr int kSurfaceWidth = 16;
@@ -42,7 +36,7 @@ PointSets::PointSets(const std::vector<Sample>& sets, const Grid& grid, const Co
 
 std::string PointSets::header(const RunView& run) {
   std::string text = "x,y,z";
-  for (const std::string& name : sampled_fields(run)) text += "," + name;
+  for (const std::string& name : run.sampled_fields()) text += "," + name;
   return text;
 }
 
@@ -56,7 +50,7 @@ std::vector<std::vector<Row>> PointSets::rows(const RunView& run, const Row& pre
     }
   }
   std::vector<std::vector<double>> in_cells;
-  for (const std::string& name : sampled_fields(run)) in_cells.push_back(run.solver.values_at(name, cells_));
+  for (const std::string& name : run.sampled_fields()) in_cells.push_back(run.solver.values_at(name, cells_));
   for (std::size_t set = 0, first = 0; set < sets_.size(); first += samplers_[set++].cells().size()) {
     samplers_[set].turn({in_cells[0].data() + first, in_cells[1].data() + first, in_cells[2].data() + first});
     for (const std::vector<double>& field : in_cells) {

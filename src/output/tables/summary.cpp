@@ -10,6 +10,8 @@
 #include "base/errors.hpp"
 #include "base/version.hpp"
 #include "output/result_folder.hpp"
+#include "output/tables/batch_means.hpp"
+#include "output/tables/monitors.hpp"
 #include "sampling/stream_function.hpp"
 
 namespace skewflow {
@@ -20,7 +22,31 @@ using Json = nlohmann::ordered_json;
 constexpr int kSummaryFormat = 1;
 constexpr std::array kStatusNames{"finished", "stopped", "not_converged", "diverged", "bad_input"};  // as RunStatus
 
-Json boundary_figures(const RunView& run) {
+double statistics_start(const RunView& run) {
+  const double start = run.solver.diagnostics().time - run.solver.statistics_duration();
+  const double asked = run.setup.statistics.value().start;
+  return std::abs(start - asked) < 1e-9 * run.solver.diagnostics().time ? asked : start;
+}
+
+// From the boundary's table, which spans all restarts.
+void add_mean_loads(const std::filesystem::path& table, double start, double area, Json& entry) {
+  const std::vector<std::vector<double>> columns = read_columns(table, kLoadColumns);
+  std::array<BatchMeans, kLoadColumns> loads;
+  for (int n = kForceColumn; n < kLoadColumns; ++n) loads[n] = batch_means(columns[kTimeColumn], columns[n], start);
+  const auto figures = [&](double BatchMeans::*figure, double to_nusselt) {
+    const auto vector = [&](int n) { return Vec3{loads[n].*figure, loads[n + 1].*figure, loads[n + 2].*figure}; };
+    return Json{{"force", vector(kForceColumn)},
+                {"moment", vector(kMomentColumn)},
+                {"flow_rate", loads[kFlowRateColumn].*figure},
+                {"heat_flow", loads[kHeatFlowColumn].*figure},
+                {"nusselt", loads[kHeatFlowColumn].*figure * to_nusselt}};
+  };
+  entry["mean"] = figures(&BatchMeans::mean, area > 0 ? 1 / area : 0);
+  entry["sampling_error"] = figures(&BatchMeans::error, area > 0 ? 1 / area : 0);
+  entry["batch_correlation"] = figures(&BatchMeans::correlation, 1);
+}
+
+Json boundary_figures(const std::filesystem::path& folder, const RunView& run) {
   Json figures = Json::object();
   const std::vector<BoundaryLoad> loads = run.solver.boundary_loads();
   for (std::size_t n = 0; n < loads.size(); ++n) {
@@ -31,6 +57,11 @@ Json boundary_figures(const RunView& run) {
     entry["flow_rate"] = loads[n].flow_rate;
     entry["heat_flow"] = loads[n].heat_flow;
     entry["nusselt"] = loads[n].area > 0 ? loads[n].heat_flow / loads[n].area : 0;
+    if (run.solver.statistics_duration() == 0) continue;
+    run.ranks.on_root([&] {
+      add_mean_loads(folder / table_file(TableKind::kBoundary, run.setup.boundaries[n].name), statistics_start(run),
+                     loads[n].area, entry);
+    });
   }
   return figures;
 }
@@ -111,7 +142,8 @@ void write_summary(const std::filesystem::path& folder, const RunView& run, cons
   summary["ns_per_cell_step"] =
       outcome.steps_taken > 0 ? Json(1e9 * outcome.seconds / static_cast<double>(cells * outcome.steps_taken)) : Json();
   if (outcome.status != RunStatus::kDiverged) {
-    summary["boundaries"] = boundary_figures(run);
+    if (run.solver.statistics_duration() > 0) summary["statistics_start"] = statistics_start(run);
+    summary["boundaries"] = boundary_figures(folder, run);
     if (run.grid.dimensions() == 2) summary["stream_function"] = stream_function_figures(run);
     try {
       if (run.setup.exact) summary["errors"] = error_figures(run);
