@@ -25,6 +25,7 @@ include(cmake/Compile.cmake)
 skewflow_folders(host case grid layout sampling parallel output run cli)
 skewflow_folders(kokkos flow linear halo bench library)
 target_link_libraries(skewflow_layout PRIVATE Eigen3::Eigen)
+target_link_libraries(skewflow_output PRIVATE Eigen3::Eigen)
 target_link_libraries(skewflow_grid PRIVATE $<TARGET_NAME_IF_EXISTS:OpenMP::OpenMP_CXX>)
 
 skewflow_archive(skewflow case grid layout sampling parallel output run flow linear halo bench library)

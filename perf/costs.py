@@ -6,11 +6,16 @@ walls: a step of the hill and of a cylinder with thin wall cells, against the Ca
 conservative: the inviscid vortex with `conservative` at a tight tolerance, against the default scheme.
 single: `skewflow bench` of build/openmp-single against the program in double precision.
 memory: the peak of `skewflow run` with its snapshot, on 256^3 cells of the warped vortex and as many of the hill.
+planes: 20 steps of the Cartesian vortex on 128^3 cells with a plane every ten. The cost of one plane is too small to
+  time that way, so it is taken from a run with three in each step: one across each direction.
+statistics: a step of the channel with each kind of statistics, against one with the means alone.
+The last two take the least of three turns. With --cpu they run one thread and time its CPU, for a loaded machine.
 """
 
 import argparse
 import resource
 import tempfile
+from functools import partial
 from pathlib import Path
 
 import common
@@ -83,13 +88,59 @@ def memory(folder: Path) -> None:
     common.print_table(["flow", "cells", "peak bytes a cell"], rows)
 
 
+def least_seconds(case: Path, folder: Path, variants: dict[str, list[str]], cpu: bool) -> dict[str, float]:
+    """Of the steps. For CPU time, that of a run without steps is taken off the whole process's."""
+
+    def cpu_seconds(settings: list[str]) -> float:
+        before = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
+        common.run_case(case, folder, settings, threads=1)
+        return float(sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - before)
+
+    def seconds(settings: list[str]) -> float:
+        return cpu_seconds(settings) if cpu else common.run_case(case, folder, settings).seconds
+
+    turns = [{name: seconds(settings) for name, settings in variants.items()} for _ in range(3)]
+    set_up = min(cpu_seconds([*next(iter(variants.values())), "time.max_steps=0"]) for _ in range(3)) if cpu else 0
+    return {name: min(turn[name] for turn in turns) - set_up for name in variants}
+
+
+def planes(folder: Path, cpu: bool) -> None:
+    plain = ["constants.n=128", "constants.warp=0", "time={end: 0.4, dt: 0.02}", "output={}"]
+    variants = {
+        "no plane": plain,
+        "one every ten steps": [*plain, "output.planes.k={k: 64, every: 0.2}"],
+        "three in each step": [*plain, *(f"output.planes.{a}={{{a}: 64, every: 0.02}}" for a in "ijk")],
+    }
+    seconds = least_seconds(VORTEX, folder, variants, cpu)
+    extra = {name: 100 * (value / seconds["no plane"] - 1) for name, value in seconds.items()}
+    rows = [[name, f"{seconds[name]:.2f}", f"{extra[name]:.1f}"] for name in variants]
+    rows.append(["a thirtieth of that", "", f"{extra['three in each step'] / 30:.2f}"])
+    common.print_table(["planes", "seconds", "% more"], rows)
+
+
+def statistics(folder: Path, cpu: bool) -> None:
+    means = ["time={end: 4, dt: 0.04}", "statistics.start=0"]
+    variants = {
+        "means": means,
+        "surfaces": [*means, "output.surfaces=[walls]"],
+        "spectra of all layers": [*means, "statistics.spectra.x.along=i"],
+        "budget": [*means, "statistics.budget=true"],
+    }
+    seconds = least_seconds(common.ROOT / "cases/channel.yaml", folder, variants, cpu)
+    rows = [[name, f"{value:.2f}", f"{value / seconds['means']:.2f}"] for name, value in seconds.items()]
+    common.print_table(["statistics", "seconds", "ratio"], rows)
+
+
 def main() -> None:
-    measures = {measure.__name__: measure for measure in (walls, conservative, single, memory)}
+    plain = {measure.__name__: measure for measure in (walls, conservative, single, memory)}
+    of_output = {measure.__name__: measure for measure in (planes, statistics)}
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("what", choices=measures)
-    what = parser.parse_args().what
+    parser.add_argument("what", choices=[*plain, *of_output])
+    parser.add_argument("--cpu", action="store_true")
+    arguments = parser.parse_args()
+    measure = plain.get(arguments.what) or partial(of_output[arguments.what], cpu=arguments.cpu)
     with tempfile.TemporaryDirectory() as folder:
-        measures[what](Path(folder))
+        measure(Path(folder))
 
 
 if __name__ == "__main__":
