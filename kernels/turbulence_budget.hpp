@@ -29,8 +29,9 @@ struct ForceSums {
 struct BudgetSums {
   enum Column { kSpeedSquared, kConvectiveWork, kPressure, kPressureDilatation, kDissipation, kFirstComponent };
 
-  Components<double> cells;  // the Columns, with the velocity's components last
-  Components<double> faces;  // of direction m, from column m (D + 1): F u_face, component by component, and then F
+  Components<double> cells;     // the Columns, with the velocity's components last
+  Components<double> diffused;  // the velocity that viscosity acts on
+  Components<double> faces;     // of direction m, from column m (D + 1): F u_face, component by component, and then F
   ForceSums inertia, pressure, viscous, forcing;
   ForceSums subgrid;  // empty without a model
 
@@ -104,18 +105,20 @@ void viscous_terms(const Metrics& g, const Extents& cells, const BoundaryFaces& 
 
 // All that needs no term of the momentum equation's source. Each loop streams few arrays, so that it vectorises.
 template <class Metrics>
-void add_budget_sums(const Metrics& g, const Extents& cells, const TimeLevels& u, const TimeLevels& flux,
-                     const Scalars& pressure, Triple uniform_force, double dt, double weight, const BudgetSums& sums) {
+void add_budget_sums(const Metrics& g, const Extents& cells, const TimeLevels& u, const DiffusedState& diffused,
+                     const Vectors& flux, const Scalars& pressure, double pressure_level, Triple uniform_force,
+                     double dt, double weight, const BudgetSums& sums) {
   constexpr int kDim = Metrics::kDim;
   constexpr std::size_t kSumBytes = 2 * sizeof(double) * (kDim + 1);
   for_each_cell(
-      {"budget of inertia", 2 * kRealBytes * kDim + 3 * kSumBytes + Metrics::kVolumeBytes}, cells,
+      {"budget of inertia", 3 * kRealBytes * kDim + 4 * kSumBytes + Metrics::kVolumeBytes}, cells,
       KOKKOS_LAMBDA(const Cell& c) {
         const double volume = g.volume(c);
         SKEWFLOW_EACH(a, Metrics::kDim) {
           const Real own = u(c.slot, a);
           sums.at(c.slot, BudgetSums::kFirstComponent + a) += weight * own;
           sums.at(c.slot, BudgetSums::kSpeedSquared) += weight * own * own;
+          sums.diffused(c.slot, a) += weight * diffused(c.slot, a);
           sums.inertia.add(c.slot, a, weight / dt * volume * (u.next(c.slot, a) - u.old(c.slot, a)), own);
           sums.forcing.add(c.slot, a, weight * volume * uniform_force[a], own);
         }
@@ -137,8 +140,8 @@ void add_budget_sums(const Metrics& g, const Extents& cells, const TimeLevels& u
           }
         }
         sums.at(c.slot, BudgetSums::kConvectiveWork) += weight * convective_work;
-        sums.at(c.slot, BudgetSums::kPressure) += weight * pressure(c.slot);
-        sums.at(c.slot, BudgetSums::kPressureDilatation) += weight * pressure(c.slot) * dilatation;
+        sums.at(c.slot, BudgetSums::kPressure) += weight * (pressure(c.slot) - pressure_level);
+        sums.at(c.slot, BudgetSums::kPressureDilatation) += weight * (pressure(c.slot) - pressure_level) * dilatation;
       });
   for_each_face<kDim>(
       {"budget of fluxes", 4 * kRealBytes * kDim + kDim * kSumBytes}, cells, KOKKOS_LAMBDA(const Cell& c, int m) {
@@ -179,7 +182,7 @@ enum class BudgetTerm {
 
 // One term, per volume. `result` comes with the dissipation of the mean flow, times the duration.
 //   production   -sum <F' u'_face> . (U_R - U_L) / 2, which is what convection takes from the mean flow
-//   advection    -sum (A U)_out (k_beyond - k) / 2
+//   advection    -sum <F>_out (k_beyond - k) / 2
 //   numerical    <P' D A u'>: the cell velocity has a divergence, on which the pressure works
 // The three transports are what these and the dissipation leave of convection, pressure and viscosity.
 template <class Metrics>
@@ -196,17 +199,16 @@ void budget_term(const Metrics& g, const Extents& cells, const BudgetSums& sums,
           const int first = m * (Metrics::kDim + 1);
           const double outward = side % 2 == 1 ? 1 : -1;
           const Cell face = c.moved(m, side % 2);
+          const double through = sums.faces(face.slot, first + Metrics::kDim);
           for (int a = 0; a < Metrics::kDim; ++a) {
             const double left = mean(face.below(m), a);
             const double right = mean(face.slot, a);
             const double carried = sums.faces(face.slot, first + a);
             convection += outward * carried * mean(c.slot, a);
-            production -=
-                0.5 * (carried - 0.5 * (left + right) * sums.faces(face.slot, first + Metrics::kDim)) * (right - left);
+            production -= 0.5 * (carried - 0.5 * (left + right) * through) * (right - left);
           }
-          const double mean_flux = interpolated_flux(g, face, m, mean);
-          advection -= 0.5 * duration * mean_flux * (energy(face.slot) - energy(face.below(m)));
-          numerical -= outward * mean_flux * sums.at(c.slot, BudgetSums::kPressure);
+          advection -= 0.5 * through * (energy(face.slot) - energy(face.below(m)));
+          numerical -= outward * interpolated_flux(g, face, m, mean) * sums.at(c.slot, BudgetSums::kPressure);
         }
         const double dissipation = result(c.slot) - sums.at(c.slot, BudgetSums::kDissipation);
         const double terms[] = {production,

@@ -78,9 +78,9 @@ class Solver {
   std::vector<std::string> statistics_fields() const;
   double statistics_duration() const;  // the time up to the present that they cover; not collective
   // Calls take() for each term of the budget of turbulent kinetic energy, if there is one yet. The fluctuations are
-  // about the velocity that average() makes of its time mean, and the terms have yet to be averaged in the same way.
+  // about the velocity that average() makes of its time mean, and take() returns the term averaged in the same way.
   void turbulence_budget(const std::function<std::array<HostField, 3>(std::array<HostField, 3>)>& average,
-                         const std::function<void(const std::string& name, HostField term)>& take) const;
+                         const std::function<HostField(const std::string& name, HostField term)>& take) const;
 
   std::vector<BoundaryLoad> boundary_loads() const;  // in the order of Case::boundaries
   // These three list this rank's faces in the same order.

@@ -178,12 +178,13 @@ void write_moments(const std::filesystem::path& folder, const RunView& run, cons
 
 void write_budget(const std::filesystem::path& folder, const RunView& run, const Moments& moments) {
   std::optional<AverageFiles> files;
-  run.solver.turbulence_budget(
-      [&](HostVector velocity) { return moments.average_vector(std::move(velocity)); },
-      [&](const std::string& name, HostField term) {
-        if (!files) files.emplace(folder, kBudgetFile, run, moments);
-        files->add(name, {name}, [&](const std::string& /*column*/) { return moments.average()(std::move(term)); });
-      });
+  run.solver.turbulence_budget([&](HostVector velocity) { return moments.average_vector(std::move(velocity)); },
+                               [&](const std::string& name, HostField term) {
+                                 if (!files) files.emplace(folder, kBudgetFile, run, moments);
+                                 term = moments.average()(std::move(term));
+                                 files->add(name, {name}, [&](const std::string& /*column*/) { return term; });
+                                 return term;
+                               });
   if (files) files->finish();
 }
 

@@ -182,7 +182,7 @@ def test_a_bad_spectrum_is_refused(skewflow, spectrum, settings, message):
 
 def test_the_budget_of_a_decaying_vortex(skewflow):
     """About a mean of zero, k = exp(-4 nu a^2 t) / 4 with a = 2 pi, and dissipation alone removes it."""
-    case = vortex(statistics={"average": ["i", "j"], "budget": True}, time={"end": 0.2, "dt": 0.01})
+    case = vortex(statistics={"average": ["i", "j"], "budget": True}, time={"end": 0.2, "dt": 0.01}, scheme=CONVERGED)
     budget = skewflow.run(case, settings={"grid.cells": "[48, 48]"}).table("budget.csv")
     rate = 0.04 * (2 * np.pi) ** 2
     change = (np.exp(-0.2 * rate) - 1) / 4 / 0.2
@@ -231,7 +231,7 @@ def test_transports_only_move_energy_between_fixed_walls(skewflow):
     results = skewflow.run(case, settings={"boundaries.floor.velocity": "[0.5, 0, 0]"})
     budget, heights = results.table("budget.csv"), np.diff(results.nodes()[0, :, 0, 1])
     for name in TRANSPORTS[:3]:
-        assert abs(heights @ budget[name]) < 1e-6 * (heights @ abs(budget[name])), name
+        assert abs(heights @ budget[name]) < 1e-9 * (heights @ abs(budget[name])), name
     assert (budget["dissipation"] < 0).all() and heights @ budget["subgrid"] < 0
 
 

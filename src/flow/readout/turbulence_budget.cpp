@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "flow/readout/statistics.hpp"
+#include "kernels/copy.hpp"
 #include "kernels/vector_algebra.hpp"
 
 namespace skewflow {
@@ -35,17 +36,35 @@ class KeepDiffusedPast final : public Term {
   Vectors copy_;
 };
 
+std::vector<Array<int>> faces_shared_in_blocks(const Layout& layout) {
+  std::vector<std::vector<int>> slots(layout.dimensions());
+  layout.for_each_rim_cell([&](int patch, const Index3& cell, Side side) {
+    if (side.high && cell[side.axis] + 1 < layout.topology.blocks[layout.patches[patch].block][side.axis])
+      slots[side.axis].push_back(layout.slot(patch, beyond(cell, side)));
+  });
+  std::vector<Array<int>> on_device(slots.size());
+  for (std::size_t m = 0; m < slots.size(); ++m) on_device[m] = to_device<int>("shared faces", slots[m]);
+  return on_device;
+}
+
 }  // namespace
 
 TurbulenceBudget::TurbulenceBudget(Flow& flow)
-    : flow_(flow), force_(flow.mesh.vectors("budget force")), past_(flow.mesh.vectors("budget past")) {
+    : flow_(flow),
+      force_(flow.mesh.vectors("budget force")),
+      past_(flow.mesh.vectors("budget past")),
+      flux_halo_(flow.mesh.layout, kFaceGhosts | kAlongNormal, flow.mesh.direct_mpi),
+      shared_faces_(faces_shared_in_blocks(flow.mesh.layout)) {
   const int d = flow.mesh.dimensions;
   const auto columns = [&](int count) { return new_components<double>("budget sums", flow.mesh.layout.slots, count); };
   sums_.cells = columns(kernels::BudgetSums::kFirstComponent + d);
+  sums_.diffused = columns(d);
   sums_.faces = columns(d * (d + 1));
   for (kernels::ForceSums* force : {&sums_.inertia, &sums_.pressure, &sums_.viscous, &sums_.forcing})
     force->columns = columns(d + 1);
   if (flow.state.eddy_viscosity.size() > 0) sums_.subgrid.columns = columns(d + 1);
+  const Topology& topology = flow.mesh.layout.topology;
+  if (topology.patches.size() > topology.blocks.size()) exchanged_ = flow.mesh.vectors("budget flux");
   TransportedField& u = flow.state.velocity();
   if (u.boundaries->varies_in_time) given_ = new_components<double>("budget given", u.boundaries->given.extent(0), d);
   u.terms.push_back(std::make_unique<KeepDiffusedPast>(u, past_));
@@ -54,7 +73,8 @@ TurbulenceBudget::TurbulenceBudget(Flow& flow)
 // The sums, the work space, and what report() takes for a moment.
 double TurbulenceBudget::bytes_per_cell(const Case& setup, int dimensions) {
   const double d = dimensions;
-  return 8 * (kernels::BudgetSums::kFirstComponent + d + (d + (setup.physics.les ? 5 : 4)) * (d + 1) + 2 * d + d + 2);
+  return 8 * (kernels::BudgetSums::kFirstComponent + d + (d + (setup.physics.les ? 5 : 4)) * (d + 1) + d + 3 * d +
+              2 * d + 2);
 }
 
 void TurbulenceBudget::add_step() {
@@ -62,15 +82,37 @@ void TurbulenceBudget::add_step() {
   if (weight == 0) return;
   const Phase phase("budget");
   duration_ += weight;
+  const Mesh& mesh = flow_.mesh;
   const State& state = flow_.state;
   const TransportedField& u = state.velocity();
-  flow_.mesh.with_metrics([&](const auto& g) {
-    kernels::add_budget_sums(g, flow_.mesh.layout.cells, u.values, state.flux, state.pressure,
-                             to_triple(flow_.transports[0]->right_hand_side().uniform), flow_.diagnostics.dt, weight,
-                             sums_);
-  });
+  const double pressure_level = flow_.boundaries.has_outflow ? 0 : integral(mesh, state.pressure) / mesh.volume;
   add_forces(weight);
+  const Vectors& flux = midpoint_flux();
+  mesh.with_metrics([&](const auto& g) {
+    kernels::add_budget_sums(g, mesh.layout.cells, u.values, {u.diffused.next, past_, u.diffused.weight}, flux,
+                             state.pressure, pressure_level, to_triple(flow_.transports[0]->right_hand_side().uniform),
+                             flow_.diagnostics.dt, weight, sums_);
+  });
   if (given_.size() > 0) kernels::add_weighted(flattened(u.boundaries->given), weight, flattened(given_));
+}
+
+// Two patches round the flux through a face that they share differently, and a checkpoint keeps the upper one's. So
+// both take that here, or a restart would show in the last digits.
+const Vectors& TurbulenceBudget::midpoint_flux() {
+  const TimeLevels& flux = flow_.state.flux;
+  const auto midpoint = [&](const Vectors& result) {
+    kernels::update(0.5, flattened(flux.next), 0.5, flattened(flux.old), 0.0, flattened(result));
+  };
+  midpoint(force_);
+  if (exchanged_.size() == 0) return force_;
+  midpoint(exchanged_);
+  flux_halo_.exchange(exchanged_);
+  for (int m = 0; m < flow_.mesh.dimensions; ++m) {
+    const kernels::Indexed faces{shared_faces_[m]};
+    kernels::copy_indexed("shared fluxes", static_cast<int>(faces.slots.size()), 1, component(exchanged_, m).data(),
+                          faces, component(force_, m).data(), faces);
+  }
+  return force_;
 }
 
 // The terms of the momentum equation are asked once more, each on its own.
@@ -106,6 +148,7 @@ void TurbulenceBudget::add_forces(double weight) {
 
 std::vector<std::pair<std::string, Components<double>>> TurbulenceBudget::sums_in_cells() const {
   return {{"budget_cells_", sums_.cells},
+          {"budget_diffused_", sums_.diffused},
           {"budget_inertia_", sums_.inertia.columns},
           {"budget_pressure_", sums_.pressure.columns},
           {"budget_viscous_", sums_.viscous.columns},
@@ -143,12 +186,13 @@ void TurbulenceBudget::resume(double duration_of_fields, std::vector<Warning>& w
 }
 
 // With its ghosts.
-Vectors TurbulenceBudget::mean_velocity(const Average& average) const {
+Vectors TurbulenceBudget::mean_velocity(const Components<double>& sums, int first_column,
+                                        const Average& average) const {
   const Mesh& mesh = flow_.mesh;
   std::array<HostField, 3> in_time;
   for (int a = 0; a < 3; ++a) {
-    const auto sums = to_host(component(sums_.cells, kernels::BudgetSums::kFirstComponent + a % mesh.dimensions));
-    in_time[a] = to_patches(mesh.layout, [&](int slot) { return a < mesh.dimensions ? sums(slot) / duration_ : 0; });
+    const auto column = to_host(component(sums, first_column + a % mesh.dimensions));
+    in_time[a] = to_patches(mesh.layout, [&](int slot) { return a < mesh.dimensions ? column(slot) / duration_ : 0; });
   }
   const std::array<HostField, 3> averaged = average(std::move(in_time));
   Vectors mean = mesh.vectors("mean velocity");
@@ -157,9 +201,9 @@ Vectors TurbulenceBudget::mean_velocity(const Average& average) const {
   const FieldBoundaries& boundaries = *flow_.state.velocity().boundaries;
   const Vectors given = boundaries.varies_in_time ? boundaries.zero_values() : boundaries.given;
   if (boundaries.varies_in_time) {
-    const auto sums = to_host(flattened(given_));
-    std::vector<double> means(sums.size());
-    for (std::size_t n = 0; n < means.size(); ++n) means[n] = sums(n) / duration_;
+    const auto on_host = to_host(flattened(given_));
+    std::vector<double> means(on_host.size());
+    for (std::size_t n = 0; n < means.size(); ++n) means[n] = on_host(n) / duration_;
     upload(means, flattened(given));
   }
   boundaries.fill_ghosts(mean, Joins::kStale, given);
@@ -172,20 +216,21 @@ void TurbulenceBudget::report(const Average& average, const Take& take) const {
   const Mesh& mesh = flow_.mesh;
   const Extents& cells = mesh.layout.cells;
   const kernels::BoundaryFaces& faces = flow_.boundaries.faces;
-  const Vectors mean = mean_velocity(average);
+  const Vectors mean = mean_velocity(sums_.cells, kernels::BudgetSums::kFirstComponent, average);
+  const Vectors diffused = mean_velocity(sums_.diffused, 0, average);
 
   const Scalars energy = mesh.scalars("turbulent energy");
   kernels::turbulent_energy(cells, sums_, duration_, mean, energy);
+  from_patches(mesh.layout, take("energy", to_patches(mesh.layout, to_host(energy))), energy);
   flow_.boundaries.pressure_halo.exchange(energy);
   kernels::reflect_ghosts(faces, 1, 1, as_components(energy));
-  take("energy", to_patches(mesh.layout, to_host(energy)));
 
   const Array<double> term = new_array<double>("budget term", mesh.layout.slots);
   for (int n = 0; n < static_cast<int>(kBudgetTerms.size()); ++n) {
     Kokkos::deep_copy(term, 0.0);
     mesh.with_metrics([&](const auto& g) {
-      kernels::viscous_terms(g, cells, faces, {mean, mean}, {mean, mean}, real(flow_.state.velocity().spec.diffusivity),
-                             duration_, force_, term);
+      kernels::viscous_terms(g, cells, faces, {mean, mean}, {diffused, diffused},
+                             real(flow_.state.velocity().spec.diffusivity), duration_, force_, term);
       kernels::budget_term(g, cells, sums_, duration_, mean, energy, static_cast<kernels::BudgetTerm>(n), term);
     });
     take(kBudgetTerms.at(n), to_patches(mesh.layout, to_host(term)));

@@ -13,7 +13,7 @@ namespace skewflow {
 class TurbulenceBudget {
  public:
   using Average = std::function<std::array<HostField, 3>(std::array<HostField, 3>)>;
-  using Take = std::function<void(const std::string& name, HostField term)>;
+  using Take = std::function<HostField(const std::string& name, HostField term)>;
 
   explicit TurbulenceBudget(Flow& flow);
   static double bytes_per_cell(const Case& setup, int dimensions);
@@ -30,7 +30,8 @@ class TurbulenceBudget {
 
  private:
   void add_forces(double weight);
-  Vectors mean_velocity(const Average& average) const;
+  const Vectors& midpoint_flux();
+  Vectors mean_velocity(const Components<double>& sums, int first_column, const Average& average) const;
   std::vector<std::pair<std::string, Components<double>>> sums_in_cells() const;
 
   Flow& flow_;
@@ -38,6 +39,9 @@ class TurbulenceBudget {
   Components<double> given_;  // the sums of the boundaries' velocities, if those vary in time
   Vectors force_;             // work space
   Vectors past_;              // of the velocity's DiffusedState, as the last step found it
+  Vectors exchanged_;         // work space, if a block is cut into patches
+  Halo flux_halo_;
+  std::vector<Array<int>> shared_faces_;  // of each direction: high faces that the next patch of the block has too
   double duration_ = 0;
   bool is_lost_ = false;  // the checkpoint lacks an array
 };
