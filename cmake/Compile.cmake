@@ -108,6 +108,12 @@ function(skewflow_folders kind)
     endif()
     add_library(skewflow_${name} OBJECT ${sources})
     skewflow_compile_as(${kind} skewflow_${name})
+    # The same objects go into the program and the Python module. The flag keeps functions as inlinable as they would
+    # be in a program alone.
+    set_target_properties(skewflow_${name} PROPERTIES POSITION_INDEPENDENT_CODE ON)
+    if(kind STREQUAL host OR SKEWFLOW_BACKEND STREQUAL openmp)
+      target_compile_options(skewflow_${name} PRIVATE $<$<CXX_COMPILER_ID:GNU>:-fno-semantic-interposition>)
+    endif()
     if(SKEWFLOW_WERROR)
       target_compile_options(skewflow_${name} PRIVATE -Werror ${skewflow_werror_${kind}})
     endif()

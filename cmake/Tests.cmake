@@ -40,17 +40,7 @@ if(NOT SKEWFLOW_SINGLE)  # these tests ask for twelve digits
   skewflow_gtest(solver kokkos)
 endif()
 
-# The Python on the PATH is often a private one that cannot see the system's packages.
-if(NOT SKEWFLOW_PYTHON)
-  set(skewflow_python python3)
-  execute_process(COMMAND python3 -c "import pytest, h5py, vtkmodules.vtkIOXdmf2"
-                  RESULT_VARIABLE failed OUTPUT_QUIET ERROR_QUIET)
-  if(failed AND EXISTS /usr/bin/python3)
-    set(skewflow_python /usr/bin/python3)
-  endif()
-  find_program(SKEWFLOW_PYTHON ${skewflow_python} DOC "The Python that runs the tests")
-endif()
-
+include(${CMAKE_CURRENT_LIST_DIR}/Interpreter.cmake)
 set(skewflow_python_path "PYTHONPATH=path_list_prepend:${PROJECT_SOURCE_DIR}/python")
 if(SKEWFLOW_PYTHON STREQUAL /usr/bin/python3)
   list(APPEND skewflow_python_path "PYTHONPATH=path_list_prepend:${skewflow_cache}/vtk")  # from scripts/setup test
@@ -61,6 +51,9 @@ if(SKEWFLOW_SINGLE)
   set(skewflow_python_areas single)
 elseif(SKEWFLOW_BACKEND STREQUAL cuda)
   list(APPEND skewflow_python_areas cuda_on_cpu)
+endif()
+if(SKEWFLOW_BINDINGS AND NOT SKEWFLOW_SINGLE)
+  list(APPEND skewflow_python_areas bindings)
 endif()
 foreach(area IN LISTS skewflow_python_areas)
   add_test(NAME ${area} COMMAND ${SKEWFLOW_PYTHON} -m pytest -q tests/${area} WORKING_DIRECTORY ${PROJECT_SOURCE_DIR})

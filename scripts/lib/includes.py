@@ -25,6 +25,7 @@ ORDER = [
     "skewflow",
     "library",
     "cli",
+    "python",
 ]
 
 

@@ -11,9 +11,9 @@ packages_of() {
     hip) echo "$(packages_of openmp)" "$([ -x /opt/rocm/bin/hipcc ] || echo hipcc libamdhip64-dev rocm-device-libs)" ;;
     test)
       echo git file dpkg-dev hdf5-tools python3-pytest python3-numpy python3-h5py python3-matplotlib python3-yaml \
-        python3-venv python3-pip python3-setuptools python3-wheel gmsh openfoam
+        python3-venv python3-pip python3-setuptools python3-wheel python3-dev python3-mpi4py python3-xarray gmsh openfoam
       ;;
-    lint) echo git clang-format clang-tidy libomp-dev shellcheck python3-venv ;;
+    lint) echo git clang-format clang-tidy libomp-dev shellcheck python3-venv python3-dev python3-pip ;;
     perf) echo openfoam openfoam-examples openmpi-bin time python3-numpy python3-matplotlib ;;
   esac
 }
@@ -27,7 +27,7 @@ This system has no apt, so install these by its own means (modules, dnf, Spack, 
   libraries  HDF5, yaml-cpp, fmt, CLI11, muParser, nlohmann-json, Eigen, CGNS, zlib; optionally MPI
   Kokkos     Kokkos and Kokkos Kernels 3.4 or later: installed (Kokkos_ROOT, KokkosKernels_ROOT)
              or as source trees (KOKKOS_SOURCE, KOKKOS_KERNELS_SOURCE)
-  tests      GoogleTest; Python 3 with pytest, numpy, h5py, matplotlib, PyYAML and VTK
+  tests      GoogleTest; Python 3 with pytest, numpy, h5py, matplotlib, PyYAML, VTK, xarray, mpi4py and nanobind
 TEXT
   fail "then run this again with SKEWFLOW_PACKAGES=skip"
 }
@@ -80,4 +80,10 @@ install_linters() {
 # Debian's VTK lacks the XDMF reader with which the tests open the results. This one goes beside Debian's numpy.
 install_vtk() {
   quietly /usr/bin/python3 -m pip install --no-deps --no-compile --only-binary :all: --target "$1" --requirement "$2"
+}
+
+# With these the tests install skewflow by pip without a network. Debian 12 has no nanobind, so that is unpacked too.
+install_wheels() {
+  quietly /usr/bin/python3 -m pip download --only-binary :all: --dest "$1" --requirement "$2"
+  quietly /usr/bin/python3 -m pip install --no-index --find-links "$1" --no-compile --target "$1/unpacked" nanobind
 }

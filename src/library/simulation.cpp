@@ -1,118 +1,183 @@
-// The public API.
-#include <map>
-#include <memory>
-#include <optional>
-#include <stdexcept>
+// The public API: making a simulation, stepping it and changing it.
+#include <fmt/format.h>
 
-#include "flow/solver_parts.hpp"
-#include "kernels/copy.hpp"
+#include <cmath>
+#include <stdexcept>
+#include <utility>
+
+#include "base/errors.hpp"
+#include "case/spelling.hpp"
+#include "library/simulation_parts.hpp"
+#include "library/steering.hpp"
 #include "run/initial_fields.hpp"
+#include "run/memory.hpp"
+#include "run/step_size.hpp"
 #include "run/stepping.hpp"
-#include "skewflow/skewflow.hpp"
 
 namespace skewflow {
+namespace {
 
-struct Simulation::Parts {
-  // All that holds Views.
-  struct OnDevice {
-    OnDevice(const Case& setup, const Grid& grid) : solver(setup, grid, Communicator::world()) {}
-
-    Solver solver;
-    Scalars volumes;
-    Scalars pressure;                              // empty until asked for after a step
-    std::map<const Real*, Array<double>> widened;  // likewise, in a build in single precision
-  };
-
-  Parts(const std::filesystem::path& file, const std::vector<std::string>& settings)
-      : setup(load_case(file, settings)), grid(setup, Communicator::world()) {
-    held->emplace(setup, grid).solver.start(initial_fields(setup, grid, Communicator::world()));
-    // A View that is freed after Kokkos has ended aborts the program.
-    Kokkos::push_finalize_hook([watched = std::weak_ptr(held)] {
-      if (const auto alive = watched.lock()) alive->reset();
-    });
-  }
-
-  OnDevice& device() const {
-    if (std::optional<OnDevice>& data = *held; data) return *data;
-    throw std::runtime_error("Kokkos has been finalized, and this skewflow::Simulation's fields went with it");
-  }
-  Flow& flow() const { return device().solver.parts().flow; }
-
-  template <class Value>
-  const double* in_double(const Array<Value>& values) const {
-    if constexpr (std::is_same_v<Value, double>) {
-      return values.data();
-    } else {
-      Array<double>& copy = device().widened[values.data()];
-      if (copy.size() == 0) kernels::convert(values, copy = new_array<double>("widened field", values.size()));
-      return copy.data();
-    }
-  }
-
-  FieldView view(const Vectors& field, int component, int patch) const {
-    if (component < 0 || component >= static_cast<int>(field.extent(1)))
-      throw std::out_of_range("the case has no such field");
-    const Layout& layout = flow().mesh.layout;
-    const Extent& e = layout.cells.boxes().at(patch);
-    const double* values = in_double(skewflow::component(field, component));
-    Kokkos::fence();
-    return FieldView(values + e.origin,
-                     Kokkos::LayoutStride(e.size[0], e.stride[0], e.size[1], e.stride[1], e.size[2], e.stride[2]));
-  }
-
-  Case setup;
-  Grid grid;
-  std::shared_ptr<std::optional<OnDevice>> held = std::make_shared<std::optional<OnDevice>>();
-};
-
-Simulation::Simulation(const std::filesystem::path& case_file, const std::vector<std::string>& settings) {
+Communicator chosen_ranks(std::optional<int> communicator) {
   if (!Kokkos::is_initialized()) throw std::runtime_error("start Kokkos before creating a skewflow::Simulation");
-  parts_ = std::make_unique<Parts>(case_file, settings);
+  return communicator ? Communicator::of_handle(*communicator) : Communicator::world();
 }
 
+// If `make` throws on any rank, it does on all.
+template <class Make>
+auto made_together(const Communicator& ranks, const Make& make) {
+  decltype(make()) made;
+  ranks.together([&] { made = make(); });
+  return made;
+}
+
+void require_agreement(const Communicator& ranks, const std::string& text, const char* what) {
+  const auto hash = static_cast<double>(std::hash<std::string>()(text) >> 11U);
+  std::array<double, 2> bounds{hash, -hash};
+  ranks.max(bounds.data(), bounds.size());
+  if (bounds[0] != -bounds[1])
+    throw InputError(fmt::format("the ranks give different {}; all must give the same", what));
+}
+
+double value_of_constant(const Case& setup, const std::string& name) {
+  const Constants all = constants_of(setup);
+  if (all.count(name) > 0) return all.at(name);
+  Words names;
+  for (const auto& constant : all) names.push_back(constant.first);
+  throw InputError(fmt::format("{}: the case has no constant {}.{} Under 'constants' it has {}", setup.file.string(),
+                               in_quotes(name), suggestion(name, names), names.empty() ? "none" : joined(names)));
+}
+
+HostField on_patches(const Grid& grid, const std::string& name, const HostValues& values) {
+  const std::vector<Patch>& patches = grid.patches();
+  if (values.size() != patches.size()) {
+    throw InputError(
+        fmt::format("the new {} has {} arrays for {} patches", printable(name), values.size(), patches.size()));
+  }
+  HostField field;
+  for (std::size_t p = 0; p < patches.size(); ++p) {
+    if (static_cast<std::int64_t>(values[p].size()) != patches[p].cells.count()) {
+      throw InputError(
+          fmt::format("the new {} does not fit a patch of {} cells", printable(name), patches[p].cells.count()));
+    }
+    field.push_back({patches[p].cells, values[p]});
+  }
+  return field;
+}
+
+}  // namespace
+
+Simulation::Parts::Parts(const std::function<CaseSource()>& find_source, std::optional<int> communicator)
+    : ranks(chosen_ranks(communicator)),
+      source(made_together(ranks, find_source)),
+      setup(made_together(ranks, [&] { return source.read(); })),
+      grid(setup, ranks, UnnamedFaces::kRefuse,
+           [&](const GridSize& size) { require_memory_for_run(setup, size, ranks); }) {
+  held->emplace(setup, grid, ranks).solver.start(initial_fields(setup, grid, ranks));
+  // A View that is freed after Kokkos has ended aborts the program.
+  Kokkos::push_finalize_hook([watched = std::weak_ptr(held)] {
+    if (const auto alive = watched.lock()) alive->reset();
+  });
+}
+
+Simulation::Parts::OnDevice& Simulation::Parts::device() const {
+  if (std::optional<OnDevice>& data = *held; data) return *data;
+  throw std::runtime_error("Kokkos has been finalized, and this skewflow::Simulation's fields went with it");
+}
+
+Simulation::Simulation(const std::filesystem::path& case_file, const std::vector<std::string>& settings,
+                       std::optional<int> communicator)
+    : Simulation(std::make_unique<Parts>([&] { return CaseSource::of_file(case_file, settings); }, communicator)) {}
+
+Simulation Simulation::from_text(const std::string& yaml, const std::vector<std::string>& settings,
+                                 std::optional<int> communicator) {
+  return Simulation(std::make_unique<Parts>([&] { return CaseSource(yaml, settings, "<case>"); }, communicator));
+}
+
+Simulation::Simulation(std::unique_ptr<Parts> parts) : parts_(std::move(parts)) {}
 Simulation::Simulation(Simulation&&) noexcept = default;
 Simulation& Simulation::operator=(Simulation&&) noexcept = default;
 Simulation::~Simulation() = default;
 
 bool Simulation::finished() const { return is_over(parts_->setup.time, parts_->flow().diagnostics); }
+bool Simulation::gave_up() const { return has_given_up(parts_->setup.time, parts_->flow().diagnostics); }
 
-void Simulation::step() {
-  if (finished()) return;
-  take_step(parts_->setup, parts_->device().solver);
-  parts_->device().pressure = {};
-  parts_->device().widened.clear();
+bool Simulation::step(double until) {
+  if (std::isnan(until)) throw InputError("the time to step to is not a number");
+  if (finished() || reached(time(), until)) return false;
+  const Time& limits = parts_->setup.time;
+  Solver& solver = parts_->solver();
+  if (limits.steady || reached(until, limits.end)) {
+    take_step(parts_->setup, solver);
+  } else {
+    next_time(parts_->setup, time(), solver.preferred_dt());  // throws if the step is too short to advance the time
+    solver.advance_to(next_time(time(), until, solver.preferred_dt(), limits.dt.has_value()));
+  }
+  parts_->device().forget_copies();
+  return true;
 }
+
+void Simulation::step() { step(HUGE_VAL); }
 
 std::int64_t Simulation::steps() const { return parts_->flow().diagnostics.step; }
 double Simulation::time() const { return parts_->flow().diagnostics.time; }
 double Simulation::kinetic_energy() const { return parts_->flow().diagnostics.kinetic_energy; }
-int Simulation::dimensions() const { return parts_->grid.dimensions(); }
+double Simulation::residual() const { return parts_->flow().diagnostics.residual; }
 
-std::vector<PatchInfo> Simulation::patches() const {
-  std::vector<PatchInfo> result;
-  for (const Patch& patch : parts_->grid.patches()) result.push_back({patch.block, patch.cells.lo});
-  return result;
+std::vector<std::string> Simulation::warnings() const {
+  std::vector<std::string> texts;
+  for (const Warning& warning : parts_->solver().warnings()) texts.push_back(warning.text);
+  return texts;
 }
 
-FieldView Simulation::velocity(int component, int patch) const {
-  return parts_->view(parts_->flow().state.velocity().values.next, component, patch);
+std::map<std::string, double> Simulation::constants() const { return constants_of(parts_->setup); }
+
+void Simulation::set_constants(const std::map<std::string, double>& values) {
+  Parts& parts = *parts_;
+  Words names;
+  std::string settings;
+  for (const auto& [name, value] : values) {
+    names.push_back(name);
+    settings += fmt::format("{}={},", name, value);
+  }
+  require_agreement(parts.ranks, settings, "constants");
+
+  Constants replaced = parts.replaced;
+  bool has_changed = false;
+  parts.ranks.together([&] {
+    for (const auto& [name, value] : values) {
+      const double before = replaced.count(name) > 0 ? replaced[name] : value_of_constant(parts.setup, name);
+      if (std::isnan(value)) throw InputError(fmt::format("the new value of the constant {} is not a number", name));
+      has_changed = has_changed || value != before;
+      replaced[name] = value;
+    }
+  });
+  if (has_changed) {
+    const Case next = made_together(parts.ranks, [&] { return parts.source.read(replaced); });
+    if (const std::string key = changed_structure(parts.setup, next); !key.empty()) {
+      throw InputError(
+          fmt::format("{}: a new value of {} would change {}, which is fixed during a run. Make a new "
+                      "simulation with it",
+                      parts.setup.file.string(), joined(names), key));
+    }
+    change_case(parts.solver().parts(), parts.setup, next);
+    const auto has_same_points = [](const Sample& a, const Sample& b) { return a.points == b.points; };
+    const std::vector<Sample>& wanted = next.output.probes;
+    if (!std::equal(wanted.begin(), wanted.end(), parts.probed.begin(), parts.probed.end(), has_same_points))
+      parts.probes.reset();
+  }
+  parts.replaced = replaced;
 }
 
-FieldView Simulation::temperature(int patch) const {
-  const TransportedField* field = parts_->flow().state.find(kTemperature);
-  return parts_->view(field != nullptr ? field->values.next : Vectors(), 0, patch);
-}
-
-FieldView Simulation::pressure(int patch) {
-  Scalars& pressure = parts_->device().pressure;
-  if (pressure.size() == 0) pressure = parts_->device().solver.parts().present_pressure(true);
-  return parts_->view(as_components(pressure), 0, patch);
-}
-
-FieldView Simulation::volume(int patch) {
-  Scalars& volumes = parts_->device().volumes;
-  if (volumes.size() == 0) volumes = cell_volumes(parts_->flow().mesh);
-  return parts_->view(as_components(volumes), 0, patch);
+void Simulation::set_fields(const std::map<std::string, HostValues>& values) {
+  Words names;
+  for (const auto& entry : values) names.push_back(entry.first);
+  require_agreement(parts_->ranks, joined(names), "names of fields");
+  std::map<std::string, HostField> given;
+  parts_->ranks.together([&] {
+    for (const auto& [name, own] : values) given[name] = on_patches(parts_->grid, name, own);
+  });
+  change_fields(parts_->solver().parts(), given);
+  parts_->device().forget_copies();
 }
 
 }  // namespace skewflow

@@ -10,6 +10,7 @@
 #include <mpi.h>
 #endif
 
+#include "base/errors.hpp"
 #include "parallel/failure.hpp"
 
 namespace skewflow {
@@ -55,13 +56,21 @@ struct PairReduction {
   }
 };
 
+bool is_mpi_running() {
+  int started = 0;
+  int ended = 0;
+  MPI_Initialized(&started);
+  MPI_Finalized(&ended);
+  return started != 0 && ended == 0;
+}
+
 // The pieces of a long message arrive in order, as they share source and tag. An empty one is not posted.
 template <class Post>
-void post_pieces(const std::vector<Message>& messages, std::vector<MPI_Request>& requests, Post post) {
+void post_pieces(const std::vector<Message>& messages, MPI_Comm ranks, std::vector<MPI_Request>& requests, Post post) {
   for (const Message& message : messages) {
     for (std::size_t done = 0; done < message.bytes; done += kLargestMessage) {
       const int bytes = static_cast<int>(std::min(kLargestMessage, message.bytes - done));
-      post(static_cast<char*>(message.data) + done, bytes, MPI_BYTE, message.rank, kTag, MPI_COMM_WORLD,
+      post(static_cast<char*>(message.data) + done, bytes, MPI_BYTE, message.rank, kTag, ranks,
            &requests.emplace_back());
     }
   }
@@ -69,22 +78,25 @@ void post_pieces(const std::vector<Message>& messages, std::vector<MPI_Request>&
 
 }  // namespace
 
-Communicator Communicator::world() {
-  int started = 0;
-  int ended = 0;
-  MPI_Initialized(&started);
-  MPI_Finalized(&ended);
-  Communicator ranks;
-  if (started != 0 && ended == 0) {
-    MPI_Comm_rank(MPI_COMM_WORLD, &ranks.rank_);
-    MPI_Comm_size(MPI_COMM_WORLD, &ranks.size_);
+Communicator Communicator::world() { return is_mpi_running() ? of_handle(MPI_Comm_c2f(MPI_COMM_WORLD)) : self(); }
+
+Communicator Communicator::of_handle(int handle) {
+  if (!is_mpi_running()) {
+    throw InputError(
+        "a communicator was given, but skewflow's MPI is not running; start MPI first, and with the library that "
+        "skewflow was built with");
   }
+  Communicator ranks;
+  ranks.handle_ = handle;
+  MPI_Comm_rank(MPI_Comm_f2c(handle), &ranks.rank_);
+  MPI_Comm_size(MPI_Comm_f2c(handle), &ranks.size_);
   return ranks;
 }
 
 void Communicator::sum(double* values, std::size_t count) const {
   global_sums += 1;
-  if (size_ > 1) MPI_Allreduce(MPI_IN_PLACE, values, static_cast<int>(count), MPI_DOUBLE, MPI_SUM, MPI_COMM_WORLD);
+  if (size_ > 1)
+    MPI_Allreduce(MPI_IN_PLACE, values, static_cast<int>(count), MPI_DOUBLE, MPI_SUM, MPI_Comm_f2c(handle_));
 }
 
 void Communicator::sum_and_max(double* values, std::size_t sums, std::size_t maxima) const {
@@ -96,19 +108,20 @@ void Communicator::sum_and_max(double* values, std::size_t sums, std::size_t max
   for (std::size_t n = 0; n < sums; ++n) pairs[n].sum = values[n];
   for (std::size_t n = 0; n < maxima; ++n) pairs[n].max = values[sums + n];
   MPI_Allreduce(MPI_IN_PLACE, pairs.data(), static_cast<int>(pairs.size()), reduction.type, reduction.operation,
-                MPI_COMM_WORLD);
+                MPI_Comm_f2c(handle_));
   for (std::size_t n = 0; n < sums; ++n) values[n] = pairs[n].sum;
   for (std::size_t n = 0; n < maxima; ++n) values[sums + n] = pairs[n].max;
 }
 
 void Communicator::wrapping_sum(std::uint64_t* values, std::size_t count) const {
-  if (size_ > 1) MPI_Allreduce(MPI_IN_PLACE, values, static_cast<int>(count), MPI_UINT64_T, MPI_SUM, MPI_COMM_WORLD);
+  if (size_ > 1)
+    MPI_Allreduce(MPI_IN_PLACE, values, static_cast<int>(count), MPI_UINT64_T, MPI_SUM, MPI_Comm_f2c(handle_));
 }
 
 double Communicator::sum_on_node(double value) const {
   if (size_ == 1) return value;
   MPI_Comm node{};
-  MPI_Comm_split_type(MPI_COMM_WORLD, MPI_COMM_TYPE_SHARED, rank_, MPI_INFO_NULL, &node);
+  MPI_Comm_split_type(MPI_Comm_f2c(handle_), MPI_COMM_TYPE_SHARED, rank_, MPI_INFO_NULL, &node);
   MPI_Allreduce(MPI_IN_PLACE, &value, 1, MPI_DOUBLE, MPI_SUM, node);
   MPI_Comm_free(&node);
   return value;
@@ -118,8 +131,8 @@ void Communicator::exchange(const std::vector<Message>& sends, const std::vector
   if (size_ == 1) return copy_to_self(sends, receives);
   static std::vector<MPI_Request> requests;
   requests.clear();
-  post_pieces(receives, requests, MPI_Irecv);
-  post_pieces(sends, requests, MPI_Isend);
+  post_pieces(receives, MPI_Comm_f2c(handle_), requests, MPI_Irecv);
+  post_pieces(sends, MPI_Comm_f2c(handle_), requests, MPI_Isend);
   MPI_Waitall(static_cast<int>(requests.size()), requests.data(), MPI_STATUSES_IGNORE);
 }
 
@@ -128,7 +141,7 @@ std::vector<Bytes> Communicator::all_to_all(const std::vector<Bytes>& outgoing) 
   std::vector<std::uint64_t> sent(size_);
   std::vector<std::uint64_t> expected(size_);
   for (int rank = 0; rank < size_; ++rank) sent[rank] = outgoing.at(rank).size();
-  MPI_Alltoall(sent.data(), 1, MPI_UINT64_T, expected.data(), 1, MPI_UINT64_T, MPI_COMM_WORLD);
+  MPI_Alltoall(sent.data(), 1, MPI_UINT64_T, expected.data(), 1, MPI_UINT64_T, MPI_Comm_f2c(handle_));
 
   std::vector<Bytes> incoming(size_);
   std::vector<Message> sends;
@@ -146,14 +159,14 @@ Bytes Communicator::all_gather(const Bytes& mine) const {
   if (size_ == 1) return mine;
   const std::uint64_t my_size = mine.size();
   std::vector<std::uint64_t> sizes(size_);
-  MPI_Allgather(&my_size, 1, MPI_UINT64_T, sizes.data(), 1, MPI_UINT64_T, MPI_COMM_WORLD);
+  MPI_Allgather(&my_size, 1, MPI_UINT64_T, sizes.data(), 1, MPI_UINT64_T, MPI_Comm_f2c(handle_));
   std::vector<std::uint64_t> starts{0};
   std::partial_sum(sizes.begin(), sizes.end(), std::back_inserter(starts));
   Bytes all(starts.back());
   if (all.size() <= kLargestMessage) {
     MPI_Allgatherv(mine.data(), static_cast<int>(my_size), MPI_BYTE, all.data(),
                    std::vector<int>(sizes.begin(), sizes.end()).data(),
-                   std::vector<int>(starts.begin(), starts.end()).data(), MPI_BYTE, MPI_COMM_WORLD);
+                   std::vector<int>(starts.begin(), starts.end()).data(), MPI_BYTE, MPI_Comm_f2c(handle_));
     return all;
   }
   std::vector<Message> sends;
@@ -167,12 +180,16 @@ Bytes Communicator::all_gather(const Bytes& mine) const {
 }
 
 void Communicator::all_gather(void* data, const std::vector<int>& bytes, const std::vector<int>& starts) const {
-  if (size_ > 1) MPI_Allgatherv(MPI_IN_PLACE, 0, MPI_BYTE, data, bytes.data(), starts.data(), MPI_BYTE, MPI_COMM_WORLD);
+  if (size_ > 1)
+    MPI_Allgatherv(MPI_IN_PLACE, 0, MPI_BYTE, data, bytes.data(), starts.data(), MPI_BYTE, MPI_Comm_f2c(handle_));
 }
 
 #else
 
 Communicator Communicator::world() { return {}; }
+Communicator Communicator::of_handle(int /*handle*/) {
+  throw InputError("a communicator was given, but this skewflow was built without MPI");
+}
 void Communicator::sum(double* /*values*/, std::size_t /*count*/) const { global_sums += 1; }
 void Communicator::sum_and_max(double* /*values*/, std::size_t /*sums*/, std::size_t /*maxima*/) const {
   global_sums += 1;

@@ -23,6 +23,9 @@ inline double global_sums = 0;
 class Communicator {
  public:
   static Communicator world();
+  // The ranks of a communicator, given as MPI_Comm_c2f() does, which the caller keeps. Throws InputError if MPI is not
+  // running.
+  static Communicator of_handle(int handle);
   static Communicator self() { return {}; }
   // One rank that acts as one of many: its periodic sides stand for borders, and it sends their halos to itself.
   static Communicator looped() {
@@ -74,6 +77,7 @@ class Communicator {
   }
 
  private:
+  int handle_ = 0;  // spares this header mpi.h
   int rank_ = 0;
   int size_ = 1;
   bool is_looped_ = false;

@@ -16,6 +16,10 @@ class Integrator {
   virtual void save_or_load(Archive& archive) = 0;
   virtual void resume(bool case_has_changed) = 0;
 
+  // Between two steps, the numbers of the case have changed, or the present fields.
+  virtual void follow_new_constants() { resume(true); }
+  virtual void follow_new_fields() { resume(true); }
+
   virtual double preferred_dt() const { return 1; }
   // One step, to `time` or, if it has to be repeated, to an earlier one. A steady run's time counts its steps.
   virtual void advance(double time) = 0;

@@ -55,12 +55,11 @@ Drivers::Drivers(const Flow& flow) : flow_(flow) {
   }
 }
 
-void Drivers::add(const std::optional<Formula>& formula, std::optional<int> boundary,
-                  std::function<double()> flow_scale) {
-  if (!formula || !formula->depends_on_time()) return;
+void Drivers::add(const Formula& formula, std::optional<int> boundary, std::function<double()> flow_scale) {
+  if (!formula.depends_on_time()) return;
   const Mesh& mesh = flow_.mesh;
   std::vector<Sample> samples;
-  if (!formula->depends_on_space()) {
+  if (!formula.depends_on_space()) {
     for (int n = 0; n < kPoints; ++n) samples.push_back({{}, (n + 0.5) / kPoints});
   } else if (boundary) {
     const auto is_on_it = [&](const BoundarySite& site) { return site.face.boundary == *boundary; };
@@ -79,14 +78,14 @@ void Drivers::add(const std::optional<Formula>& formula, std::optional<int> boun
       if (drawn < share) samples.push_back({mesh.grid.geometry(block, box_of(cell)).centre(cell), drawn / share});
     });
   }
-  for (Sample& sample : samples) sample.first_value = value_of(*formula, sample.point, 0).value_or(0);
-  signals_.push_back({*formula, std::move(flow_scale), std::move(samples)});
+  for (Sample& sample : samples) sample.first_value = value_of(formula, sample.point, 0).value_or(0);
+  signals_.push_back({&formula, std::move(flow_scale), std::move(samples)});
 }
 
 std::vector<Drivers::Variation> Drivers::scan(double time, double dt) const {
   std::vector<Variation> all(signals_.size());
   for (std::size_t n = 0; n < all.size(); ++n) {
-    const Formula& formula = signals_[n].formula;
+    const Formula& formula = *signals_[n].formula;
     Variation& most = all[n];
     for (const Sample& sample : signals_[n].samples) {
       const std::optional<double> start = value_of(formula, sample.point, time);
@@ -136,8 +135,8 @@ bool Drivers::is_discontinuous(const Roughness& roughness, double time, double d
   const auto change = [&](double from, double to) {
     double largest = 0;
     for (const Sample& sample : signal.samples) {
-      const std::optional<double> before = value_of(signal.formula, sample.point, from);
-      const std::optional<double> after = value_of(signal.formula, sample.point, to);
+      const std::optional<double> before = value_of(*signal.formula, sample.point, from);
+      const std::optional<double> after = value_of(*signal.formula, sample.point, to);
       if (before && after) largest = std::max(largest, std::abs(*after - *before));
     }
     return flow_.mesh.ranks.max(largest);

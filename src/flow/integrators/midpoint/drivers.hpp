@@ -18,7 +18,7 @@ class Drivers {
   explicit Drivers(const Flow& flow);
 
   bool empty() const { return signals_.empty(); }
-  const std::string& place(const Roughness& roughness) const { return signals_[roughness.formula].formula.place(); }
+  const std::string& place(const Roughness& roughness) const { return signals_[roughness.formula].formula->place(); }
 
   // Collective, all four.
   // Learns how far each formula strays from its first value by then. Roughness is measured against that.
@@ -37,7 +37,7 @@ class Drivers {
     double first_value = 0;
   };
   struct Signal {
-    Formula formula;
+    const Formula* formula;              // the case's own, whose constants may change between steps
     std::function<double()> flow_scale;  // in the formula's units; a variation far below it does not matter
     std::vector<Sample> samples;         // of this rank
     double excursion = 0;
@@ -49,7 +49,10 @@ class Drivers {
     double excursion = 0;
   };
 
-  void add(const std::optional<Formula>& formula, std::optional<int> boundary, std::function<double()> flow_scale);
+  void add(const Formula& formula, std::optional<int> boundary, std::function<double()> flow_scale);
+  void add(const std::optional<Formula>& formula, std::optional<int> boundary, std::function<double()> flow_scale) {
+    if (formula) add(*formula, boundary, std::move(flow_scale));
+  }
   std::vector<Variation> scan(double time, double dt) const;
 
   const Flow& flow_;
