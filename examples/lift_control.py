@@ -44,8 +44,8 @@ def figures(history: skewflow.Array) -> tuple[float, float, float]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--cells", type=int, default=64, help="around the cylinder")
-    parser.add_argument("--gain", type=float, default=2)
-    parser.add_argument("--lag", type=float, default=0.3)
+    parser.add_argument("--gain", type=float, default=20)
+    parser.add_argument("--lag", type=float, default=0.1)
     parser.add_argument("--duration", type=float, default=100, help="without feedback, and then with it")
     parser.add_argument("--mpi", action="store_true", help="share the grid among the ranks")
     options = parser.parse_args()

@@ -48,7 +48,8 @@ bool write_values(const Flow& flow, const TransportedField& field, const std::ma
   return flow.mesh.ranks.max(differs ? 1 : 0) > 0;
 }
 
-// F += A u - `before`, which keeps the stabiliser's part of the flux; then D F = 0.
+// F += A u - `before`, which keeps the stabiliser's part of the flux; then D F = 0. After a large change that part
+// belongs to another flow, and F = A u is nearer the goal.
 void follow_velocity(Flow& flow, const Vectors& before) {
   const TransportedField& u = flow.state.velocity();
   const Corrected present{flow.state.flux.next, u.values.next, flow.state.pressure, 0};
@@ -60,6 +61,8 @@ void follow_velocity(Flow& flow, const Vectors& before) {
     u.fill_ghosts();
     flow.interpolate_directly(u.values.next, before);
     kernels::axpby(1.0, flattened(before), 1.0, flattened(present.flux));
+    const kernels::FlowTotals totals = flow_totals(flow, present.velocity);
+    if (totals[kernels::kCellDivergence] < totals[kernels::kFaceDivergence]) Kokkos::deep_copy(present.flux, before);
     project_in_rounds(flow, present, {reduction});
   }
   flow.balance_outflow();

@@ -117,16 +117,58 @@ def test_fetch_content(repository, tmp_path):
 
 
 @pytest.mark.parametrize("source", ["checkout", "git"])
-def test_pip(source, repository, prefixes, tmp_path):
+def test_pip_installs_the_reader_without_a_compiler(source, repository, prefixes, tmp_path):
     run(sys.executable, "-m", "venv", "--system-site-packages", "--without-pip", tmp_path / "venv")
     python = tmp_path / "venv" / "bin" / "python"
     if source == "checkout":
         run("git", "clone", repository, tmp_path / "clone")
     what = tmp_path / "clone" / "python" if source == "checkout" else f"git+{repository}#subdirectory=python"
     # The dependencies are the system's: pip does not know Debian's h5py by its name.
-    run(python, "-m", "pip", "install", "--no-index", "--no-deps", "--no-build-isolation", what)
+    run(python, "-m", "pip", "install", "--no-index", "--no-deps", "--no-build-isolation", what, CC="false", CXX="false")
     shutil.rmtree(tmp_path / "clone", ignore_errors=True)
 
     results = run_shipped_case(prefixes["installed"], tmp_path)
     run(python.with_name("skewflow-plot"), "history", results, "--output", "history.png", cwd=tmp_path)
     assert (tmp_path / "history.png").read_bytes().startswith(b"\x89PNG")
+    tried = subprocess.run([python, "-Ic", "import skewflow; skewflow.Simulation({})"], capture_output=True, text=True)
+    assert "ImportError: this skewflow package only reads results" in tried.stderr
+
+
+DRIVE = """
+import pathlib, sys, skewflow
+flow = skewflow.Simulation({
+    "constants": {"push": 0},
+    "grid": {"cells": [6, 5], "periodic": ["i", "j"]},
+    "physics": {"reynolds": 100, "force": ["push", 0]},
+    "time": {"end": 0.5},
+})
+flow.set_constants(push=3)
+flow.run()
+package = pathlib.Path(skewflow.__file__).parent
+assert package.is_relative_to(sys.prefix) and (package / "_core.pyi").exists() and (package / "py.typed").exists()
+assert skewflow.Result("results/first").summary["steps"] > 0  # h5py brings an HDF5 of its own
+print(flow.field("u").mean())
+"""
+
+
+@pytest.mark.parametrize("source", ["wheel", "git"])
+def test_pip_installs_the_solver(source, repository, tmp_path):
+    """In an empty environment, with the packages that scripts/setup has downloaded in place of an index."""
+    wheels = Path(os.environ.get("SKEWFLOW_CACHE", KOKKOS_PREFIX.parents[1])) / "wheels"
+    index = ["--no-index", "--find-links", wheels] if wheels.is_dir() else []
+    options = {"CMAKE_ARGS": " ".join(SAME_OPTIONS), "Kokkos_ROOT": str(KOKKOS_PREFIX)}
+    run(sys.executable, "-m", "venv", "--without-pip", tmp_path / "venv")
+    python = tmp_path / "venv" / "bin" / "python"
+    pip = [sys.executable, "-m", "pip", "--python", python]
+    what = f"git+{repository}"
+    if source == "wheel":
+        run("git", "clone", repository, tmp_path / "clone")
+        run(*pip, "wheel", *index, "--no-deps", "--wheel-dir", tmp_path, tmp_path / "clone", **options)
+        shutil.rmtree(tmp_path / "clone")
+        what = next(tmp_path.glob("skewflow-*.whl"))
+    run(*pip, "install", *index, "--no-compile", what, **options)
+
+    elsewhere = {"cwd": tmp_path, "HOME": str(tmp_path), "OMP_NUM_THREADS": "1"}
+    run(python.with_name("skewflow"), "init", "first", **elsewhere)
+    run(python.with_name("skewflow"), "run", "first.yaml", "--set", "grid.cells=[8, 8]", **elsewhere)
+    assert float(run(python, "-c", DRIVE, **elsewhere)) == pytest.approx(1.5)
