@@ -4,9 +4,8 @@ import math
 
 import numpy as np
 import pytest
-from system.flows import CONVERGED, cavity, heated_box, vortex
-
 from skewflow import InputError, Simulation
+from system.flows import CONVERGED, cavity, heated_box, vortex
 
 DT = 0.02
 
@@ -109,9 +108,8 @@ def test_a_force_may_appear_and_vanish(reynolds):
         flow.run(until)
         left_alone.run(until)
         height = flow.field("y") - 0.5
-        print(abs(flow.field("u") - left_alone.field("u")).max(), abs(flow.field("p") - left_alone.field("p") - g * height).max())
-        np.testing.assert_allclose(flow.field("u"), left_alone.field("u"), atol=1e-3)
-        np.testing.assert_allclose(flow.field("p") - left_alone.field("p"), g * height, atol=0.03)
+        np.testing.assert_allclose(flow.field("u"), left_alone.field("u"), atol=1e-11)
+        np.testing.assert_allclose(flow.field("p") - left_alone.field("p"), g * height, atol=1e-10)
 
 
 def test_a_flow_rate_may_change_its_size_and_direction():

@@ -2,9 +2,8 @@
 
 import numpy as np
 import pytest
-from system.flows import CONVERGED, cavity, heated_box, vortex
-
 from skewflow import InputError, Simulation
+from system.flows import CONVERGED, cavity, heated_box, vortex
 
 SQUARE = {"cells": [24, 24], "periodic": ["i", "j"]}
 

@@ -7,10 +7,9 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from system.flows import cavity, heated_box, vortex
-
 import skewflow
 from skewflow import DivergenceError, InputError, Simulation
+from system.flows import cavity, heated_box, vortex
 
 
 @pytest.mark.parametrize("given_as", ["dict", "path", "text path"])

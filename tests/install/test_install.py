@@ -124,7 +124,9 @@ def test_pip_installs_the_reader_without_a_compiler(source, repository, prefixes
         run("git", "clone", repository, tmp_path / "clone")
     what = tmp_path / "clone" / "python" if source == "checkout" else f"git+{repository}#subdirectory=python"
     # The dependencies are the system's: pip does not know Debian's h5py by its name.
-    run(python, "-m", "pip", "install", "--no-index", "--no-deps", "--no-build-isolation", what, CC="false", CXX="false")
+    run(
+        python, "-m", "pip", "install", "--no-index", "--no-deps", "--no-build-isolation", what, CC="false", CXX="false"
+    )
     shutil.rmtree(tmp_path / "clone", ignore_errors=True)
 
     results = run_shipped_case(prefixes["installed"], tmp_path)
