@@ -21,16 +21,32 @@ _WRITE_FAILED = 4
 
 def main(argv: Sequence[str] | None = None) -> int:
     options = _parser().parse_args(argv)
-    output = options.output or options.result / f"{options.command}.png"
-    figure = Figure(layout="constrained")
+    write, ending = (_write_report, "html") if options.command == "report" else (_write_picture, "png")
+    output = options.output or options.result / f"{options.command}.{ending}"
     try:
-        options.draw(figure, Result(options.result), options)
-        figure.savefig(output, dpi=150, bbox_inches="tight")
+        write(Result(options.result), output, options)
     except (ResultError, ValueError, OSError) as error:
         print(f"skewflow-plot: {error}", file=sys.stderr)
         return _WRITE_FAILED if isinstance(error, OSError) else _BAD_INPUT
     print(output)
     return 0
+
+
+def _write_picture(result: Result, output: Path, options: argparse.Namespace) -> None:
+    figure = Figure(layout="constrained")
+    options.draw(figure, result, options)
+    figure.savefig(output, dpi=150, bbox_inches="tight")
+
+
+def _write_report(result: Result, output: Path, options: argparse.Namespace) -> None:
+    from .report import write_report  # pictures need no YAML
+
+    if output.suffix.lower() not in (".html", ".htm"):
+        raise ResultError(f"{output}: the name of a report must end in .html")
+    for log in options.log:
+        if not log.is_file():
+            raise ResultError(f"--log {log}: no such file")
+    write_report(result, output, options.log)
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -41,8 +57,15 @@ def _parser() -> argparse.ArgumentParser:
     curves.add_argument("--reference", type=Path, help="a CSV file whose columns of the same names are drawn as dots")
     curves.add_argument("--log", action="store_true", help="magnitudes on a logarithmic axis")
 
-    parser = argparse.ArgumentParser(prog="skewflow-plot", description="Draw a picture of a skewflow result.")
+    parser = argparse.ArgumentParser(prog="skewflow-plot", description="Draw a skewflow result, or report on it.")
     commands = parser.add_subparsers(dest="command", required=True)
+
+    report = commands.add_parser("report", help="one HTML page about a run, which may still be going")
+    report.add_argument("result", type=Path, help="a result folder")
+    report.add_argument("-o", "--output", type=Path, help="an HTML file (default: RESULT/report.html)")
+    report.add_argument(
+        "--log", type=Path, action="append", default=[], help="the run's printed output, for its warnings so far"
+    )
 
     field = commands.add_parser("field", parents=[common], help="fields on the curved grid, a panel each")
     field.add_argument("names", nargs="*", help="u, v, w, p, T, speed, vorticity_z... (default: p, and T if solved)")
@@ -52,6 +75,7 @@ def _parser() -> argparse.ArgumentParser:
     field.add_argument("--block", type=int, action="append", help="only this block, counted from 1; may be repeated")
     field.add_argument("--window", type=float, nargs=4, metavar=("LEFT", "RIGHT", "BOTTOM", "TOP"))
     field.add_argument("--limits", type=float, nargs=2, metavar=("LOW", "HIGH"), help="of the colour scale")
+    field.add_argument("--plane", metavar="NAME", help="one of output.planes instead of a snapshot")
     source = field.add_mutually_exclusive_group()
     source.add_argument("--time", type=float, help="the snapshot nearest to this time (default: the last)")
     source.add_argument("--statistics", action="store_true", help="time averages instead of a snapshot")
@@ -77,7 +101,12 @@ def _layer(text: str) -> tuple[str, int | None]:
 
 
 def _chosen_blocks(result: Result, options: argparse.Namespace) -> list[Block]:
-    blocks = result.statistics() if options.statistics else result.fields(options.time)
+    if options.plane is None:
+        blocks = result.statistics() if options.statistics else result.fields(options.time)
+    elif options.statistics:
+        raise ResultError("a plane has no statistics: give --plane or --statistics")
+    else:
+        blocks = result.plane(options.plane, options.time)
     if options.block:
         if not all(1 <= number <= len(blocks) for number in options.block):
             raise ResultError(f"--block must be from 1 to {len(blocks)}")
@@ -90,6 +119,8 @@ def _chosen_blocks(result: Result, options: argparse.Namespace) -> list[Block]:
 def _draw_fields(figure: Figure, result: Result, options: argparse.Namespace) -> None:
     blocks = _chosen_blocks(result, options)
     names = options.names or [name for name in blocks[0].fields if name.endswith(("pressure", "temperature"))]
+    if not names:
+        raise ResultError(f"name the fields to draw; there is: {', '.join(blocks[0].fields)}")
     for row, name in enumerate(names, 1):
         axes = figure.add_subplot(len(names), 1, row, title=name)
         if options.window:

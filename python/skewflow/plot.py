@@ -6,6 +6,7 @@ A curved layer is seen along the coordinate axis that is most nearly normal to i
 from __future__ import annotations
 
 from collections.abc import Sequence
+from itertools import repeat
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -64,21 +65,27 @@ def streamlines(axes: Axes, blocks: Sequence[Block], *, colour: str = "black", d
     axes.axis((left, right, bottom, top))
 
 
-def grid(axes: Axes, blocks: Sequence[Block], *, colour: str = "black", width: float = 0.25) -> None:
+def grid(axes: Axes, blocks: Sequence[Block], *, colour: str | list[str] = "black", width: float = 0.25) -> None:
+    """`colour` is one for all blocks, or a list with one for each."""
     plane = _set_up(axes, blocks)
-    for block in blocks:
+    for block, own in zip(blocks, colour if isinstance(colour, list) else repeat(colour)):
         nodes = block.nodes[..., plane]
-        axes.add_collection(LineCollection([*nodes, *nodes.swapaxes(0, 1)], colors=colour, linewidths=width))
+        axes.add_collection(LineCollection([*nodes, *nodes.swapaxes(0, 1)], colors=own, linewidths=width))
 
 
-def _set_up(axes: Axes, blocks: Sequence[Block]) -> list[int]:
-    """Labels the axes, fits them to the blocks unless their limits are set, and returns the two coordinates shown."""
+def coordinates_shown(blocks: Sequence[Block]) -> list[int]:
+    """Which of x, y and z run across and up a picture of the blocks."""
     if any(block.dimensions != 2 for block in blocks):
         raise ResultError("a 3D block cannot be drawn: take a layer of it")
     area = np.zeros(3)
     for nodes in (block.nodes for block in blocks):
         area += abs(np.cross(nodes[1:, 1:] - nodes[:-1, :-1], nodes[1:, :-1] - nodes[:-1, 1:])).sum(axis=(0, 1))
-    plane = [[2, 1], [0, 2], [0, 1]][int(np.argmax(area))]
+    return [[2, 1], [0, 2], [0, 1]][int(np.argmax(area))]
+
+
+def _set_up(axes: Axes, blocks: Sequence[Block]) -> list[int]:
+    """Labels the axes, fits them to the blocks unless their limits are set, and returns the two coordinates shown."""
+    plane = coordinates_shown(blocks)
     if axes.get_autoscale_on():
         x, y = np.concatenate([block.nodes[..., plane].reshape(-1, 2) for block in blocks]).T
         axes.axis((x.min(), x.max(), y.min(), y.max()))
@@ -87,10 +94,15 @@ def _set_up(axes: Axes, blocks: Sequence[Block]) -> list[int]:
 
 
 def _colour_range(values: Sequence[Array], signed: bool) -> tuple[float, float]:
-    low, high = np.percentile(np.concatenate([v.ravel() for v in values]), [_CLIPPED_PERCENT, 100 - _CLIPPED_PERCENT])
+    cells = np.concatenate([v[np.isfinite(v)] for v in values]).astype(float)
+    if len(cells) == 0:
+        raise ResultError("the field has no finite value")
+    low, high = np.percentile(cells, [_CLIPPED_PERCENT, 100 - _CLIPPED_PERCENT])
+    if high - low <= 1e-12 * abs(high):  # all that varies lies in a few cells, as a dye does at first
+        low, high = cells.min(), cells.max()
     if signed:
         low, high = -max(-low, high), max(-low, high)
-    margin = 1 if high - low <= 1e-12 * abs(high) else 0
+    margin = max(1, 1e-6 * abs(high)) if high - low <= 1e-12 * abs(high) else 0
     return low - margin, high + margin
 
 

@@ -3,32 +3,19 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Iterator
-from contextlib import contextmanager
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-import h5py
 import numpy as np
 
 from .block import Block
 from .errors import ResultError, not_among
+from .stored import series_files, step_and_time, stored_blocks
 from .table import Array, Table, read_table
 
-_FORMAT = 1
-
-
-@contextmanager
-def _open(path: Path) -> Iterator[Any]:
-    try:
-        # Results never change in place, and many cluster file systems have no locks.
-        with h5py.File(path, "r", locking=False) as file:
-            if file.attrs["format"] > _FORMAT:
-                raise ResultError(f"{path} has format {file.attrs['format']}: update this package to read it")
-            yield file
-    except (OSError, KeyError) as error:
-        raise ResultError(f"cannot read {path}: {error}") from error
+if TYPE_CHECKING:
+    import xarray  # type: ignore[import-not-found, unused-ignore]
 
 
 class Result:
@@ -51,48 +38,72 @@ class Result:
     def history(self) -> Table:
         return self.table("history")
 
+    @property
+    def tables(self) -> list[str]:
+        """The names that `table` takes."""
+        paths = sorted([*self.folder.glob("*.csv"), *self.folder.glob("*/*.csv")])
+        return [path.relative_to(self.folder).as_posix().removesuffix(".csv") for path in paths]
+
     def table(self, name: str) -> Table:
         """A CSV file of the result: `history`, `statistics`, `samples/NAME`, `boundaries/NAME`, and so on."""
-        paths = {
-            path.relative_to(self.folder).as_posix().removesuffix(".csv"): path
-            for path in sorted([*self.folder.glob("*.csv"), *self.folder.glob("*/*.csv")])
-        }
-        if name not in paths:
-            raise not_among("table", name, paths)
-        return read_table(paths[name], growing=True)
+        if name not in self.tables:
+            raise not_among("table", name, self.tables)
+        return read_table(self.folder / f"{name}.csv", growing=True)
 
     @property
     def times(self) -> Array:
         """The times of the snapshots, in order."""
-        return np.array([time for time, _ in self._snapshots()], dtype=float)
+        return _times(series_files(self.folder / "fields"))
 
     def fields(self, time: float | None = None) -> list[Block]:
         """The blocks of the last snapshot, or of the one nearest to `time`."""
-        snapshots = self._snapshots()
-        if not snapshots:
-            raise ResultError(f"{self.folder} holds no snapshot")
-        distances = [-at if time is None else abs(at - time) for at, _ in snapshots]
-        return self._blocks(snapshots[int(np.argmin(distances))][1])
+        return _nearest(*self._files("fields"), time)
 
     def statistics(self) -> list[Block]:
         """The blocks with means and second moments as their fields."""
-        path = self.folder / "statistics.h5"
-        if not path.is_file():
-            raise ResultError(f"{self.folder} holds no statistics")
-        return self._blocks(path)
+        return _nearest(*self._files("statistics"), None)
 
-    def _snapshots(self) -> list[tuple[float, Path]]:
-        snapshots = []
-        for path in (self.folder / "fields").glob("step_*.h5"):
-            with _open(path) as file:
-                snapshots.append((float(file.attrs["time"]), path))
-        return sorted(snapshots)
+    @property
+    def planes(self) -> list[str]:
+        """The names of `output.planes`."""
+        return sorted(grid.parent.name for grid in self.folder.glob("planes/*/grid.h5"))
 
-    def _blocks(self, path: Path) -> list[Block]:
-        with _open(self.folder / "fields" / "grid.h5") as grid:
-            nodes = [grid[f"block_{n + 1}/nodes"][...] for n in range(int(grid.attrs["blocks"]))]
-        with _open(path) as file:
-            return [
-                Block(positions, {name: data[...] for name, data in file[f"block_{n}"].items()})
-                for n, positions in enumerate(nodes, 1)
-            ]
+    def plane(self, name: str, time: float | None = None) -> list[Block]:
+        """The pieces of one of `planes`, at the last time written or the one nearest to `time`."""
+        return _nearest(*self._files(f"planes/{name}"), time)
+
+    def dataset(self, name: str = "fields", *, block: int | None = None, chunks: Any = None) -> xarray.Dataset:
+        """One block of `fields`, `statistics` or `planes/NAME` for xarray, which reads values only as they are used.
+
+        Any other name is that of a table, and `statistics.csv` is the table of profiles. `block` counts from 1 and
+        may be left out if there is only one. `chunks` is that of `xarray.open_dataset`, and needs dask.
+        """
+        try:
+            from . import datasets
+        except ModuleNotFoundError as error:
+            raise ImportError(f"Result.dataset needs xarray ({error}): pip install xarray") from error
+        if name in ("fields", "statistics") or name.startswith("planes/"):
+            return datasets.block_dataset(*self._files(name), block, in_time=name != "statistics", chunks=chunks)
+        return datasets.table_dataset(self.table(name if name in self.tables else name.removesuffix(".csv")))
+
+    def _files(self, name: str) -> tuple[Path, list[Path]]:
+        """The grid file of `fields`, `statistics` or `planes/NAME`, and the files of values in order of time."""
+        if name == "statistics":
+            if not (self.folder / "statistics.h5").is_file():
+                raise ResultError(f"{self.folder} holds no statistics")
+            return self.folder / "fields/grid.h5", [self.folder / "statistics.h5"]
+        if name != "fields" and name.removeprefix("planes/") not in self.planes:
+            raise not_among("plane", name.removeprefix("planes/"), self.planes)
+        files = series_files(self.folder / name)
+        if not files:
+            raise ResultError(f"{self.folder if name == 'fields' else self.folder / name} holds no snapshot")
+        return self.folder / name / "grid.h5", files
+
+
+def _times(files: list[Path]) -> Array:
+    return np.array([step_and_time(path)[1] for path in files], dtype=float)
+
+
+def _nearest(grid: Path, files: list[Path], time: float | None) -> list[Block]:
+    path = files[-1 if time is None else int(np.argmin(abs(_times(files) - time)))]
+    return [block.read() for block in stored_blocks(grid, path)]

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import csv
+from contextlib import suppress
+from itertools import islice
 from pathlib import Path
 
 import numpy as np
@@ -13,6 +15,8 @@ from .errors import ResultError
 Array = NDArray[np.float64]
 Table = dict[str, Array]
 
+_BATCH_ROWS = 20_000
+
 
 def read_table(path: str | Path, *, growing: bool = False) -> Table:
     """The columns of a CSV file by name. Lines that start with # are skipped; an empty entry is NaN.
@@ -20,22 +24,50 @@ def read_table(path: str | Path, *, growing: bool = False) -> Table:
     A `growing` file may be in the middle of a row, so text after its last line break is left out.
     """
     try:
-        text = Path(path).read_text(encoding="utf-8-sig")
-    except (OSError, UnicodeError) as error:
+        with open(path, encoding="utf-8-sig") as file:
+            lines = (
+                (number, line)
+                for number, line in enumerate(file, 1)
+                if line.strip() and not line.startswith("#") and (line.endswith("\n") or not growing)
+            )
+            header = next(lines, None)
+            if not header:
+                raise ResultError(f"{path} has no header line")
+            names = [name.strip() for name in next(csv.reader([header[1]]))]
+            batches = [np.empty((0, len(names)))]
+            while batch := list(islice(lines, _BATCH_ROWS)):
+                batches.append(_rows(path, batch, len(names)))
+    except (OSError, UnicodeError, csv.Error) as error:
         raise ResultError(f"cannot read {path}: {error}") from error
-    if growing:
-        text = text.rpartition("\n")[0]
-    lines = [(n, line) for n, line in enumerate(text.splitlines(), 1) if line.strip() and not line.startswith("#")]
-    if not lines:
-        raise ResultError(f"{path} has no header line")
-    names = [name.strip() for name in next(csv.reader([lines[0][1]]))]
+    return dict(zip(names, np.concatenate(batches).T))
+
+
+def by_time_and_point(probes: Table) -> Table:
+    """The columns of a table of probes, indexed [time, point]. A time whose rows are being written is left out."""
+    steps = probes["step"]
+    if len(steps) == 0:
+        return {name: values.reshape(0, 1) for name, values in probes.items()}
+    points = int(np.count_nonzero(steps == steps[0]))
+    whole = len(steps) // points * points
+    columns = {name: values[:whole].reshape(-1, points) for name, values in probes.items()}
+    moved = any(np.ptp(columns[name], axis=0).any() for name in "xyz")
+    if moved or np.ptp(columns["step"], axis=1).any():
+        raise ResultError("the points of these probes changed at a restart, so they form no array of time and point")
+    return columns
+
+
+def _rows(path: str | Path, lines: list[tuple[int, str]], count: int) -> Array:
+    with suppress(ValueError):  # NumPy is quick, but knows neither quotes nor empty entries, nor our line numbers
+        plain = np.loadtxt([line for _, line in lines], delimiter=",", comments=None, ndmin=2)
+        if plain.shape[1] == count:
+            return plain
     rows = []
-    for number, line in lines[1:]:
+    for number, line in lines:
         try:
-            rows.append(_numbers(line, len(names)))
+            rows.append(_numbers(line.rstrip("\n"), count))
         except ValueError as error:
             raise ResultError(f"{path}:{number}: {error}") from error
-    return dict(zip(names, np.array(rows, dtype=float).reshape(-1, len(names)).T))
+    return np.array(rows)
 
 
 def _numbers(line: str, count: int) -> list[float]:
