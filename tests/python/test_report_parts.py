@@ -75,7 +75,8 @@ def test_a_coarsened_picture_keeps_its_outline_and_its_values_in_place(tmp_path)
     assert np.array_equal(block["x"], block.centres[..., 0])
 
 
-def test_a_report_reads_planes_and_lines_but_no_whole_array(tmp_path):
+def test_a_report_reads_planes_and_lines_but_no_whole_array(tmp_path, monkeypatch):
+    monkeypatch.setattr("matplotlib.figure.Figure.savefig", lambda *_, **__: None)  # it reads fonts
     nodes = box(np.arange(513), np.arange(97), np.arange(97))
     velocity = nodes[1:, 1:, 1:]
     counts = []

@@ -90,7 +90,7 @@ def chart(
     axes.grid(color="0.92")
     usual = _size_before_runaway(curves) if along in ("time", "step") and not log else None
     if usual:
-        axes.set_yscale("symlog", linthresh=usual)
+        axes.set_yscale("symlog", linthresh=usual, linscale=2)
         axes.locator_params(axis="y", numticks=7)
     if "x" not in log:
         axes.locator_params(axis="x", nbins=6, integer=along == "step")

@@ -11,6 +11,8 @@ from .charts import chart, columns
 from .markup import Content, Html, facts, gallery, note, number, table
 from .run import Run
 
+_MOST_COUNTS = 300
+
 
 def _chart(run: Run, title: str, names: Sequence[str], **options: Any) -> Html | None:
     steps = {name: run.steps(name) for name in names}
@@ -21,7 +23,9 @@ def _gains(run: Run) -> dict[str, Any]:
     """The terms that are ever at work, each with the sign that it has in d(kinetic_energy)/dt."""
     signs = {name: 1 for name in run.history if name.endswith("_work")}
     signs.update({name: -1 for name in run.history if name.endswith("_dissipation")})
-    return {name: sign * run.steps(name) for name, sign in signs.items() if run.steps(name).any()}
+    sizes = {name: abs(run.steps(name)).max(initial=0) for name in signs}
+    rounding = 1e-15 * max(sizes.values(), default=0)
+    return {name: sign * run.steps(name) for name, sign in signs.items() if not sizes[name] <= rounding}
 
 
 def _budget_table(run: Run) -> Iterator[Content]:
@@ -66,21 +70,29 @@ def energy(run: Run) -> Iterator[Content]:
     yield from _budget_table(run)
 
 
+def _work_chart(run: Run, name: str) -> Html | None:
+    """Small whole numbers over many steps would fill the chart, so they are averaged."""
+    steps = len(run.steps(name))
+    width = 1 + steps // _MOST_COUNTS
+    clock, counts = (run.steps(key)[steps % width :].reshape(-1, width).mean(axis=1) for key in (run.clock, name))
+    title = f"{name}, mean of {width:,} steps" if width > 1 else name
+    return chart(title, run.clock, {title: (clock, counts)})
+
+
 def iterations(run: Run) -> Iterator[Content]:
     if len(run.steps("step")) == 0:
         return
-    work = ["outer_iterations", "pressure_iterations"]
+    work = [name for name in ("outer_iterations", "pressure_iterations") if name in run.history]
     figures = [
         (name, f"mean {np.mean(run.steps(name)):.3g}, most {np.max(run.steps(name)):.0f}")
         for name in work
-        if name in run.history
     ]
     figures += [
         (key, number(run.summary[key])) for key in ("unconverged_steps", "repeated_steps") if key in run.summary
     ]
     yield facts(figures)
     charts = [
-        *(_chart(run, name, [name]) for name in work),
+        *(_work_chart(run, name) for name in work),
         _chart(run, "Largest divergence", ["divergence_faces", "divergence_cells"], log="y"),
     ]
     if run.is_steady:

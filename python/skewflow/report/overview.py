@@ -51,13 +51,14 @@ def _figures(run: Run) -> Iterator[tuple[str, str]]:
     last = {name: float(values[-1]) for name, values in run.history.items()}
     if run.grid:
         cells = sum(math.prod(block.cells) for block in run.grid)
-        yield "Grid", f"{counted(cells, 'cell')}, {run.dimensions}D, {counted(len(run.grid), 'block')}"
+        yield "Cells", number(cells)
+        yield "Grid", f"{run.dimensions}D, {counted(len(run.grid), 'block')}"
     if last:
         yield "Steps", f"{last['step']:,.0f}"
     if last and not run.is_steady:
         yield "Time", f"{number(last['time'])} of {run.setting('time', 'end') or 'an unknown end'}"
     if run.is_steady and last.get("step") and "residual" in last:
-        yield "Residual", f"{number(last['residual'], 3)} (tolerance {run.setting('time', 'tolerance')})"
+        yield "Residual", number(last["residual"], 3)
     if "kinetic_energy" in last:
         yield "Kinetic energy", number(last["kinetic_energy"], 6)
     for group in ("errors", "stream_function"):

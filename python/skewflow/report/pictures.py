@@ -36,10 +36,10 @@ class _View:
         (left, bottom), (right, top) = low, high = points.min(axis=0), points.max(axis=0)
         self.whole: Window = (left, right, bottom, top)
 
-        # Round a body in a wide domain, all that matters is where the smaller half of the cells lie.
+        # Round a body in a wide domain, all that matters is where the smaller cells lie.
         sizes = np.concatenate([np.linalg.norm(each[1:, 1:] - each[:-1, :-1], axis=-1).ravel() for each in nodes])
         centres = np.concatenate([block.centres[..., plane].reshape(-1, 2) for block in blocks])
-        fine = centres[sizes <= 1.01 * np.median(sizes)]
+        fine = centres[sizes <= 1.01 * np.quantile(sizes, 0.6)]
         middle, reach = (fine.max(axis=0) + fine.min(axis=0)) / 2, np.ptp(fine, axis=0) / 2
         reach = np.maximum(reach, reach.max() / 2)
         start, end = np.maximum(middle - reach, low), np.minimum(middle + reach, high)
