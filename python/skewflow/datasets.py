@@ -5,7 +5,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any, Callable
@@ -16,8 +16,8 @@ from xarray.backends import BackendArray, BackendEntrypoint
 from xarray.core import indexing
 
 from .errors import ResultError
-from .stored import Indices, StoredArray, block_arrays, checked_block, step_and_time, stored_blocks
-from .table import Array, Table, by_time_and_point
+from .stored import Indices, StoredArray, StoredBlock, open_file, stored_blocks
+from .table import Array, Table, by_line_and_mode, by_time_and_point, free_names
 
 _Read = Callable[[Sequence[Indices]], Array]
 
@@ -68,15 +68,8 @@ def _read_in_time(arrays: Sequence[StoredArray | None], dtype: np.dtype[Any], in
     return values
 
 
-def _with_free_names(variables: Mapping[str, Any], coordinates: Mapping[str, Any]) -> dict[str, Any]:
-    """A user's scalar may be called `k` or `step`, like a coordinate. It then gets an underscore."""
-    renamed: dict[str, Any] = {}
-    for name, variable in variables.items():
-        free = name
-        while free in coordinates or free in renamed or (free != name and free in variables):
-            free += "_"
-        renamed[free] = variable
-    return renamed
+def _with_free_names(variables: Mapping[str, Any], coordinates: Container[str]) -> dict[str, Any]:
+    return dict(zip(free_names(list(variables), coordinates), variables.values()))
 
 
 class _Backend(BackendEntrypoint):
@@ -85,18 +78,23 @@ class _Backend(BackendEntrypoint):
     open_dataset_parameters = ("filename_or_obj", "drop_variables", "files", "block", "in_time")
 
     def open_dataset(
-        self, filename_or_obj: str, *, drop_variables: Any = None, files: Sequence[Path], block: int, in_time: bool
+        self, filename_or_obj: str, *, drop_variables: Any = None, files: list[Path], block: StoredBlock, in_time: bool
     ) -> Any:
-        nodes = block_arrays(Path(filename_or_obj), block)["nodes"]
-        snapshots = [checked_block(nodes, block_arrays(path, block)) for path in files]
-        cells = snapshots[0].cells
-        space = list("kji"[-len(cells) :])
-        coordinates: dict[str, Any] = {name: np.arange(1, count + 1) for name, count in zip(space, cells)}
+        snapshots, steps, times = [], [], []
+        for path in files:
+            with open_file(path) as file:
+                snapshots.append(block.with_fields(file, path))
+                steps.append(int(file.attrs["step"]))
+                times.append(float(file.attrs["time"]))
+        space = block.directions
+        coordinates: dict[str, Any] = {name: block.origin[name] for name in "ijk" if block.origin}
+        for name, count in zip(space, block.cells):
+            coordinates[name] = block.origin.get(name, 1) + np.arange(count)
         for number, name in enumerate("xyz"):
-            coordinates[name] = _variable(space, cells, nodes.dtype, partial(_read_centres, nodes, number))
-        steps, times = zip(*map(step_and_time, files))
+            centres = partial(_read_centres, block.nodes, number)
+            coordinates[name] = _variable(space, block.cells, block.nodes.dtype, centres)
         if in_time:
-            coordinates.update(time=list(times), step=("time", list(steps)))
+            coordinates.update(time=times, step=("time", steps))
         else:
             coordinates.update(time=times[0], step=steps[0])
 
@@ -112,37 +110,42 @@ class _Backend(BackendEntrypoint):
                 variables[name] = _variable(["time", *dimensions], (len(files), *array.shape), dtype, read)
             else:
                 variables[name] = _variable(dimensions, array.shape, array.dtype, array.take)
-        return xarray.Dataset(_with_free_names(variables, coordinates), coordinates, {"block": block})
+        return xarray.Dataset(_with_free_names(variables, coordinates), coordinates)
 
 
 def block_dataset(grid: Path, files: Sequence[Path], block: int | None, *, in_time: bool, chunks: Any) -> Any:
-    count = len(stored_blocks(grid))
+    blocks = stored_blocks(grid.resolve())
+    count = len(blocks)
     if block is None and count > 1:
         raise ResultError(f"a dataset holds one block, and {grid} has {count}: give block=1 to block={count}")
     if block is not None and not 1 <= block <= count:
         raise ResultError(f"block must be from 1 to {count}")
-    options = {"files": [path.resolve() for path in files], "block": block or 1, "in_time": in_time}
-    return xarray.open_dataset(str(grid.resolve()), engine=_Backend, chunks=chunks, cache=False, **options)
+    chosen = blocks[(block or 1) - 1]
+    options = {"files": [path.resolve() for path in files], "block": chosen, "in_time": in_time}
+    dataset = xarray.open_dataset(str(chosen.nodes.path), engine=_Backend, chunks=chunks, cache=False, **options)
+    dataset.attrs.update({key: chosen.origin[key] for key in ("block", "across")} if chosen.origin else {})
+    dataset.attrs.setdefault("block", block or 1)
+    return dataset
 
 
 def table_dataset(table: Table) -> Any:
-    """Rows lie along `time`, `point` or both. Columns that say where and when are coordinates."""
-    columns = dict(table)
-    places: list[str] = [name for name in ("block", "i", "j", "k") if "block" in columns and name in columns]
-    places += [name for name in "xyz" if name in columns]
-
-    def coordinate(name: str) -> Any:
-        return columns.pop(name).astype(float if name in ("time", "x", "y", "z") else int)
-
-    if list(columns)[:2] != ["step", "time"]:
-        where = {name: ("point", coordinate(name)) for name in places}
-        variables = {name: ("point", values) for name, values in columns.items()}
-        return xarray.Dataset(_with_free_names(variables, {**where, "point": None}), where)
-    if not places:
-        when = {"step": ("time", coordinate("step")), "time": coordinate("time")}
-        return xarray.Dataset({name: ("time", values) for name, values in columns.items()}, when)
-    columns = by_time_and_point(table)
-    both = {"step": ("time", coordinate("step")[:, 0]), "time": coordinate("time")[:, 0]}
-    both.update({name: ("point", coordinate(name)[:1].ravel()) for name in places})
-    variables_in_time = {name: (("time", "point"), values) for name, values in columns.items()}
-    return xarray.Dataset(_with_free_names(variables_in_time, {**both, "point": None}), both)
+    """The leading columns, which say when and where, are coordinates."""
+    names = list(table)
+    places = names[: names.index("z") + 1] if "z" in names else []
+    whole = {"step", "block", "i", "j", "k", "mode"}
+    if names[:2] == ["step", "time"] and places:
+        dimensions, columns = ["time", "point"], by_time_and_point(table)
+        coordinates = {name: ("time", columns[name][:, 0]) for name in places[:2]}
+        coordinates.update({name: ("point", columns[name][:1].ravel()) for name in places[2:]})
+    elif names[len(places) : len(places) + 2] == ["mode", "wavenumber"]:
+        dimensions, columns = ["point", "mode"], by_line_and_mode(table)
+        coordinates = {name: ("point", columns[name][:, 0]) for name in places}
+        coordinates["mode"] = ("mode", np.arange(columns["mode"].shape[1], dtype=float))
+    else:
+        is_in_time = names[:2] == ["step", "time"]
+        dimensions, columns = ["time" if is_in_time else "point"], table
+        coordinates = {name: (dimensions[0], table[name]) for name in (names[:2] if is_in_time else places)}
+    variables = {name: (dimensions, values) for name, values in columns.items() if name not in coordinates}
+    typed = {name: (along, at.astype(int) if name in whole else at) for name, (along, at) in coordinates.items()}
+    dataset = xarray.Dataset(_with_free_names(variables, [*coordinates, *dimensions]), typed)
+    return dataset.set_coords("wavenumber") if "mode" in dimensions else dataset

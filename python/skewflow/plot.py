@@ -17,6 +17,7 @@ from matplotlib.tri import LinearTriInterpolator, Triangulation
 
 from .block import Block
 from .errors import ResultError
+from .projection import coordinates_shown, outline
 from .table import Array
 
 _BANDS = 25  # odd, so that zero lies inside a band of a symmetric scale
@@ -73,16 +74,6 @@ def grid(axes: Axes, blocks: Sequence[Block], *, colour: str | list[str] = "blac
         axes.add_collection(LineCollection([*nodes, *nodes.swapaxes(0, 1)], colors=own, linewidths=width))
 
 
-def coordinates_shown(blocks: Sequence[Block]) -> list[int]:
-    """Which of x, y and z run across and up a picture of the blocks."""
-    if any(block.dimensions != 2 for block in blocks):
-        raise ResultError("a 3D block cannot be drawn: take a layer of it")
-    area = np.zeros(3)
-    for nodes in (block.nodes for block in blocks):
-        area += abs(np.cross(nodes[1:, 1:] - nodes[:-1, :-1], nodes[1:, :-1] - nodes[:-1, 1:])).sum(axis=(0, 1))
-    return [[2, 1], [0, 2], [0, 1]][int(np.argmax(area))]
-
-
 def _set_up(axes: Axes, blocks: Sequence[Block]) -> list[int]:
     """Labels the axes, fits them to the blocks unless their limits are set, and returns the two coordinates shown."""
     plane = coordinates_shown(blocks)
@@ -120,9 +111,7 @@ def _velocity_at(blocks: Sequence[Block], plane: list[int], x: Array, y: Array) 
     """The two components at the given points; NaN outside the blocks."""
     inside = np.zeros(x.size, dtype=bool)
     for block in blocks:
-        nodes = block.nodes[..., plane]
-        outline = np.concatenate([nodes[0], nodes[:, -1], nodes[-1, ::-1], nodes[::-1, 0]])
-        inside |= Path(outline).contains_points(np.column_stack([x.ravel(), y.ravel()]))
+        inside |= Path(outline(block)[:, plane]).contains_points(np.column_stack([x.ravel(), y.ravel()]))
     centres = np.concatenate([block.centres[..., plane].reshape(-1, 2) for block in blocks])
     name = "velocity" if "velocity" in blocks[0].fields else "mean_velocity"
     velocity = np.concatenate([block[name][..., plane].reshape(-1, 2) for block in blocks])

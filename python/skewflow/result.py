@@ -11,7 +11,7 @@ import numpy as np
 
 from .block import Block
 from .errors import ResultError, not_among
-from .stored import series_files, step_and_time, stored_blocks
+from .stored import files_of, is_average, is_series, plane_names, series_files, step_and_time, stored_blocks
 from .table import Array, Table, read_table
 
 if TYPE_CHECKING:
@@ -31,7 +31,7 @@ class Result:
         path = self.folder / "summary.json"
         try:
             return dict(json.loads(path.read_bytes()))
-        except (OSError, ValueError) as error:
+        except (OSError, ValueError, TypeError) as error:
             raise ResultError(f"cannot read {path}: {error}") from error
 
     @property
@@ -57,47 +57,35 @@ class Result:
 
     def fields(self, time: float | None = None) -> list[Block]:
         """The blocks of the last snapshot, or of the one nearest to `time`."""
-        return _nearest(*self._files("fields"), time)
+        return _nearest(*files_of(self.folder, "fields"), time)
 
-    def statistics(self) -> list[Block]:
-        """The blocks with means and second moments as their fields."""
-        return _nearest(*self._files("statistics"), None)
+    def statistics(self, name: str = "statistics") -> list[Block]:
+        """The blocks with means and second moments as their fields; or `budget`, or `surface_statistics/NAME`."""
+        return _nearest(*files_of(self.folder, name), None)
 
     @property
     def planes(self) -> list[str]:
         """The names of `output.planes`."""
-        return sorted(grid.parent.name for grid in self.folder.glob("planes/*/grid.h5"))
+        return plane_names(self.folder)
 
     def plane(self, name: str, time: float | None = None) -> list[Block]:
         """The pieces of one of `planes`, at the last time written or the one nearest to `time`."""
-        return _nearest(*self._files(f"planes/{name}"), time)
+        return _nearest(*files_of(self.folder, f"planes/{name}"), time)
 
     def dataset(self, name: str = "fields", *, block: int | None = None, chunks: Any = None) -> xarray.Dataset:
-        """One block of `fields`, `statistics` or `planes/NAME` for xarray, which reads values only as they are used.
+        """One block of `fields`, `planes/NAME` or any `statistics` for xarray, which reads only what is used.
 
-        Any other name is that of a table, and `statistics.csv` is the table of profiles. `block` counts from 1 and
-        may be left out if there is only one. `chunks` is that of `xarray.open_dataset`, and needs dask.
+        Any other name is that of a table, and so is one with .csv added, such as `statistics.csv`. `block` counts from
+        1 and may be left out if there is only one. `chunks` is that of `xarray.open_dataset`, and needs dask.
         """
         try:
             from . import datasets
         except ModuleNotFoundError as error:
             raise ImportError(f"Result.dataset needs xarray ({error}): pip install xarray") from error
-        if name in ("fields", "statistics") or name.startswith("planes/"):
-            return datasets.block_dataset(*self._files(name), block, in_time=name != "statistics", chunks=chunks)
-        return datasets.table_dataset(self.table(name if name in self.tables else name.removesuffix(".csv")))
-
-    def _files(self, name: str) -> tuple[Path, list[Path]]:
-        """The grid file of `fields`, `statistics` or `planes/NAME`, and the files of values in order of time."""
-        if name == "statistics":
-            if not (self.folder / "statistics.h5").is_file():
-                raise ResultError(f"{self.folder} holds no statistics")
-            return self.folder / "fields/grid.h5", [self.folder / "statistics.h5"]
-        if name != "fields" and name.removeprefix("planes/") not in self.planes:
-            raise not_among("plane", name.removeprefix("planes/"), self.planes)
-        files = series_files(self.folder / name)
-        if not files:
-            raise ResultError(f"{self.folder if name == 'fields' else self.folder / name} holds no snapshot")
-        return self.folder / name / "grid.h5", files
+        has_ending = name.endswith(".csv") and name not in self.tables
+        if is_series(name) or (is_average(name) and not has_ending):
+            return datasets.block_dataset(*files_of(self.folder, name), block, in_time=is_series(name), chunks=chunks)
+        return datasets.table_dataset(self.table(name.removesuffix(".csv") if has_ending else name))
 
 
 def _times(files: list[Path]) -> Array:

@@ -6,7 +6,7 @@ import itertools
 import os
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -15,7 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .block import Block
-from .errors import ResultError
+from .errors import ResultError, not_among
 from .table import Array
 
 Indices = NDArray[np.intp]
@@ -78,52 +78,89 @@ def _even_runs(indices: Indices) -> list[tuple[slice, slice]]:
     return runs
 
 
-def _arrays_of(path: Path, group: Any) -> dict[str, StoredArray]:
-    return {name: StoredArray(path, data.name, data.shape, data.dtype) for name, data in group.items()}
-
-
-def block_arrays(path: Path, block: int) -> dict[str, StoredArray]:
-    with open_file(path) as file:
-        return _arrays_of(path, file[f"block_{block}"])
-
-
-def _all_arrays(path: Path) -> list[dict[str, StoredArray]]:
-    with open_file(path) as file:
-        return [_arrays_of(path, file[f"block_{n + 1}"]) for n in range(int(file.attrs["blocks"]))]
-
-
 @dataclass(frozen=True)
 class StoredBlock:
+    """A block of a grid, or a piece of a plane or a boundary."""
+
     nodes: StoredArray
+    origin: dict[str, Any]  # of a piece: `block`, its first cell `i`, `j`, `k`, and the direction or side `across`
     fields: dict[str, StoredArray]
 
     @property
     def cells(self) -> tuple[int, ...]:
         return tuple(count - 1 for count in self.nodes.shape[:-1])
 
+    @property
+    def directions(self) -> list[str]:
+        """The grid direction of each axis."""
+        if self.origin:
+            return [name for name in "kji" if name != self.origin["across"][0]]
+        return list("kji"[-len(self.cells) :])
+
+    def with_fields(self, file: Any, path: Path) -> StoredBlock:
+        """With its arrays in an open file of values."""
+        group = self.nodes.name.rpartition("/")[0]
+        fields = {name: _stored(path, data) for name, data in file[group].items()}
+        if path == self.nodes.path:
+            del fields["nodes"]
+        if any(array.shape[: len(self.cells)] != self.cells for array in fields.values()):
+            raise ResultError(f"{path} does not belong to the grid in {self.nodes.path}")
+        return replace(self, fields=fields)
+
     def read(self) -> Block:
         return Block(self.nodes.take(), {name: array.take() for name, array in self.fields.items()})
 
 
+def _stored(path: Path, data: Any) -> StoredArray:
+    return StoredArray(path, data.name, data.shape, data.dtype)
+
+
+def _origin(attributes: Any) -> dict[str, Any]:
+    if "across" not in attributes:
+        return {}
+    across = attributes["across"]
+    first = {name: int(attributes[name]) for name in ("block", "i", "j", "k")}
+    return {**first, "across": across.decode() if isinstance(across, bytes) else across}
+
+
 def stored_blocks(grid: Path, values: Path | None = None) -> list[StoredBlock]:
     """The blocks of a grid file, with the fields of a file of values."""
-    nodes = [arrays["nodes"] for arrays in _all_arrays(grid)]
+    with open_file(grid) as file:
+        groups = [file[f"block_{n + 1}"] for n in range(int(file.attrs["blocks"]))]
+        blocks = [StoredBlock(_stored(grid, group["nodes"]), _origin(group.attrs), {}) for group in groups]
     if values is None:
-        return [StoredBlock(positions, {}) for positions in nodes]
-    fields = _all_arrays(values)
-    if len(fields) != len(nodes):
-        raise ResultError(f"{values} does not belong to the grid in {grid}")
-    return [checked_block(*pair) for pair in zip(nodes, fields)]
-
-
-def checked_block(nodes: StoredArray, fields: dict[str, StoredArray]) -> StoredBlock:
-    block = StoredBlock(nodes, fields)
-    for array in fields.values():
-        if array.shape[: len(block.cells)] != block.cells:
-            raise ResultError(f"{array.path} does not belong to the grid in {nodes.path}")
-    return block
+        return blocks
+    with open_file(values) as file:
+        return [block.with_fields(file, values) for block in blocks]
 
 
 def series_files(folder: Path) -> list[Path]:
     """The complete files of a time series, in the order of their steps."""
     return sorted(folder.glob("step_*.h5"), key=lambda path: (len(path.name), path.name))
+
+
+def plane_names(folder: Path) -> list[str]:
+    return sorted(grid.parent.name for grid in folder.glob("planes/*/grid.h5"))
+
+
+def is_series(name: str) -> bool:
+    return name == "fields" or name.startswith("planes/")
+
+
+def is_average(name: str) -> bool:
+    return name in ("statistics", "budget") or name.startswith("surface_statistics/")
+
+
+def files_of(folder: Path, name: str) -> tuple[Path, list[Path]]:
+    """The grid file of a series or an average in a result folder, and its files of values in order of time."""
+    kind, _, chosen = name.partition("/")
+    if kind == "planes" and chosen not in plane_names(folder):
+        raise not_among("plane", chosen, plane_names(folder))
+    if is_series(name):
+        if not (files := series_files(folder / name)):
+            raise ResultError(f"{folder / name if chosen else folder} holds no snapshot")
+        return folder / name / "grid.h5", files
+    path = folder / (f"{name.replace(':', '_')}.hdf5" if ":" in name else f"{name}.h5")  # XDMF cannot name a colon
+    if not is_average(name) or not path.is_file():
+        raise ResultError(f"{folder} holds no {name}")
+    return path if chosen else folder / "fields/grid.h5", [path]

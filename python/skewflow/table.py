@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import csv
+from collections.abc import Container, Sequence
 from contextlib import suppress
 from itertools import islice
 from pathlib import Path
@@ -33,13 +34,24 @@ def read_table(path: str | Path, *, growing: bool = False) -> Table:
             header = next(lines, None)
             if not header:
                 raise ResultError(f"{path} has no header line")
-            names = [name.strip() for name in next(csv.reader([header[1]]))]
+            names = free_names([name.strip() for name in next(csv.reader([header[1]]))])
             batches = [np.empty((0, len(names)))]
             while batch := list(islice(lines, _BATCH_ROWS)):
                 batches.append(_rows(path, batch, len(names)))
     except (OSError, UnicodeError, csv.Error) as error:
         raise ResultError(f"cannot read {path}: {error}") from error
     return dict(zip(names, np.concatenate(batches).T))
+
+
+def free_names(names: Sequence[str], taken: Container[str] = ()) -> list[str]:
+    """A user's scalar may be called `k` or `step`, like a coordinate before it. It then gets an underscore."""
+    found: list[str] = []
+    for name in names:
+        free = name
+        while free in taken or free in found or (free != name and free in names):
+            free += "_"
+        found.append(free)
+    return found
 
 
 def by_time_and_point(probes: Table) -> Table:
@@ -53,6 +65,16 @@ def by_time_and_point(probes: Table) -> Table:
     moved = any(np.ptp(columns[name], axis=0).any() for name in "xyz")
     if moved or np.ptp(columns["step"], axis=1).any():
         raise ResultError("the points of these probes changed at a restart, so they form no array of time and point")
+    return columns
+
+
+def by_line_and_mode(spectra: Table) -> Table:
+    """The columns of a table of spectra, indexed [line, mode]. A line with fewer modes than another ends in NaN."""
+    modes = spectra["mode"].astype(int)
+    lines = np.cumsum(modes == 0) - 1
+    columns = {name: np.full((lines.max(initial=-1) + 1, modes.max(initial=0) + 1), np.nan) for name in spectra}
+    for name, values in spectra.items():
+        columns[name][lines, modes] = values
     return columns
 
 

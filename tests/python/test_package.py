@@ -153,3 +153,17 @@ def test_a_bad_row_is_named(tmp_path, row):
 def test_a_row_that_a_run_is_writing_is_left_out(tmp_path):
     (tmp_path / "history.csv").write_text("step,time\n0,0\n1,2.5")
     assert list(Result(tmp_path).history["time"]) == [0]
+
+
+def test_a_long_table_is_whole_and_names_its_bad_row(tmp_path):
+    rows = "".join(f"{n},{n / 7!r}\n" for n in range(50_000))
+    (tmp_path / "table.csv").write_text(f"a,b\n{rows}")
+    assert np.array_equal(read_table(tmp_path / "table.csv")["b"], np.arange(50_000) / 7)
+    (tmp_path / "table.csv").write_text(f"a,b\n{rows}1\n")
+    with pytest.raises(ResultError, match="table.csv:50002: 1 entries"):
+        read_table(tmp_path / "table.csv")
+
+
+def test_a_scalar_that_is_named_like_an_index_does_not_replace_it(tmp_path):
+    (tmp_path / "table.csv").write_text("k,u,k\n1,2,3\n")
+    assert {name: values[0] for name, values in read_table(tmp_path / "table.csv").items()} == {"k": 1, "u": 2, "k_": 3}

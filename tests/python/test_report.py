@@ -1,18 +1,17 @@
 """`python -m skewflow report`, on runs that are finished, failed, old, damaged or still going."""
 
-import base64
 import io
 import json
 import os
 import shutil
 import subprocess
 import time
-from html.parser import HTMLParser
 
 import numpy as np
 import pytest
 from made_results import box, make_result
 from matplotlib.image import imread
+from report_page import Page
 from skewflow import Result
 from skewflow.cli import main
 
@@ -25,52 +24,17 @@ CAVITY = {
     "boundaries": {"lid": {"faces": "jmax", "velocity": [1, 0]}, "walls": {"faces": ["imin", "imax", "jmin"]}},
     "time": {"end": 0.2},
 }
-SECTIONS = ["Warnings", "Case", "Grid quality", "Energy budget", "Loads", "Iterations", "Profiles", "Planes"]
-
-
-class Page(HTMLParser):
-    """The report of a folder: the texts of each kind of element, the rows of the tables, and the images."""
-
-    def __init__(self, folder, output, *flags):
-        super().__init__()
-        self.texts, self.rows, self.images, self.addresses, self._open = {}, [], {}, [], []
-        assert main(["report", str(folder), "-o", str(output), *map(str, flags)]) == 0
-        self.feed(output.read_text(encoding="utf-8"))
-        self.text = self.texts["body"][0]
-        assert not self._open
-
-    def handle_starttag(self, tag, attributes):
-        attributes = dict(attributes)
-        self.addresses += [attributes[key] for key in ("src", "href") if key in attributes]
-        self.texts.setdefault(tag, []).append("")
-        if tag == "img":
-            self.images[attributes["alt"]] = base64.b64decode(attributes["src"].partition(",")[2])
-        elif tag == "tr":
-            self.rows.append([])
-        if tag not in ("img", "meta"):
-            self._open.append((tag, len(self.texts[tag]) - 1))
-
-    def handle_endtag(self, tag):
-        assert self._open.pop()[0] == tag
-        if tag in ("th", "td"):
-            self.rows[-1].append(self.texts[tag][-1])
-
-    def handle_data(self, data):
-        for tag, number in self._open:
-            self.texts[tag][number] += data
-
-    def cell(self, row, column):
-        """From the first table that has the column and the row."""
-        for heading, *cells in self.rows:
-            if column in cells:
-                place = cells.index(column)
-                rows = self.rows[self.rows.index([heading, *cells]) :]
-                return next(each[1 + place] for each in rows if each[0] == row)
-        raise AssertionError(f"no column {column}")
-
-    @property
-    def warnings(self):
-        return self.texts.get("li", [])
+SECTIONS = [
+    "Warnings",
+    "Case",
+    "Grid quality",
+    "Energy budget",
+    "Loads",
+    "Iterations",
+    "Profiles",
+    "Statistics",
+    "Planes",
+]
 
 
 def start(folder, case, **options):
@@ -91,7 +55,7 @@ def released(tmp_path_factory):
 
 def test_a_page_has_every_part_and_needs_nothing_else(released):
     assert released.texts["h2"] == SECTIONS
-    assert {"Sample across", "Probe middle", "Surface walls", "Statistics"} <= set(released.texts["h3"])
+    assert {"Sample across", "Probe middle", "Surface walls", "Means and second moments"} <= set(released.texts["h3"])
     assert all(address.startswith(("data:image/", "#")) for address in released.addresses)
     assert not {"script", "link"} & set(released.texts) and "url(" not in released.texts["style"][0]
     assert released.texts["pre"] == [(RELEASED / "unsteady/case.yaml").read_text()]
@@ -174,7 +138,7 @@ def test_a_run_that_has_just_begun(tmp_path):
     shutil.copy(RELEASED / "unsteady/case.yaml", tmp_path)
     (tmp_path / "history.csv").write_text("")
     page = Page(tmp_path, tmp_path / "page.html")
-    assert page.texts["h2"] == ["Warnings", "Case"] and page.warnings == []
+    assert page.texts["h2"] == ["Warnings", "Case", "Statistics"] and "none yet" in page.text and page.warnings == []
 
 
 def test_damaged_files_are_named_and_cost_only_their_part(tmp_path):

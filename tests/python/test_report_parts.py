@@ -8,10 +8,11 @@ from functools import partial
 import numpy as np
 import pytest
 from made_results import box, bytes_read, make_result, write_blocks
-from skewflow import Result
+from skewflow import Block, Result
 from skewflow.report import quality, write_report
 from skewflow.report.charts import thinned
 from skewflow.report.cuts import choose_cuts, whole
+from skewflow.report.flatten import is_in_full_view, unrolled
 from skewflow.stored import stored_blocks
 
 from validation.runner import ROOT
@@ -86,6 +87,18 @@ def test_a_report_reads_planes_and_lines_but_no_whole_array(tmp_path, monkeypatc
     assert (tmp_path / "report.html").read_text().count('alt="velocity_x"') == 2  # it is uniform in the third plane
     assert counts[0] < nodes.nbytes
     assert counts[1] - counts[0] < velocity.nbytes / 3  # most of it is 1 KiB of each row, for the plane of constant i
+
+
+def test_a_surface_that_would_hide_itself_is_unrolled():
+    floor = box(np.arange(5), np.arange(3))
+    beside, above = floor + [4, 0, 0], floor + [0, 0, 1]
+    angle, z = np.meshgrid(np.linspace(0, 2 * np.pi, 201), [0, 1, 3])
+    tube = np.stack([np.cos(angle), np.sin(angle), z], axis=-1)
+    ring = np.stack([(1 + z) * np.cos(angle), (1 + z) * np.sin(angle), 0 * z], axis=-1)
+    surfaces = ([floor, beside], [ring], [floor, above], [tube])
+    assert [is_in_full_view([Block(x, {}) for x in pieces]) for pieces in surfaces] == [True, True, False, False]
+    assert unrolled([Block(tube, {})])[0].nodes[..., :2] == pytest.approx(np.stack([angle, z], axis=-1), abs=1e-3)
+    assert is_in_full_view(unrolled([Block(x, {}) for x in (floor, above, tube)]))
 
 
 def test_a_long_curve_keeps_its_spikes_and_gaps():

@@ -11,7 +11,7 @@ import matplotlib.style
 import numpy as np
 
 from ..result import Result
-from . import history, loads, overview, pictures, profiles
+from . import history, loads, overview, pictures, profiles, statistics
 from .markup import Content
 from .page import page
 from .run import Run
@@ -26,6 +26,7 @@ _SECTIONS = {
     "Loads": loads.loads,
     "Iterations": history.iterations,
     "Profiles": profiles.profiles,
+    "Statistics": statistics.statistics,
     "Planes": pictures.planes,
 }
 

@@ -9,6 +9,7 @@ from itertools import cycle, product
 
 import numpy as np
 from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator, NullFormatter
 
 from ..table import Array, Table
 from .markup import Html, note, tag
@@ -102,6 +103,12 @@ def chart(
             marker = "." if len(x) < 30 else ""
             axes.plot(*thinned(x, y), color=colour, linestyle=stroke, linewidth=1.2, marker=marker)
         legend.append(tag("span", tag("i", style=f"border-top-style: {stroke}; border-top-color: {colour}"), name))
+    for name, axis in (("x", axes.xaxis), ("y", axes.yaxis)):
+        low, high = axis.get_view_interval()
+        if name in log and high < 100 * low:  # the powers of ten alone might give a single label
+            axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+            axis.set_major_formatter("{x:g}")
+            axis.set_minor_formatter(NullFormatter())
     if level:
         axes.axhline(level, color="0.4", linestyle="dashed", linewidth=0.8)
     limits = _range_after_start(curves) if skips_start and not usual else None

@@ -27,6 +27,12 @@ class Layer(NamedTuple):
 class Cut:
     title: str
     layers: list[Layer]
+    is_flat: bool = False  # known to be
+
+    def labels(self, blocks: Sequence[StoredBlock]) -> list[str]:
+        """The block and the side of each piece of a plane or a boundary."""
+        origins = [blocks[layer.block].origin for layer in self.layers]
+        return [f"{origin['block']}/{origin['across']}" for origin in origins if origin]
 
     def stride(self, blocks: Sequence[StoredBlock], most_cells: int = _MOST_CELLS) -> int:
         """Every n-th cell is drawn."""
@@ -79,8 +85,8 @@ def _layers_in_plane(lines: Sequence[list[Array]], coordinate: int, position: fl
 
 
 def whole(blocks: Sequence[StoredBlock]) -> Cut:
-    """All of some 2D blocks."""
-    return Cut("", [Layer(number) for number in range(len(blocks))])
+    """All of a 2D grid, a plane or a boundary."""
+    return Cut("", [Layer(number) for number in range(len(blocks))], is_flat=not blocks[0].origin)
 
 
 def choose_cuts(blocks: Sequence[StoredBlock]) -> list[Cut]:
@@ -96,7 +102,7 @@ def choose_cuts(blocks: Sequence[StoredBlock]) -> list[Cut]:
         # A body or an axis usually lies at 0, wherever the far boundaries are.
         for position in [0.0] * bool(low < -slack and high > slack) + [(low + high) / 2]:
             if layers := _layers_in_plane(lines, coordinate, position, slack):
-                cuts.append(Cut(f"cells at {'xyz'[coordinate]} = {position:.4g}", layers))
+                cuts.append(Cut(f"cells at {'xyz'[coordinate]} = {position:.4g}", layers, is_flat=True))
                 break
     if cuts:
         return cuts

@@ -83,9 +83,8 @@ def iterations(run: Run) -> Iterator[Content]:
     if len(run.steps("step")) == 0:
         return
     work = [name for name in ("outer_iterations", "pressure_iterations") if name in run.history]
-    figures = [
-        (name, f"mean {np.mean(run.steps(name)):.3g}, most {np.max(run.steps(name)):.0f}")
-        for name in work
+    figures: list[tuple[str, str]] = [
+        (name, f"mean {np.mean(run.steps(name)):.3g}, most {np.max(run.steps(name)):.0f}") for name in work
     ]
     figures += [
         (key, number(run.summary[key])) for key in ("unconverged_steps", "repeated_steps") if key in run.summary

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from typing import Any
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from .markup import Content, folded, gallery, note, number, table, tag
 from .run import MOST_ITEMS, Run
 
 _ROUNDING = 1e-13  # of the largest load on any boundary
+_CHANCE_CORRELATION = 0.4  # what 16 independent batches may show
 _MOST_UNFOLDED = 6
 
 
@@ -25,18 +27,44 @@ def _charts(run: Run, data: Table, floor: float) -> Content:
     )
 
 
-def _last_values(run: Run, name: str, data: Table) -> dict[str, float | None]:
-    """The summary has the final state, which the table lacks if its last row is of an earlier step."""
-    final = run.summary.get("boundaries", {}).get(name)
-    if not final:
-        return {column: float(values[-1]) for column, values in list(data.items())[2:]}
-    values = {}
-    for key, entry in final.items():
+def _components(figures: Mapping[str, Any]) -> dict[str, float | None]:
+    """The numbers of a boundary in summary.json, under the names of its table."""
+    values: dict[str, float | None] = {}
+    for key, entry in figures.items():
         if isinstance(entry, list):
             values.update({f"{key}_{axis}": component for axis, component in zip("xyz", entry)})
         elif not isinstance(entry, dict):
             values[key] = entry
     return values
+
+
+def _last_values(run: Run, name: str, data: Table) -> Mapping[str, float | None]:
+    """The summary has the final state, which the table lacks if its last row is of an earlier step."""
+    final = run.summary.get("boundaries", {}).get(name)
+    return _components(final) if final else {column: float(values[-1]) for column, values in list(data.items())[2:]}
+
+
+def _means(run: Run, floor: float) -> Iterator[Content]:
+    rows = []
+    for name, figures in run.summary.get("boundaries", {}).items():
+        means, errors, correlations = (
+            _components(figures.get(key, {})) for key in ("mean", "sampling_error", "batch_correlation")
+        )
+        for load, mean in means.items():
+            error, correlation = errors.get(load), correlations.get(load)
+            if mean is None or abs(mean) <= floor:
+                continue
+            if error is None or correlation is None:
+                rows.append((name, load, number(mean), "too few rows", ""))
+            elif error <= floor:
+                rows.append((name, load, number(mean), "0", ""))
+            else:
+                doubt = ", so the error is larger" if correlation > _CHANCE_CORRELATION else ""
+                rows.append((name, load, number(mean), number(error, 2), f"{correlation:.2f}{doubt}"))
+    if rows:
+        yield tag("h3", f"Means since time {number(run.summary.get('statistics_start'))}")
+        yield table(("Boundary", "Load", "Mean", "Sampling error", "Correlation of batches"), rows)
+        yield note("The error is a standard error from batch means. Four times the averaging time halves it.")
 
 
 def loads(run: Run) -> Iterator[Content]:
@@ -58,6 +86,7 @@ def loads(run: Run) -> Iterator[Content]:
     yield table(("Boundary", *shown), rows)
     when = "In the final state" if "boundaries" in run.summary else "In the last row written"
     yield note(f"{when}. Forces are the fluid's on the boundary. Zero loads are left out, and constant ones not drawn.")
+    yield from _means(run, floor)
 
     for count, name in enumerate(list(tables)[:MOST_ITEMS]):
         if charts := _charts(run, tables[name], floor):

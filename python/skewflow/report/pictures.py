@@ -12,10 +12,13 @@ from matplotlib.figure import Figure
 
 from .. import plot
 from ..block import Block
+from ..projection import coordinates_shown
 from ..stored import StoredBlock, series_files, step_and_time, stored_blocks
 from .charts import drawable, image
 from .cuts import Cut, whole
+from .flatten import is_in_full_view, unrolled
 from .markup import Content, Html, counted, folded, gallery, note, number, table, tag
+from .profiles import lines
 from .quality import worst_cells
 from .run import MOST_ITEMS, Run
 
@@ -27,10 +30,13 @@ _BLOCK_COLOURS = ("#0b5cad", "#c2570c", "#1a7f37", "#8250df", "#9a6700", "#bf398
 
 
 class _View:
-    """The part of some 2D blocks that a picture shows."""
+    """The surface of a cut, and the part of it that pictures show."""
 
-    def __init__(self, blocks: Sequence[Block]) -> None:
-        plane = plot.coordinates_shown(blocks)
+    def __init__(self, cut: Cut, blocks: list[Block], labels: Sequence[str] = ()) -> None:
+        self.is_unrolled = not (cut.is_flat or is_in_full_view(blocks))
+        self.blocks = blocks = unrolled(blocks) if self.is_unrolled else blocks
+        self._labels = labels
+        plane = coordinates_shown(blocks)
         nodes = [block.nodes[..., plane] for block in blocks]
         points = np.concatenate([each.reshape(-1, 2) for each in nodes])
         (left, bottom), (right, top) = low, high = points.min(axis=0), points.max(axis=0)
@@ -43,7 +49,7 @@ class _View:
         middle, reach = (fine.max(axis=0) + fine.min(axis=0)) / 2, np.ptp(fine, axis=0) / 2
         reach = np.maximum(reach, reach.max() / 2)
         start, end = np.maximum(middle - reach, low), np.minimum(middle + reach, high)
-        is_small = 0 < np.prod(end - start) < np.prod(high - low) / 10
+        is_small = not self.is_unrolled and 0 < np.prod(end - start) < np.prod(high - low) / 10
         self.close: Window | None = (start[0], end[0], start[1], end[1]) if is_small else None
 
     @property
@@ -53,6 +59,19 @@ class _View:
     @property
     def is_wide(self) -> bool:
         return _flatness(self.best) > 1.7
+
+    def picture(self, axes: Axes, title: str, window: Window, remark: str) -> Html:
+        if self.is_unrolled:
+            axes.set(xlabel="length along the surface", ylabel="")
+            for block, label in zip(self.blocks[:MOST_ITEMS], self._labels):
+                axes.text(block.nodes[-1, 0, 0], block.nodes[-1, 0, 1], label, va="bottom", fontsize=7)
+            axes.spines[["top", "right"]].set_visible(False)
+        if not 1 / _FLATTEST <= _flatness(window) <= _FLATTEST:
+            axes.set_aspect("auto")
+            remark = f"{remark} Not to scale."
+        assert isinstance(axes.figure, Figure)
+        drawing = image(axes.figure, title, "png")
+        return tag("figure", tag("figcaption", title), drawing, note(remark) if remark else None)
 
 
 def _flatness(window: Window) -> float:
@@ -71,14 +90,6 @@ def _axes(window: Window, wide: bool) -> Axes:
     return axes
 
 
-def _picture(axes: Axes, title: str, window: Window, remark: str = "") -> Html:
-    if not 1 / _FLATTEST <= _flatness(window) <= _FLATTEST:
-        axes.set_aspect("auto")
-        remark = f"{remark} Not to scale."
-    assert isinstance(axes.figure, Figure)
-    return tag("figure", tag("figcaption", title), image(axes.figure, title, "png"), note(remark) if remark else None)
-
-
 def _field_names(blocks: Sequence[Block]) -> list[str]:
     """Vectors by component. The velocity and the pressure come first."""
     fields = blocks[0].fields
@@ -86,8 +97,20 @@ def _field_names(blocks: Sequence[Block]) -> list[str]:
     return [name + end for name in order for end in (["_x", "_y", "_z"] if fields[name].ndim == 3 else [""])]
 
 
-def _field_pictures(blocks: Sequence[Block]) -> Iterator[Content]:
-    view = _View(blocks)
+def _ribbon_charts(blocks: Sequence[Block]) -> Html | None:
+    """Pieces that are one cell wide, as a boundary of a 2D grid is, give curves."""
+    centres = np.concatenate([block.centres.reshape(-1, 3) for block in blocks])
+    data = dict(zip("xyz", centres.T))
+    data.update({name: np.concatenate([block[name].ravel() for block in blocks]) for name in _field_names(blocks)})
+    return lines(data, np.cumsum([block.centres.size // 3 for block in blocks])[:-1].tolist())
+
+
+def _field_pictures(view: _View) -> Iterator[Content]:
+    blocks = view.blocks
+    if view.is_unrolled:
+        yield note(
+            "The surface is unrolled: in each piece, the first of its grid directions i, j, k runs to the right."
+        )
     pictures: list[Html] = []
     uniform = []
     names = _field_names(blocks)
@@ -107,7 +130,7 @@ def _field_pictures(blocks: Sequence[Block]) -> Iterator[Content]:
         for title, window in views.items():
             axes = _axes(window, view.is_wide)
             plot.field(axes, shown, name)
-            pictures.append(_picture(axes, title, window, remark))
+            pictures.append(view.picture(axes, title, window, remark))
     yield gallery(pictures, wide=view.is_wide)
     if uniform:
         yield note(f"The same everywhere: {'; '.join(uniform)}.")
@@ -115,12 +138,13 @@ def _field_pictures(blocks: Sequence[Block]) -> Iterator[Content]:
         yield note(f"Not drawn: {', '.join(names[MOST_ITEMS:])}.")
 
 
-def _cut_pictures(title: str, cut: Cut, blocks: Sequence[StoredBlock]) -> list[Content]:
-    stride = cut.stride(blocks)
+def cut_pictures(title: str, cut: Cut, stored: Sequence[StoredBlock]) -> Content:
+    stride, blocks = cut.stride(stored), cut.read(stored)
+    is_ribbon = not cut.is_flat and all(2 in block.nodes.shape[:2] for block in blocks)
     return [
-        tag("h3", f"{title}, {cut.title}" if cut.title else title),
+        tag("h3", f"{title}, {cut.title}" if cut.title else title) if title else None,
         note(f"One cell in {stride} is read in each direction.") if stride > 1 else None,
-        *_field_pictures(cut.read(blocks)),
+        _ribbon_charts(blocks) if is_ribbon else list(_field_pictures(_View(cut, blocks, cut.labels(stored)))),
     ]
 
 
@@ -132,7 +156,7 @@ def _latest(run: Run, folder: Path, title: str, cuts: Sequence[Cut] | None) -> l
             step, time = step_and_time(path)
             when = f"step {step:,}" if run.is_steady else f"time {number(time)}"
             blocks = stored_blocks(folder / "grid.h5", path)
-            return [_cut_pictures(f"{title} at {when}", cut, blocks) for cut in cuts or [whole(blocks)]]
+            return [cut_pictures(f"{title} at {when}", cut, blocks) for cut in cuts or [whole(blocks)]]
     return []
 
 
@@ -145,25 +169,19 @@ def planes(run: Run) -> Iterator[Content]:
     if not run.cuts:
         return
     yield from _latest(run, run.folder / "fields", "Snapshot", run.cuts) or [note("There is no snapshot to draw.")]
-    # Statistics that vary along one direction only are among the profiles.
-    averaged = run.setting("statistics", "average") or []
-    if (run.folder / "statistics.h5").exists() and (len(averaged) < run.dimensions - 1 or len(run.grid) > 1):
-        with run.reading("statistics.h5"):
-            blocks = stored_blocks(run.folder / "fields/grid.h5", run.folder / "statistics.h5")
-            yield _cut_pictures("Statistics", run.cuts[0], blocks)
 
 
 def _grid_pictures(cut: Cut, grid: Sequence[StoredBlock]) -> Iterator[Html]:
-    blocks = cut.read(grid, _MOST_GRID_CELLS)
-    view = _View(blocks)
+    view = _View(cut, cut.read(grid, _MOST_GRID_CELLS))
     stride = cut.stride(grid, _MOST_GRID_CELLS)
     remark = f"One line in {stride} is drawn." if stride > 1 else ""
     title = f"Grid, {cut.title}" if cut.title else "Grid"
+    colours = [_BLOCK_COLOURS[layer.block % len(_BLOCK_COLOURS)] for layer in cut.layers]
     for caption, window in ((title, view.whole), (f"{title}, close up", view.close)):
         if window:
             axes = _axes(window, False)
-            plot.grid(axes, blocks, colour=[_BLOCK_COLOURS[layer.block % len(_BLOCK_COLOURS)] for layer in cut.layers])
-            yield _picture(axes, caption, window, remark)
+            plot.grid(axes, view.blocks, colour=colours)
+            yield view.picture(axes, caption, window, remark)
 
 
 def grid(run: Run) -> Iterator[Content]:

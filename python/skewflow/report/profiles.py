@@ -1,9 +1,9 @@
-"""Samples, probes, surfaces and averaged profiles."""
+"""Tables of points, faces and cells as curves: samples, surfaces and probes."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
-from typing import Any
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import Any, Callable
 
 import numpy as np
 
@@ -12,38 +12,46 @@ from .charts import chart, columns
 from .markup import Content, Html, counted, gallery, note, number, table, tag
 from .run import MOST_ITEMS, Run
 
-_FAMILIES = {
-    "Velocity": ("u", "v", "w"),
-    "Reynolds stresses": ("uu", "vv", "ww", "uv", "uw", "vw"),
-}
+CELL_COLUMNS = ("block", "i", "j", "k", "x", "y", "z")
+MOST_CURVES = 7  # in a chart that has one for each point or line
+
+_FAMILIES = {"Velocity": ("u", "v", "w"), "Reynolds stresses": ("uu", "vv", "ww", "uv", "uw", "vw")}
 _MOST_LISTED = 8  # points that a table shows better than a curve
-_MOST_PROBES = 7
 _MOST_DOTS = 20_000
 
+_Families = Mapping[str, Sequence[str]]
 
-def _quantities(data: Table) -> list[str]:
-    """The columns after those that say when and where. A scalar may be called `k`, or `area`."""
+
+def quantities(data: Table) -> list[str]:
+    """The columns after those that say when and where. Their place tells them apart, as a scalar may have any name."""
     names = list(data)
-    last = "normal_z" if "normal_z" in names else "z"
-    return names[names.index(last) + 1 :]
+    names = names[names.index("z") + 1 :]
+    for further in (["area", "normal_x", "normal_y", "normal_z"], ["mode", "wavenumber"]):
+        if names[: len(further)] == further:
+            return names[len(further) :]
+    return names
 
 
-def _families(names: Sequence[str]) -> dict[str, list[str]]:
+def spread(count: int) -> list[int]:
+    return sorted({round(at) for at in np.linspace(0, count - 1, MOST_CURVES).tolist()})
+
+
+def _families(names: Sequence[str]) -> _Families:
     """Columns that share a chart: the components of a vector or a tensor. Any other has its own."""
     families: dict[str, list[str]] = {}
     for name in names:
         title = next((title for title, members in _FAMILIES.items() if name in members), name)
         if name[-2:] in ("_x", "_y", "_z") and name[:-1] + "x" in names:
             title = name[:-2]
-        elif title == name and name[1:] in names and all(first + name[1:] in names for first in "uvw"):
+        elif title == name and name[0] in "uvw" and all(first + name[1:] in names for first in ("", "u", "v", "w")):
             title = f"Turbulent flux of {name[1:]}"
         families.setdefault(title, []).append(name)
     return families
 
 
-def _charts(data: Table, label: str, along: Array, names: Sequence[str], **options: Any) -> Html | None:
-    families = _families(names).items()
-    return gallery(chart(title, label, columns(data, along, members), **options) for title, members in families)
+def _charts(data: Table, label: str, along: Array, families: _Families | None = None, **options: Any) -> Html | None:
+    members = (families or _families(quantities(data))).items()
+    return gallery(chart(title, label, columns(data, along, names), **options) for title, names in members)
 
 
 def _positions(data: Table) -> Array:
@@ -52,7 +60,8 @@ def _positions(data: Table) -> Array:
 
 def _widest_coordinate(data: Table) -> str:
     """Round a body, x wins a near tie."""
-    return "xyz"[int((np.ptp(_positions(data), axis=0) * [1.2, 1.1, 1]).argmax())]
+    positions = _positions(data)
+    return "xyz"[int(((np.nanmax(positions, axis=0) - np.nanmin(positions, axis=0)) * [1.2, 1.1, 1]).argmax())]
 
 
 def _telling_coordinate(data: Table, values: Array) -> str:
@@ -75,77 +84,96 @@ def _along_points(data: Table) -> tuple[str, Array]:
     return "distance along the points", np.concatenate([[0], np.cumsum(lengths)])
 
 
-def _sample(run: Run, data: Table) -> Iterator[Content]:
-    places = [number(point[: run.dimensions].tolist(), 4) for point in _positions(data)[: _MOST_LISTED + 1]]
-    names = _quantities(data)
-    if len(places) <= _MOST_LISTED:
-        rows = [(place, *(number(float(data[name][n])) for name in names)) for n, place in enumerate(places)]
-        yield table(("Point", *names), rows)
-        return
-    yield note(f"From {places[0]} to {number(_positions(data)[-1, : run.dimensions].tolist(), 4)}.")
-    yield _charts(data, *_along_points(data), names)
+def _point(run: Run, position: Array) -> str:
+    return number(position[: run.dimensions].tolist(), 4)
 
 
-def _probe(run: Run, data: Table) -> Iterator[Content]:
+def _listed(run: Run, data: Table) -> Html:
+    names = quantities(data)
+    rows = [
+        (_point(run, at), *(number(float(data[name][n])) for name in names)) for n, at in enumerate(_positions(data))
+    ]
+    return table(("Point", *names), rows)
+
+
+def lines(data: Table, starts: Sequence[int], families: _Families | None = None) -> Html | None:
+    """Rows that form several lines, each after the first beginning at one of `starts`."""
+    broken = {name: np.insert(values, list(starts), np.nan) for name, values in data.items()}
+    label = _widest_coordinate(data)
+    return _charts(broken, label, broken[label], families)
+
+
+def cell_rows(run: Run, data: Table, families: _Families | None = None) -> Iterator[Content]:
+    """Rows of cells or faces: as curves if they lie along grid lines, and as dots if they cover an area."""
+    cells = np.column_stack([2 * data["block"], *(data[name] for name in "ijk")])
+
+    def are_neighbours(rows: Array) -> Any:
+        return abs(np.diff(rows, axis=0)).sum(axis=1) == 1
+
+    starts = np.flatnonzero(~are_neighbours(cells)) + 1
+    if len(cells) <= _MOST_LISTED and len(starts) == len(cells) - 1:
+        yield _listed(run, data)
+    elif 2 * are_neighbours(cells[np.append(0, starts)]).sum() <= len(starts):
+        yield lines(data, starts.tolist(), families)
+    else:
+        rows = np.random.default_rng(0).permutation(len(cells))[:_MOST_DOTS]  # a stride would follow the grid
+        some = {name: values[rows] for name, values in data.items()}
+        yield note(f"A dot for each of {len(rows):,} rows", f", of {len(cells):,}." if len(cells) > len(rows) else ".")
+        label = _telling_coordinate(some, some[quantities(data)[0]])
+        yield _charts(some, label, some[label], families, dots=True)
+
+
+def surface_table(data: Table) -> Html:
+    def figures(values: Array) -> list[str]:
+        mean = values @ data["area"] / data["area"].sum()
+        return [number(float(figure)) for figure in (mean, values.min(), values.max())]
+
+    rows = [(name, *figures(data[name])) for name in quantities(data) if data[name].any()]
+    return table(("Quantity", "Mean over the area", "Least", "Most"), rows)
+
+
+def _surface(run: Run, _: str, data: Table) -> Iterator[Content]:
+    yield surface_table(data)
+    yield from cell_rows(run, data)
+
+
+def _sample(run: Run, _: str, data: Table) -> Iterator[Content]:
+    positions = _positions(data)
+    if len(positions) <= _MOST_LISTED:
+        yield _listed(run, data)
+    else:
+        yield note(f"From {_point(run, positions[0])} to {_point(run, positions[-1])}.")
+        yield _charts(data, *_along_points(data))
+
+
+def _probe(run: Run, _: str, data: Table) -> Iterator[Content]:
     series = by_time_and_point(data)
     count = series["step"].shape[1]
-    chosen = np.unique(np.linspace(0, count - 1, _MOST_PROBES).round().astype(int))
-    places = {n: number([float(series[name][0, n]) for name in "xyz"[: run.dimensions]], 4) for n in chosen}
+    places = {n: _point(run, _positions(data)[n]) for n in spread(count)}
     clock = series[run.clock][:, 0]
-    if count > len(chosen):
-        yield note(f"{len(chosen)} of {counted(count, 'point')} are drawn.")
+    if count > MOST_CURVES:
+        yield note(f"{MOST_CURVES} of {counted(count, 'point')} are drawn.")
     yield gallery(
         chart(name, run.clock, {at: (clock, series[name][:, n]) for n, at in places.items()}, skips_start=True)
-        for name in _quantities(data)
+        for name in quantities(data)
         if series[name].any()
     )
 
 
-def _cell_rows(data: Table, names: Sequence[str]) -> Iterator[Content]:
-    """Rows of cells or faces: as curves if they lie along grid lines, and as dots if they cover an area."""
-    cells = np.column_stack([data[name] for name in "ijk"])
-    follows = (abs(np.diff(cells, axis=0)).sum(axis=1) == 1) & (np.diff(data["block"]) == 0)
-    breaks = np.flatnonzero(~follows) + 1
-    if len(breaks) < max(2 * len(np.unique(data["block"])), 4):
-        label = _widest_coordinate(data)
-        broken = {name: np.insert(values, breaks, np.nan) for name, values in data.items()}
-        yield _charts(broken, label, broken[label], names)
-        return
-    count = len(cells)
-    rows = np.random.default_rng(0).permutation(count)[:_MOST_DOTS]  # a stride would fall into step with the grid
-    some = {name: values[rows] for name, values in data.items()}
-    yield note(f"A dot for each of {len(rows):,} rows" + (f", of {count:,}." if count > len(rows) else "."))
-    label = _telling_coordinate(some, some[names[0]])
-    yield _charts(some, label, some[label], names, dots=True)
-
-
-def _surface(run: Run, data: Table) -> Iterator[Content]:
-    names = [name for name in _quantities(data) if data[name].any()]
-    means = {name: float(data[name] @ data["area"] / data["area"].sum()) for name in names}
-    rows = [(name, *map(number, (means[name], float(data[name].min()), float(data[name].max())))) for name in names]
-    yield table(("Quantity", "Mean over the area", "Least", "Most"), rows)
-    if names:
-        yield from _cell_rows(data, names)
+def each_table(
+    run: Run, folder: str, kind: str, draw: Callable[[Run, str, Table], Iterable[Content]], needs: tuple[str, ...]
+) -> Iterator[Content]:
+    """A heading and a drawing for each table in a folder. `needs` are the columns that it must have."""
+    names = run.names(folder)
+    for name in names[:MOST_ITEMS]:
+        if data := run.table(f"{folder}/{name}", needs):
+            with run.reading(f"{folder}/{name}.csv"):
+                yield [tag("h3", f"{kind} {name}"), *draw(run, name, data)]
+    if names[MOST_ITEMS:]:
+        yield note(f"Not drawn, of the {folder}: {', '.join(names[MOST_ITEMS:])}.")
 
 
 def profiles(run: Run) -> Iterator[Content]:
-    cells = ("block", "i", "j", "k", "x", "y", "z")
-    if len(run.setting("statistics", "average") or []) >= run.dimensions - 1 and (
-        data := run.table("statistics", cells)
-    ):
-        yield tag("h3", "Statistics")
-        names = _quantities(data)
-        yield from _sample(run, data) if len(data["x"]) == 1 else _cell_rows(data, names)
-    kinds = (
-        ("samples", "Sample", _sample, ("x", "y", "z")),
-        ("surfaces", "Surface", _surface, (*cells, "area")),
-        ("probes", "Probe", _probe, ("step", "time", "x", "y", "z")),
-    )
-    for folder, kind, draw, needs in kinds:
-        names = run.names(folder)
-        for name in names[:MOST_ITEMS]:
-            if data := run.table(f"{folder}/{name}", needs):
-                with run.reading(f"{folder}/{name}.csv"):
-                    yield [tag("h3", f"{kind} {name}"), *draw(run, data)]
-        if names[MOST_ITEMS:]:
-            yield note(f"Not drawn, of the {folder}: {', '.join(names[MOST_ITEMS:])}.")
+    yield from each_table(run, "samples", "Sample", _sample, ("x", "y", "z"))
+    yield from each_table(run, "surfaces", "Surface", _surface, (*CELL_COLUMNS, "area"))
+    yield from each_table(run, "probes", "Probe", _probe, ("step", "time", "x", "y", "z"))
