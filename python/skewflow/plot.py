@@ -6,6 +6,7 @@ A curved layer is seen along the coordinate axis that is most nearly normal to i
 from __future__ import annotations
 
 from collections.abc import Sequence
+from itertools import repeat
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -16,6 +17,7 @@ from matplotlib.tri import LinearTriInterpolator, Triangulation
 
 from .block import Block
 from .errors import ResultError
+from .projection import coordinates_shown, outline
 from .table import Array
 
 _BANDS = 25  # odd, so that zero lies inside a band of a symmetric scale
@@ -64,21 +66,17 @@ def streamlines(axes: Axes, blocks: Sequence[Block], *, colour: str = "black", d
     axes.axis((left, right, bottom, top))
 
 
-def grid(axes: Axes, blocks: Sequence[Block], *, colour: str = "black", width: float = 0.25) -> None:
+def grid(axes: Axes, blocks: Sequence[Block], *, colour: str | list[str] = "black", width: float = 0.25) -> None:
+    """`colour` is one for all blocks, or a list with one for each."""
     plane = _set_up(axes, blocks)
-    for block in blocks:
+    for block, own in zip(blocks, colour if isinstance(colour, list) else repeat(colour)):
         nodes = block.nodes[..., plane]
-        axes.add_collection(LineCollection([*nodes, *nodes.swapaxes(0, 1)], colors=colour, linewidths=width))
+        axes.add_collection(LineCollection([*nodes, *nodes.swapaxes(0, 1)], colors=own, linewidths=width))
 
 
 def _set_up(axes: Axes, blocks: Sequence[Block]) -> list[int]:
     """Labels the axes, fits them to the blocks unless their limits are set, and returns the two coordinates shown."""
-    if any(block.dimensions != 2 for block in blocks):
-        raise ResultError("a 3D block cannot be drawn: take a layer of it")
-    area = np.zeros(3)
-    for nodes in (block.nodes for block in blocks):
-        area += abs(np.cross(nodes[1:, 1:] - nodes[:-1, :-1], nodes[1:, :-1] - nodes[:-1, 1:])).sum(axis=(0, 1))
-    plane = [[2, 1], [0, 2], [0, 1]][int(np.argmax(area))]
+    plane = coordinates_shown(blocks)
     if axes.get_autoscale_on():
         x, y = np.concatenate([block.nodes[..., plane].reshape(-1, 2) for block in blocks]).T
         axes.axis((x.min(), x.max(), y.min(), y.max()))
@@ -87,10 +85,15 @@ def _set_up(axes: Axes, blocks: Sequence[Block]) -> list[int]:
 
 
 def _colour_range(values: Sequence[Array], signed: bool) -> tuple[float, float]:
-    low, high = np.percentile(np.concatenate([v.ravel() for v in values]), [_CLIPPED_PERCENT, 100 - _CLIPPED_PERCENT])
+    cells = np.concatenate([v[np.isfinite(v)] for v in values]).astype(float)
+    if len(cells) == 0:
+        raise ResultError("the field has no finite value")
+    low, high = np.percentile(cells, [_CLIPPED_PERCENT, 100 - _CLIPPED_PERCENT])
+    if high - low <= 1e-12 * abs(high):  # all that varies lies in a few cells, as a dye does at first
+        low, high = cells.min(), cells.max()
     if signed:
         low, high = -max(-low, high), max(-low, high)
-    margin = 1 if high - low <= 1e-12 * abs(high) else 0
+    margin = max(1, 1e-6 * abs(high)) if high - low <= 1e-12 * abs(high) else 0
     return low - margin, high + margin
 
 
@@ -108,9 +111,7 @@ def _velocity_at(blocks: Sequence[Block], plane: list[int], x: Array, y: Array) 
     """The two components at the given points; NaN outside the blocks."""
     inside = np.zeros(x.size, dtype=bool)
     for block in blocks:
-        nodes = block.nodes[..., plane]
-        outline = np.concatenate([nodes[0], nodes[:, -1], nodes[-1, ::-1], nodes[::-1, 0]])
-        inside |= Path(outline).contains_points(np.column_stack([x.ravel(), y.ravel()]))
+        inside |= Path(outline(block)[:, plane]).contains_points(np.column_stack([x.ravel(), y.ravel()]))
     centres = np.concatenate([block.centres[..., plane].reshape(-1, 2) for block in blocks])
     name = "velocity" if "velocity" in blocks[0].fields else "mean_velocity"
     velocity = np.concatenate([block[name][..., plane].reshape(-1, 2) for block in blocks])
