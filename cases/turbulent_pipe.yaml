@@ -26,5 +26,5 @@ boundaries:
 initial:
   velocity: [0, 0, 1.5*(1 - (x^2 + y^2)^2)]
   noise: {amplitude: 0.15, length: 0.5}
-time: {end: 300}
+time: {end: 220}
 statistics: {start: 100, average: [k]}

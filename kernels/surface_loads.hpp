@@ -85,4 +85,17 @@ Pending<Totals<9>> sum_face_loads(const FaceLoads<D>& loads, const Array<int>& f
       });
 }
 
+// The integral of S . grad q, as the wall model has it where there is one.
+inline PendingSum sum_scalar_flux(const BoundaryFaces& boundary, const Array<int>& faces, const WallLaw& law,
+                                  const Vectors& u, const Array<int>& has_value, const Vectors& q, Real diffusivity) {
+  const int dimensions = static_cast<int>(u.extent(1));
+  return reduce_items<Totals<1>>(
+      {"scalar flow", kBoundaryBytes}, static_cast<int>(faces.size()), KOKKOS_LAMBDA(int item) {
+        const int n = faces(item);
+        const BoundaryStencil& f = boundary.stencils(n);
+        return Totals<1>{{law.scalar_flux(f, n, has_value(n) != 0 ? law.friction(f, n, u, dimensions) : WallFriction{},
+                                          q, diffusivity)}};
+      });
+}
+
 }  // namespace skewflow::kernels

@@ -75,16 +75,36 @@ struct WallLaw {
                : resolved + law.share * (-f.size * law.speed * law.speed * law.direction[a] / viscosity - resolved);
   }
 
-  // The same for a scalar whose value on the wall is given.
+  // A scalar's fall from the wall to the sampled cell, per unit of its gradient at the wall.
+  KOKKOS_FORCEINLINE_FUNCTION double film_thickness(int n, const WallFriction& law, Real diffusivity) const {
+    return kader_temperature(law.speed * samples(n).height / viscosity, viscosity / diffusivity) * diffusivity /
+           law.speed;
+  }
+
+  // S . grad q, for a scalar whose value on the wall is given.
   template <class Vector>
   KOKKOS_FORCEINLINE_FUNCTION Real scalar_flux(const BoundaryStencil& f, int n, const WallFriction& law,
                                                const Vector& q, Real diffusivity) const {
     const Real resolved = boundary_flux(f, q, 0);
     if (law.share == 0 || diffusivity == 0) return resolved;
     const double fall = 0.5F * (q(f.cell, 0) + q(f.ghost, 0)) - q(samples(n).slot, 0);
-    const double in_wall_units = kader_temperature(law.speed * samples(n).height / viscosity, viscosity / diffusivity);
-    return resolved + law.share * (f.size * law.speed * fall / (in_wall_units * diffusivity) - resolved);
+    return resolved + law.share * (f.size * fall / film_thickness(n, law, diffusivity) - resolved);
   }
 };
+
+// For output: where a flux is given, the ghosts get the law's value on the wall in place of the resolved one.
+inline void model_wall_values(const BoundaryFaces& boundary, const WallLaw& law, const Vectors& u,
+                              const Array<int>& has_value, const Vectors& gradient, Real diffusivity,
+                              const Scalars& q) {
+  const int dimensions = static_cast<int>(u.extent(1));
+  for_each_item(
+      {"wall values", kBoundaryBytes}, boundary.count(), KOKKOS_LAMBDA(int n) {
+        const BoundaryStencil& f = boundary.stencils(n);
+        const WallFriction friction = law.friction(f, n, u, dimensions);
+        if (has_value(n) != 0 || friction.share == 0) return;
+        const double on_wall = q(law.samples(n).slot) + gradient(n, 0) * law.film_thickness(n, friction, diffusivity);
+        q(f.ghost) += friction.share * (2 * on_wall - q(f.cell) - q(f.ghost));
+      });
+}
 
 }  // namespace skewflow::kernels

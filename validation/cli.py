@@ -11,6 +11,7 @@ from skewflow import ResultError
 from . import (
     against_openfoam,
     bodies,
+    budget,
     cavities,
     channels,
     conservation,
@@ -63,6 +64,7 @@ LONG_STUDIES: list[Study] = [
     convection.rayleigh_benard,
     turbulence.grid_turbulence,
     channels.channel,
+    budget.channel_budget,
     channels.channel_wale,
     channels.les_channel,
     channels.wall_modelled_channel,

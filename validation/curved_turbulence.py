@@ -47,7 +47,7 @@ def _draw_hill(runner: Runner, figure: str, run: Result, reference: Table, found
 
 def _hill(runner: Runner, reynolds: int, model: str, bounds: tuple[float, float]) -> Iterator[Check]:
     problem = f"hill_{reynolds}"
-    settings = {"physics.reynolds": reynolds, "physics.les": model}
+    settings = {"physics.reynolds": reynolds, "physics.les": model, "time.end": 300}
     run = runner.run("periodic_hill", settings, n=96, rows=64, crowding=0.5)
     reference, centres = references.table(problem), run.fields()[0].centres[0]
     means = [part["u"] for part in spanwise_strips(run, ["u"])]

@@ -62,6 +62,7 @@ Constants constants_of(const Case& setup) {
   Context context;
   context.file = setup.file;
   const Entry root = Entry(tree, context).section();
+  read_field_names(root["physics"]);
   read_names(root["constants"], root["definitions"]);
   return context.constants;
 }

@@ -67,15 +67,30 @@ Solver::Solver(const Case& setup, const Grid& grid, const Communicator& ranks) {
 
 Solver::~Solver() = default;
 
+void SolverParts::start(const std::map<std::string, HostField>& given, Noisy noisy) {
+  set_initial_fields(flow, given, noisy);
+  measure(flow);
+  update_scales(flow, true);
+  build_integrator();
+  integrator->start();
+}
+
 void Solver::start(const std::map<std::string, HostField>& given) {
   const Phase phase("start");
-  Flow& flow = parts_->flow;
-  explaining_failed_allocation(flow.setup, flow.mesh.grid, flow.mesh.ranks, [&] {
-    set_initial_fields(flow, given);
-    measure(flow);
-    update_scales(flow, true);
-    parts_->build_integrator();
-    parts_->integrator->start();
+  const Case& setup = parts_->flow.setup;
+  const Grid& grid = parts_->flow.mesh.grid;
+  const Communicator ranks = parts_->flow.mesh.ranks;
+  explaining_failed_allocation(setup, grid, ranks, [&] {
+    parts_->start(given, Noisy::kAsTheCaseSays);
+    // Random phases pass no energy to smaller eddies. A short run finds phases that do, and the real one starts anew.
+    if (const double end = setup.initial.noise.develop; end > 0) {
+      while (diagnostics().time < end) parts_->integrator->advance(std::min(diagnostics().time + preferred_dt(), end));
+      std::map<std::string, HostField> developed = velocity_with_spectrum(parts_->flow);
+      developed.insert(given.begin(), given.end());
+      parts_.reset();
+      parts_ = std::make_unique<SolverParts>(setup, grid, ranks);
+      parts_->start(developed, Noisy::kNo);
+    }
     parts_->build_statistics();
     parts_->sample_surfaces();
   });

@@ -82,7 +82,8 @@ class Solver {
   void turbulence_budget(const std::function<std::array<HostField, 3>(std::array<HostField, 3>)>& average,
                          const std::function<HostField(const std::string& name, HostField term)>& take) const;
 
-  std::vector<BoundaryLoad> boundary_loads() const;  // in the order of Case::boundaries
+  std::vector<BoundaryLoad> boundary_loads() const;                 // in the order of Case::boundaries
+  std::vector<double> scalar_flows(const std::string& name) const;  // likewise; as BoundaryLoad::heat_flow
   // These three list this rank's faces in the same order.
   std::vector<SurfaceFace> surface_faces(int boundary) const;  // not collective
   std::vector<SurfaceValue> surface(int boundary) const;

@@ -7,6 +7,7 @@
 #include "flow/readout/surface_means.hpp"
 #include "flow/readout/turbulence_budget.hpp"
 #include "flow/solver.hpp"
+#include "flow/start/start.hpp"
 
 namespace skewflow {
 
@@ -20,6 +21,7 @@ struct SolverParts {
   SolverParts(const Case& setup, const Grid& grid, const Communicator& ranks)
       : flow(setup, grid, ranks), doubts(flow) {}
 
+  void start(const std::map<std::string, HostField>& given, Noisy noisy);
   void build_integrator();
   void build_statistics();
 

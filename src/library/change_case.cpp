@@ -43,6 +43,7 @@ void replace(Outflows& outflows, Outflows other) {
 // Copied into place, because the parts of the solver refer to single formulas.
 void assign_case(Flow& flow, Case& setup, const Case& value) {
   setup = value;
+  flow.boundaries.wall_law.viscosity = real(setup.physics.viscosity());
   const std::vector<FieldSpec> specs = transported_fields(setup, flow.mesh.dimensions);
   for (std::size_t n = 0; n < specs.size(); ++n) flow.state.fields[n].spec = specs[n];
 }
@@ -71,7 +72,7 @@ class Renewal {
   void renew_boundaries(double time) {
     for (TransportedField& field : state_.fields) {
       std::unique_ptr<FieldBoundaries> fresh =
-          field.is_velocity() ? velocity_boundaries(flow_.setup, flow_.mesh, flow_.boundaries)
+          field.is_velocity() ? velocity_boundaries(flow_.setup, flow_.mesh, flow_.boundaries, field.values)
                               : scalar_boundaries(flow_.setup, field.spec, flow_.mesh, flow_.boundaries);
       fresh->set_time(time);
       fresh->varies_in_time = true;  // so that the integrator keeps a history of its values
@@ -89,7 +90,7 @@ class Renewal {
     eddy_viscosity_ = state_.eddy_viscosity;
     for (TransportedField& field : state_.fields) terms_.push_back(std::exchange(field.terms, Terms()));
 
-    add_terms({flow_.setup, flow_.mesh, shared, flow_.scales, state_});
+    add_terms({flow_.setup, flow_.mesh, shared, flow_.scales, state_, flow_.diagnostics});
     for (const auto& term : state_.velocity().terms) {
       const Hydrostatics* own = term->hydrostatics();
       if (own == nullptr) continue;
@@ -149,6 +150,7 @@ void change_case(SolverParts& parts, Case& setup, const Case& next) {
     renewal.undo();
     throw;
   }
+  if (parts.budget && has_other_terms(before, next)) parts.budget->watch_steps();
   if (!shape.matches(ShapeOfTerms(flow))) rebuild_integrator(parts);
   // In time, the ghosts keep the old boundary values: those are the ones at the start of the next step.
   if (setup.time.steady) flow.fill_ghosts();

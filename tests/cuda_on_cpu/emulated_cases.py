@@ -24,6 +24,18 @@ OPEN = (
     f"constants.n=24 {TIGHT} output.probes.wake=[2,0.1] output.surfaces=[cylinder] physics.force=[0.1*x*t,0.2] "
     "physics.prandtl=1 physics.rayleigh=1e4 boundaries.cylinder.temperature=1+0.1*t boundaries.outlet.pressure=0.1*t"
 )
+TURBULENT = (
+    f"grid.cells=[8,6,4] time.dt=0.05 {TIGHT} physics.les=dynamic-smagorinsky physics.rotation=[0,0.1,0.2] "
+    "physics.scalars.a.bounded=true physics.scalars.a.source=-50*a*b physics.scalars.b.source=1-50*a*b "
+    "initial.scalars.a=y<0.7 initial.scalars.b=1 physics.force=[-200*(x>9)*(u-1),-a,-w] physics.reynolds=1e5 "
+    "boundaries.inlet.recycle=[6,0,0] boundaries.walls.wall_model=true boundaries.walls.scalar_fluxes.b=1 "
+    "statistics.start=0 statistics.budget=true statistics.spectra.span.along=k output.surfaces=[walls] "
+    "output.planes.middle.k=2 output.planes.middle.every=0.05 output.probes.wall=[1,0,1]"
+)
+SOLUTE = (
+    "constants.n=8 physics.les.average=local physics.scalars.salt.bounded=true physics.scalars.ink.source=-ink "
+    f"initial.scalars.salt=y<3 initial.scalars.ink=1 physics.force=[0,-salt,0] initial.noise.develop=0.1 {TIGHT}"
+)
 CASES = {
     "warped": Case("taylor_green_3d", f"constants.n=12 {FORCE}", races=True),
     "cartesian": Case("taylor_green_3d", "grid.cells=[13,9,7] constants.warp=0"),
@@ -48,9 +60,12 @@ CASES = {
         f"constants.n=4 time.end=1 scheme.interpolation=conservative boundaries.outlet.pressure=1 {TIGHT}",
         steps=2,
     ),
+    "turbulent_inflow": Case("open_channel", TURBULENT, steps=2),
+    "solute": Case("grid_turbulence", SOLUTE, steps=2),
     "restart": Case("channel", WALE, steps=4, restart=True),
     "two_ranks": Case("taylor_green_3d", f"constants.n=16 {FORCE}", ranks=2),
     "two_ranks_open": Case("cylinder", OPEN, ranks=2),
+    "two_ranks_inflow": Case("open_channel", TURBULENT, steps=2, ranks=2),
     "two_ranks_les": Case("channel", WALE, ranks=2),
     "gpu_aware": Case("taylor_green_3d", "constants.n=12 parallel.gpu_aware_mpi=true", ranks=2, host_access=True),
 }

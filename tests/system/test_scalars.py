@@ -33,9 +33,20 @@ def test_a_scalar_with_the_settings_of_the_temperature_equals_it_in_every_output
     assert results.field("ink").max() > 0.5
     for table in ("samples/line.csv", "probes/pair.csv", "statistics.csv"):
         np.testing.assert_array_equal(results.table(table)["dye"], results.table(table)["T"])
+    for wall in ("hot", "rest"):
+        loads = results.table(f"boundaries/{wall}.csv")
+        np.testing.assert_allclose(loads["dye_flow"], loads["heat_flow"], rtol=1e-12)
     statistics = results.table("statistics.csv")
     for ours, theirs in (("dyedye", "TT"), ("udye", "uT"), ("wdye", "wT")):
         np.testing.assert_array_equal(statistics[ours], statistics[theirs])
+
+
+def test_a_restart_neither_drops_a_scalar_nor_makes_one_up(skewflow):
+    skewflow.run(stirred(), settings={"time.max_steps": 2})
+    without = {"physics.scalars": "null", "initial.scalars": "null"}
+    assert "has the scalar 'dye'" in skewflow.run(stirred(), "--restart", settings=without, status=2).process.stderr
+    more = {"physics.scalars.ink.schmidt": 1}
+    assert "no array 'ink'" in skewflow.run(stirred(), "--restart", settings=more, status=2).process.stderr
 
 
 def test_by_default_a_scalar_keeps_its_variance(skewflow):

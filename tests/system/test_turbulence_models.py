@@ -74,14 +74,19 @@ def test_the_dynamic_model_acts_on_turbulence_and_not_on_laminar_shear(skewflow,
     assert abs(laminar.field("eddy_viscosity")).max() < 1e-12
 
 
-def test_the_start_has_the_given_spectrum_on_any_ranks(skewflow):
-    one, three = (skewflow.run(box(), ranks=n, output=f"on{n}").field("velocity", snapshot=0) for n in (1, 3))
-    np.testing.assert_allclose(three, one, atol=1e-12)
+@pytest.mark.parametrize(("develop", "tolerance"), [(0, 1e-11), (1, 1e-3)])
+def test_the_start_has_the_given_spectrum_on_any_ranks(skewflow, develop, tolerance):
+    settings = {"initial.noise.develop": develop, "scheme.outer_tolerance": 1e-6, "time.dt": 0.05}
+    runs = [skewflow.run(box(), settings=settings, ranks=n, output=f"on{n}") for n in (1, 3)]
+    one, three = (run.field("velocity", snapshot=0) for run in runs)
+    np.testing.assert_allclose(three, one, atol=tolerance)
+    slope = np.roll(one[..., 0], -1, axis=2) - np.roll(one[..., 0], 1, axis=2)
+    assert ((slope**3).mean() / (slope**2).mean() ** 1.5 < -0.12) == (develop > 0)  # the skewness of a cascade
     modes = np.fft.fftfreq(16, 1 / 16)
     shell = np.rint(np.sqrt(modes[:, None, None] ** 2 + modes[:, None] ** 2 + modes**2)).astype(int)
     energy = 0.5 * (abs(np.fft.fftn(one, axes=(0, 1, 2)) / 16**3) ** 2).sum(axis=-1)
     k = np.arange(1, 9)
-    np.testing.assert_allclose(np.bincount(shell.ravel(), energy.ravel())[k], k**2 / (4 + k**2) ** (11 / 6), rtol=1e-9)
+    np.testing.assert_allclose(np.bincount(shell.ravel(), energy.ravel())[k], k**2 / (4 + k**2) ** (11 / 6), rtol=10 * tolerance)
     refused = skewflow.run(box(), settings={"grid.stretch": "[1, 0, 0]"}, status=2)
     assert "a spectrum needs one block of even cells" in refused.process.stderr
 
@@ -102,6 +107,8 @@ def test_a_curved_wall_has_the_stress_and_the_heat_flux_of_the_logarithmic_law(s
     wall = results.summary["boundaries"]["jmin"]
     assert wall["moment"][2] == pytest.approx(2 * np.pi * 0.05**2, 0.03)
     assert wall["heat_flow"] == pytest.approx(-2 * np.pi * 0.05 * reynolds * 0.71, 0.03)
+    settings = {"boundaries.jmin.heat_flux": -0.05 * reynolds * 0.71, "output.samples.wall": "[1, 0]", "time.end": 0}
+    assert skewflow.run(case, settings=settings, output="flux").table("samples/wall.csv")["T"] == pytest.approx(0, abs=0.4)
     history = results.history
     assert abs(history["numerical_dissipation"][-1]) < 1e-6 * history["viscous_dissipation"][-1]
 

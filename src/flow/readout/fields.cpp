@@ -80,10 +80,21 @@ int position_in(const std::vector<std::string>& names, const std::string& name) 
   return found == names.end() ? -1 : static_cast<int>(found - names.begin());
 }
 
+Scalars with_wall_values(SolverParts& parts, const TransportedField& field, int a) {
+  const Boundaries& shared = parts.flow.boundaries;
+  const FieldBoundaries& own = *field.boundaries;
+  if (shared.wall_law.samples.size() == 0 || own.largest_flux == 0 || field.spec.diffusivity == 0)
+    return component(field.values.next, a);
+  kernels::assign_scaled(1.0, component(field.values.next, a), parts.readout_array());
+  kernels::model_wall_values(shared.faces, shared.wall_law, parts.flow.state.velocity().values.next, own.has_value,
+                             own.given, field.spec.diffusivity, parts.readout);
+  return parts.readout;
+}
+
 // Empty for a field that is zero: w in 2D, and the eddy viscosity without a model.
 Scalars device_field(SolverParts& parts, const std::string& name) {
   for (const TransportedField& field : parts.flow.state.fields) {
-    if (const int a = position_in(field.spec.components, name); a >= 0) return component(field.values.next, a);
+    if (const int a = position_in(field.spec.components, name); a >= 0) return with_wall_values(parts, field, a);
     for (const auto& term : field.terms) {
       if (Scalars own = term->field(name); own.size() > 0) return own;
     }

@@ -70,6 +70,21 @@ std::vector<BoundaryLoad> Solver::boundary_loads() const {
   return loads;
 }
 
+std::vector<double> Solver::scalar_flows(const std::string& name) const {
+  const Flow& flow = parts_->flow;
+  const TransportedField& scalar = *flow.state.find(name);
+  std::vector<PendingSum> own;
+  for (const Array<int>& faces : flow.boundaries.faces_of) {
+    own.push_back(kernels::sum_scalar_flux(flow.boundaries.faces, faces, flow.boundaries.wall_law,
+                                           flow.state.velocity().values.next, scalar.boundaries->has_value,
+                                           scalar.values.next, real(scalar.spec.diffusivity)));
+  }
+  std::vector<double> flows(own.size());
+  for (std::size_t b = 0; b < own.size(); ++b) flows[b] = own[b][0];
+  flow.mesh.ranks.sum(flows.data(), flows.size());
+  return flows;
+}
+
 std::vector<SurfaceFace> Solver::surface_faces(int boundary) const {
   const Mesh& mesh = parts_->flow.mesh;
   std::vector<SurfaceFace> faces;

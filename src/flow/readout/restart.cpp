@@ -58,6 +58,18 @@ Archive list_state(SolverParts& parts, const std::map<std::string, double>* stor
   return archive;
 }
 
+// The next checkpoint would replace the only copy of such a scalar.
+void refuse_to_drop_scalars(const std::map<std::string, double>& stored, const Archive& archive) {
+  const std::string prefix = "mean_";
+  for (const auto& [name, value] : stored) {
+    const bool is_scalar = name.rfind(prefix, 0) == 0 && stored.count(name.substr(prefix.size()) + "_range") > 0;
+    if (!is_scalar || archive.numbers.count(name) > 0) continue;
+    throw InputError(fmt::format(
+        "the checkpoint has the scalar '{}', which this case lacks; start a new run from it with initial.from",
+        name.substr(prefix.size())));
+  }
+}
+
 }  // namespace
 
 std::map<std::string, double> Solver::state_numbers() const { return list_state(*parts_).numbers; }
@@ -81,6 +93,7 @@ void Solver::restore(const std::map<std::string, double>& numbers,
   parts_->build_integrator();
   parts_->build_statistics();
   const Archive archive = list_state(*parts_, &numbers);
+  refuse_to_drop_scalars(numbers, archive);
   for (const Archive::Entry& array : archive.arrays) {
     if (const std::optional<HostField> stored = read(array.field)) {
       array.load(*stored);

@@ -65,8 +65,13 @@ TurbulenceBudget::TurbulenceBudget(Flow& flow)
   if (flow.state.eddy_viscosity.size() > 0) sums_.subgrid.columns = columns(d + 1);
   const Topology& topology = flow.mesh.layout.topology;
   if (topology.patches.size() > topology.blocks.size()) exchanged_ = flow.mesh.vectors("budget flux");
-  TransportedField& u = flow.state.velocity();
+  const TransportedField& u = flow.state.velocity();
   if (u.boundaries->varies_in_time) given_ = new_components<double>("budget given", u.boundaries->given.extent(0), d);
+  watch_steps();
+}
+
+void TurbulenceBudget::watch_steps() {
+  TransportedField& u = flow_.state.velocity();
   u.terms.push_back(std::make_unique<KeepDiffusedPast>(u, past_));
 }
 

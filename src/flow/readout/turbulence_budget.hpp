@@ -19,6 +19,7 @@ class TurbulenceBudget {
   static double bytes_per_cell(const Case& setup, int dimensions);
 
   // Adds the part of the last step that lies in the averaging window.
+  void watch_steps();  // again, if the velocity's terms have been made anew
   void add_step();
 
   void save_or_load(Archive& archive);

@@ -46,17 +46,30 @@ Vectors white_noise(const Mesh& mesh, std::uint64_t seed) {
   return noise;
 }
 
-void add_spectral_noise(Flow& flow, const Formula& spectrum) {
-  const Mesh& mesh = flow.mesh;
-  const Scalars noise = to_device<Real>(
-      "noise", spectral_noise(spectrum, flow.setup.initial.noise.seed, mesh.layout, Centres(mesh.grid, mesh.layout)));
-  kernels::axpby(1.0, noise, 1.0, flattened(flow.state.velocity().values.next));
+std::map<std::string, HostField> velocity_with_spectrum(const Flow& flow) {
+  const Layout& layout = flow.mesh.layout;
+  const TransportedField& u = flow.state.velocity();
+  const auto on_host = to_host(flattened(u.values.next));
+  Kokkos::fence();
+  std::vector<double> values(on_host.data(), on_host.data() + on_host.size());
+  impose_spectrum(flow.setup.initial.noise.spectrum.value_or(Formula()), layout, Centres(flow.mesh.grid, layout),
+                  values);
+  std::map<std::string, HostField> components;
+  for (int a = 0; a < u.components(); ++a)
+    components[u.spec.components[a]] = to_patches(layout, [&](int slot) { return values[layout.at(slot, a)]; });
+  return components;
 }
 
 void add_noise(Flow& flow) {
   const Mesh& mesh = flow.mesh;
   const TransportedField& u = flow.state.velocity();
   const Noise& settings = flow.setup.initial.noise;
+  if (settings.spectrum) {
+    const std::vector<double> values =
+        spectral_noise(*settings.spectrum, settings.seed, mesh.layout, Centres(mesh.grid, mesh.layout));
+    kernels::axpby(1.0, to_device<Real>("noise", values), 1.0, flattened(u.values.next));
+  }
+  if (settings.amplitude == 0) return;
   Vectors noise = white_noise(mesh, settings.seed);
   Vectors blurred = mesh.vectors("blurred noise");
   const Vectors at_rest = u.boundaries->zero_values();

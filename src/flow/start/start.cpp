@@ -62,13 +62,12 @@ void make_solenoidal(Flow& flow, const Corrected& fields, double reduction, cons
   interpolate();
 }
 
-void set_initial_fields(Flow& flow, const std::map<std::string, HostField>& given) {
+void set_initial_fields(Flow& flow, const std::map<std::string, HostField>& given, Noisy noisy) {
   const Case& setup = flow.setup;
   flow.set_boundary_time(0);
   evaluate_initial_fields(flow, given);
   if (setup.physics.bulk_velocity) shift_to_bulk_velocity(flow, *setup.physics.bulk_velocity);
-  if (setup.initial.noise.amplitude > 0) add_noise(flow);
-  if (const std::optional<Formula>& spectrum = setup.initial.noise.spectrum) add_spectral_noise(flow, *spectrum);
+  if (noisy == Noisy::kAsTheCaseSays) add_noise(flow);
 
   const Corrected present{flow.state.flux.next, flow.state.velocity().values.next, flow.state.pressure, 0};
   make_solenoidal(flow, present, setup.time.steady ? 1e-2 : start_reduction(setup));

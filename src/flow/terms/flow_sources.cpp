@@ -39,7 +39,7 @@ class FlowSource final : public Term {
 
   // All of this is at the old level, which is a sound state where the first guess may not be.
   void begin_step() override {
-    const StepPoint old_level{context_.now.time};
+    const StepPoint old_level{start_time_ = context_.now.time};
     const Pending<FlowFormula::Range> decays = update_decays(old_level);
     std::vector<Pending<FlowFormula::Range>> ranges;
     PendingMax acceleration;
@@ -64,7 +64,7 @@ class FlowSource final : public Term {
     exchange_rate_ = std::sqrt(most[3]);
 
     // A steady run keeps this decay for the whole pseudo step.
-    is_first_ = true;
+    stage_ = Stage::kFirstIteration;
     if (weights_.size() > 0) {
       kernels::assign_scaled(0.0, weights_, weights_);
       kernels::add_constant(cells(), 0.5, weights_);
@@ -74,8 +74,8 @@ class FlowSource final : public Term {
   }
 
   void add(RightHandSide& rhs) override {
-    const StepPoint point{context_.now.time, rhs.steering_time, 0.5, weights_};
-    if (weights_.size() > 0 && !decays_.empty()) follow_decay(point);
+    const StepPoint point{start_time_, rhs.steering_time, 0.5, weights_};
+    if (weights_.size() > 0 && !decays_.empty() && stage_ != Stage::kEnded) follow_decay(point);
     for (int a = 0; a < field_.components(); ++a) {
       formulas_[a].evaluate(cells(), point, values_);
       const Pending<Totals<3>> totals = context_.mesh.with_metrics([&](const auto& g) {
@@ -87,6 +87,7 @@ class FlowSource final : public Term {
     }
   }
 
+  void end_step() override { stage_ = Stage::kEnded; }
   bool can_be_first() const override { return true; }
 
   void add_limits(Limits& limits) const override {
@@ -104,6 +105,8 @@ class FlowSource final : public Term {
   }
 
  private:
+  enum class Stage { kFirstIteration, kIterating, kEnded };  // the statistics may ask for the term after its step
+
   const Extents& cells() const { return context_.mesh.layout.cells; }
 
   Pending<FlowFormula::Range> update_decays(const StepPoint& point) const {
@@ -115,7 +118,7 @@ class FlowSource final : public Term {
 
   // Newton's method in each cell. The weights only rise within a step, so that they settle.
   void follow_decay(const StepPoint& point) {
-    const bool is_first = std::exchange(is_first_, false);
+    const bool is_first = std::exchange(stage_, Stage::kIterating) == Stage::kFirstIteration;
     if (!is_first || sources_vary_in_time())
       field_.largest_decay = std::max(
           field_.largest_decay, context_.mesh.ranks.max(update_decays(is_first ? StepPoint{point.time + point.dt / 2}
@@ -139,7 +142,8 @@ class FlowSource final : public Term {
   double acceleration_ = 0;
   double frequency_ = 0;
   double exchange_rate_ = 0;
-  bool is_first_ = false;  // of the step's iterations
+  double start_time_ = 0;
+  Stage stage_ = Stage::kEnded;
 };
 
 // Scalars that feed each other take their sources at the same point of a step, or the one would not gain what the other

@@ -57,7 +57,7 @@ std::vector<std::vector<double>> read_columns(const std::filesystem::path& file,
       row.push_back(value);
       at = read.ptr;
     }
-    for (std::size_t n = 0; row.size() == count && n < count; ++n) columns[n].push_back(row[n]);
+    for (std::size_t n = 0; row.size() >= count && n < count; ++n) columns[n].push_back(row[n]);
   }
   return columns;
 }

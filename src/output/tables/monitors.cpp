@@ -50,10 +50,12 @@ Row boundary_row(Row row, const BoundaryLoad& load) {
 Monitors::Monitors(const std::filesystem::path& folder, const RunView& run, const PointSets& probes)
     : run_(run), probes_(probes) {
   const std::int64_t step = run.solver.diagnostics().step;
+  std::string boundary_header = kBoundaryHeader;
+  for (const PassiveScalar& scalar : run.setup.physics.scalars) boundary_header += "," + scalar.name + "_flow";
   run.ranks.on_root([&] {
     series_.emplace_back(folder / kHistoryFile, kHistoryHeader, step);
     for (const Boundary& boundary : run.setup.boundaries) {
-      series_.emplace_back(folder / table_file(TableKind::kBoundary, boundary.name), kBoundaryHeader, step);
+      series_.emplace_back(folder / table_file(TableKind::kBoundary, boundary.name), boundary_header, step);
     }
     for (const Sample& probe : run.setup.output.probes) {
       series_.emplace_back(folder / table_file(TableKind::kProbe, probe.name), "step,time," + PointSets::header(run),
@@ -69,6 +71,10 @@ void Monitors::record() {
     const Row when{static_cast<double>(state.step), state.time};
     if (!run_.setup.boundaries.empty()) {
       for (const BoundaryLoad& load : run_.solver.boundary_loads()) rows.push_back({boundary_row(when, load)});
+      for (const PassiveScalar& scalar : run_.setup.physics.scalars) {
+        std::size_t table = 1;
+        for (const double flow : run_.solver.scalar_flows(scalar.name)) rows[table++][0].push_back(flow);
+      }
     }
     for (std::vector<Row>& probe : probes_.rows(run_, when)) rows.push_back(std::move(probe));
   }

@@ -24,7 +24,8 @@ bool is_prone_to_rolls(const Flow& flow) {
            std::abs(face.curvature[0][0] + face.curvature[1][1] + face.curvature[2][2]) * face.size >
                1e-8 * face.conductance;
   });
-  return turns_fluid || flow.setup.physics.buoyancy() != Vec3{};
+  const bool weighs_scalars = reads_flow(flow.setup.physics.force) && flow.state.hydrostatic_jumps.size() > 0;
+  return turns_fluid || weighs_scalars || flow.setup.physics.buoyancy() != Vec3{};
 }
 
 bool has_growing_mode(Flow& flow, SteadyEquations& equations) {
