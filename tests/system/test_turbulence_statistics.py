@@ -250,6 +250,17 @@ def test_a_swinging_wall_dissipates_what_it_puts_in(skewflow):
     assert budget["dissipation"][0] == pytest.approx(stokes_layer[0], rel=0.1)
 
 
+@pytest.mark.parametrize("average", ["[i, k]", "[i, j, k]"])
+def test_what_varies_along_an_averaged_direction_is_a_fluctuation(skewflow, average):
+    """A floor that slides to and fro along its length has no mean, so all dissipation is that of fluctuations."""
+    case = channel(physics={"reynolds": 1}, initial={}, statistics={"start": 0.3, "budget": True}, scheme=CONVERGED)
+    case["boundaries"] = {"floor": {"faces": ["jmin"], "velocity": [0, 0, "sin(pi*x)"]}, "roof": {"faces": ["jmax"]}}
+    results = skewflow.run(case, settings={"statistics.average": average}, ranks=2)
+    heights = np.diff(results.nodes()[0, :, 0, 1])
+    dissipation = (heights * results.table("budget.csv")["dissipation"]).sum()
+    assert -dissipation == pytest.approx(results.history["viscous_dissipation"][11:].mean(), rel=1e-8)
+
+
 @pytest.mark.parametrize("interpolation", ["pressure-difference", "conservative"])
 def test_statistics_leave_the_flow_as_it_is(skewflow, interpolation):
     case = channel(scheme={"interpolation": interpolation})

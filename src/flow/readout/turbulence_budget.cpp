@@ -185,28 +185,63 @@ void TurbulenceBudget::resume(double duration_of_fields, std::vector<Warning>& w
   warn_if_shorter("the means of the budget", duration_, duration_of_fields, flow_, warnings);
 }
 
+// The boundaries' velocities, averaged as the cells beside them are. Where that average runs across a boundary, the
+// mean is the same on it as in the cell.
+Vectors TurbulenceBudget::mean_on_boundaries(const Vectors& mean, const Average& average) const {
+  const Mesh& mesh = flow_.mesh;
+  const FieldBoundaries& boundaries = *flow_.state.velocity().boundaries;
+  const auto present = to_host(flattened(boundaries.given));
+  const auto sums = to_host(flattened(given_));
+  const auto in_cells = to_host(flattened(mean));
+  const std::size_t count = mesh.boundary.sites.size();
+  std::vector<double> values(present.size());
+  for (int number = 0; number < 2 * mesh.dimensions; ++number) {
+    const Side side = side_at(number);
+    const auto is_on_side = [&](const BoundaryStencil& f) {
+      return f.axis == side.axis && f.outward == side.outward();
+    };
+    if (!mesh.any_face(is_on_side)) continue;
+    std::array<HostField, 3> beside;
+    beside.fill(to_patches(mesh.layout, [](int) { return 0.0; }));
+    // visit(place in `values`, place in `in_cells`, the entry of `beside`)
+    const auto for_each_value = [&](const auto& visit) {
+      for (std::size_t n = 0; n < count; ++n) {
+        const BoundaryStencil& face = mesh.boundary.stencils[n];
+        for (int a = 0; is_on_side(face) && a < mesh.dimensions; ++a) {
+          PatchValues& patch = beside[a][mesh.layout.place_of(face.cell).first];
+          visit(n + a * count, mesh.layout.at(face.cell, a),
+                patch.values[patch.box.offset(mesh.boundary.sites[n].face.cell)]);
+        }
+      }
+    };
+    for_each_value([&](std::size_t n, std::size_t /*cell*/, double& value) {
+      value = boundaries.varies_in_time ? sums(n) / duration_ : present(n);
+    });
+    beside = average(std::move(beside));
+    const bool is_crossed = flow_.setup.statistics.value().average[side.axis];
+    for_each_value(
+        [&](std::size_t n, std::size_t cell, double value) { values[n] = is_crossed ? in_cells(cell) : value; });
+  }
+  Vectors given = boundaries.zero_values();
+  upload(values, flattened(given));
+  return given;
+}
+
 // With its ghosts.
 Vectors TurbulenceBudget::mean_velocity(const Components<double>& sums, int first_column,
                                         const Average& average) const {
   const Mesh& mesh = flow_.mesh;
-  std::array<HostField, 3> in_time;
+  std::array<HostField, 3> velocity;
   for (int a = 0; a < 3; ++a) {
     const auto column = to_host(component(sums, first_column + a % mesh.dimensions));
-    in_time[a] = to_patches(mesh.layout, [&](int slot) { return a < mesh.dimensions ? column(slot) / duration_ : 0; });
+    velocity[a] = to_patches(mesh.layout, [&](int slot) { return a < mesh.dimensions ? column(slot) / duration_ : 0; });
   }
-  const std::array<HostField, 3> averaged = average(std::move(in_time));
+  velocity = average(std::move(velocity));
   Vectors mean = mesh.vectors("mean velocity");
-  for (int a = 0; a < mesh.dimensions; ++a) from_patches(mesh.layout, averaged[a], component(mean, a));
-
-  const FieldBoundaries& boundaries = *flow_.state.velocity().boundaries;
-  const Vectors given = boundaries.varies_in_time ? boundaries.zero_values() : boundaries.given;
-  if (boundaries.varies_in_time) {
-    const auto on_host = to_host(flattened(given_));
-    std::vector<double> means(on_host.size());
-    for (std::size_t n = 0; n < means.size(); ++n) means[n] = on_host(n) / duration_;
-    upload(means, flattened(given));
-  }
-  boundaries.fill_ghosts(mean, Joins::kStale, given);
+  for (int a = 0; a < mesh.dimensions; ++a) from_patches(mesh.layout, velocity[a], component(mean, a));
+  velocity = {};
+  const Vectors given = mean_on_boundaries(mean, average);
+  flow_.state.velocity().boundaries->fill_ghosts(mean, Joins::kStale, given);
   Kokkos::fence();
   return mean;
 }

@@ -31,6 +31,7 @@ class TurbulenceBudget {
  private:
   void add_forces(double weight);
   const Vectors& midpoint_flux();
+  Vectors mean_on_boundaries(const Vectors& mean, const Average& average) const;
   Vectors mean_velocity(const Components<double>& sums, int first_column, const Average& average) const;
   std::vector<std::pair<std::string, Components<double>>> sums_in_cells() const;
 
