@@ -56,7 +56,9 @@ def _budget(runner: Runner, figure: str, n: int) -> Iterator[Check]:
     yield noted("largest numerical term, likewise", 100 * largest(budget["numerical"]) / peak)
     from_profiles = (-profile["uv"] * np.gradient(profile["u"], profile["y"])).max()
     yield near("peak production, against -uv dU/dy of the profiles", peak, from_profiles)
-    yield noted("peak production in wall units", _folded(budget, ("production",), shear**2 * _REYNOLDS)["production"].max())
+    yield noted(
+        "peak production in wall units", _folded(budget, ("production",), shear**2 * _REYNOLDS)["production"].max()
+    )
 
     loads = run.summary["boundaries"]["walls"]
     drag = loads["mean"]["force"][0]

@@ -49,7 +49,9 @@ def test_a_layer_is_that_of_the_snapshots(skewflow, ranks):
 @pytest.mark.parametrize("dimensions", [2, 3])
 def test_a_layer_crosses_the_blocks_that_have_it(skewflow, dimensions):
     planes = {"both": {"j": 2}, "second": {"j": 2, "block": 2}, "first": {"i": 5}, "flat": {"k": 1}}
-    results = skewflow.run({**two_blocks(dimensions), "output": {"planes": planes}}, settings={"time.end": 0.04}, ranks=2)
+    results = skewflow.run(
+        {**two_blocks(dimensions), "output": {"planes": planes}}, settings={"time.end": 0.04}, ranks=2
+    )
     assert pieces_of(results, "both") == [(1, 1, 2, 1, "j"), (2, 1, 2, 1, "j")]
     assert pieces_of(results, "second") == [(2, 1, 2, 1, "j")]
     assert pieces_of(results, "first") == [(1, 5, 1, 1, "i")]
@@ -135,7 +137,9 @@ def test_a_restart_may_change_the_fields_and_the_precision(skewflow):
     case = heated_box(time={"end": 0.04, "dt": 0.02}, output={"fields": ["temperature"], "extra_fields": ["vorticity"]})
     skewflow.run(case)
     settings = {"time.end": 0.08, "output": "{fields: [pressure], precision: single}"}
-    (first,), (second,) = read_with_vtk(skewflow.run(case, "--restart", settings=settings).folder / "fields.xdmf").values()
+    (first,), (second,) = read_with_vtk(
+        skewflow.run(case, "--restart", settings=settings).folder / "fields.xdmf"
+    ).values()
     assert set(first) == {"temperature", "vorticity", "points", "centres"} and first["vorticity"].dtype == np.float64
     assert set(second) == {"pressure", "points", "centres"} and second["pressure"].dtype == np.float32
 

@@ -90,7 +90,9 @@ def test_surface_means_are_those_of_every_step(skewflow, average, ranks):
         np.testing.assert_allclose(rows, values.reshape(-1, len(columns)), atol=1e-12)
         everywhere = np.broadcast_to(values, (1, 6, 8, len(columns)))
         np.testing.assert_allclose(piece[array].ravel(), everywhere.ravel(), atol=1e-12)
-    assert table["area"] @ table["heat_flux"] == pytest.approx(results.summary["boundaries"]["floor"]["mean"]["heat_flow"])
+    assert table["area"] @ table["heat_flux"] == pytest.approx(
+        results.summary["boundaries"]["floor"]["mean"]["heat_flow"]
+    )
 
 
 @pytest.mark.parametrize(("cells", "turns"), [([24, 8], 0.125), ([24, 64], 1)])
@@ -141,7 +143,10 @@ def test_spectra_are_those_of_the_snapshots(skewflow, ranks):
         np.array([results.field(name, 1, n) for n in range(2, 11)]) for name in ("velocity", "pressure", "temperature")
     )
     fields = dict(zip("uvw", np.moveaxis(velocity, -1, 0)), p=p, T=temperature)
-    lines = {"x": lambda q: q.transpose(2, 0, 1, 3).reshape(10, -1, 8), "z": lambda q: q[:, :, [1, 8], 2].transpose(2, 0, 1)}
+    lines = {
+        "x": lambda q: q.transpose(2, 0, 1, 3).reshape(10, -1, 8),
+        "z": lambda q: q[:, :, [1, 8], 2].transpose(2, 0, 1),
+    }
     for name, shares, length in (("x", [1, 2, 2, 2, 1], 2), ("z", [1, 2, 2], 1)):
         table = results.table(f"spectra/{name}.csv")
         rows = {key: lines[name](values) for key, values in fields.items()}
@@ -309,7 +314,8 @@ def test_what_a_checkpoint_lacks_begins_at_the_restart(skewflow):
 
 def test_a_released_checkpoint_gains_the_new_statistics(skewflow):
     shutil.copytree(RELEASED, skewflow.folder / "out")
-    results = skewflow.run(RELEASED / "case.yaml", "--restart", settings={"time.end": 0.4, "statistics.budget": "true"})
+    settings = {"time.end": 0.4, "statistics.budget": "true", "statistics.average": "[]"}
+    results = skewflow.run(RELEASED / "case.yaml", "--restart", settings=settings)
     assert results.table("surface_statistics/walls.csv")["y_plus"].min() > 0
-    assert results.table("budget.csv")["dissipation"].sum() < 0
+    assert arrays(results.folder / "budget.h5")["block_1/dissipation"].sum() < 0
     assert "means on 'walls' begin at t = 0.2" in results.process.stderr
