@@ -7,9 +7,9 @@ conservative: the inviscid vortex with `conservative` at a tight tolerance, agai
 single: `skewflow bench` of build/openmp-single against the program in double precision.
 memory: the peak of `skewflow run` with its snapshot, on 256^3 cells of the warped vortex and as many of the hill.
 planes: 20 steps of the Cartesian vortex on 128^3 cells with a plane every ten. The cost of one plane is too small to
-  time that way, so it is taken from a run with three in each step: one across each direction.
+  time that way, so it is taken from a run with 30 in each step: ten across each direction.
 statistics: a step of the channel with each kind of statistics, against one with the means alone.
-The last two take the least of three turns. With --cpu they run one thread and time its CPU, for a loaded machine.
+The last two take the least of --turns. With --cpu they run one thread and time its CPU, for a loaded machine.
 """
 
 import argparse
@@ -88,7 +88,7 @@ def memory(folder: Path) -> None:
     common.print_table(["flow", "cells", "peak bytes a cell"], rows)
 
 
-def least_seconds(case: Path, folder: Path, variants: dict[str, list[str]], cpu: bool) -> dict[str, float]:
+def least_seconds(case: Path, folder: Path, variants: dict[str, list[str]], cpu: bool, turns: int) -> dict[str, float]:
     """Of the steps. For CPU time, that of a run without steps is taken off the whole process's."""
 
     def cpu_seconds(settings: list[str]) -> float:
@@ -99,26 +99,27 @@ def least_seconds(case: Path, folder: Path, variants: dict[str, list[str]], cpu:
     def seconds(settings: list[str]) -> float:
         return cpu_seconds(settings) if cpu else common.run_case(case, folder, settings).seconds
 
-    turns = [{name: seconds(settings) for name, settings in variants.items()} for _ in range(3)]
-    set_up = min(cpu_seconds([*next(iter(variants.values())), "time.max_steps=0"]) for _ in range(3)) if cpu else 0
-    return {name: min(turn[name] for turn in turns) - set_up for name in variants}
+    times = [{name: seconds(settings) for name, settings in variants.items()} for _ in range(turns)]
+    set_up = min(cpu_seconds([*next(iter(variants.values())), "time.max_steps=0"]) for _ in range(turns)) if cpu else 0
+    return {name: min(turn[name] for turn in times) - set_up for name in variants}
 
 
-def planes(folder: Path, cpu: bool) -> None:
+def planes(folder: Path, cpu: bool, turns: int) -> None:
     plain = ["constants.n=128", "constants.warp=0", "time={end: 0.4, dt: 0.02}", "output={}"]
+    many = [f"output.planes.{a}{n}={{{a}: {n}, every: 0.02}}" for a in "ijk" for n in range(10, 110, 10)]
     variants = {
         "no plane": plain,
         "one every ten steps": [*plain, "output.planes.k={k: 64, every: 0.2}"],
-        "three in each step": [*plain, *(f"output.planes.{a}={{{a}: 64, every: 0.02}}" for a in "ijk")],
+        "30 in each step": [*plain, *many],
     }
-    seconds = least_seconds(VORTEX, folder, variants, cpu)
+    seconds = least_seconds(VORTEX, folder, variants, cpu, turns)
     extra = {name: 100 * (value / seconds["no plane"] - 1) for name, value in seconds.items()}
     rows = [[name, f"{seconds[name]:.2f}", f"{extra[name]:.1f}"] for name in variants]
-    rows.append(["a thirtieth of that", "", f"{extra['three in each step'] / 30:.2f}"])
+    rows.append(["that over 300", "", f"{extra['30 in each step'] / 300:.2f}"])
     common.print_table(["planes", "seconds", "% more"], rows)
 
 
-def statistics(folder: Path, cpu: bool) -> None:
+def statistics(folder: Path, cpu: bool, turns: int) -> None:
     means = ["time={end: 4, dt: 0.04}", "statistics.start=0"]
     variants = {
         "means": means,
@@ -126,7 +127,7 @@ def statistics(folder: Path, cpu: bool) -> None:
         "spectra of all layers": [*means, "statistics.spectra.x.along=i"],
         "budget": [*means, "statistics.budget=true"],
     }
-    seconds = least_seconds(common.ROOT / "cases/channel.yaml", folder, variants, cpu)
+    seconds = least_seconds(common.ROOT / "cases/channel.yaml", folder, variants, cpu, turns)
     rows = [[name, f"{value:.2f}", f"{value / seconds['means']:.2f}"] for name, value in seconds.items()]
     common.print_table(["statistics", "seconds", "ratio"], rows)
 
@@ -137,8 +138,9 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("what", choices=[*plain, *of_output])
     parser.add_argument("--cpu", action="store_true")
+    parser.add_argument("--turns", type=int, default=3)
     arguments = parser.parse_args()
-    measure = plain.get(arguments.what) or partial(of_output[arguments.what], cpu=arguments.cpu)
+    measure = plain.get(arguments.what) or partial(of_output[arguments.what], cpu=arguments.cpu, turns=arguments.turns)
     with tempfile.TemporaryDirectory() as folder:
         measure(Path(folder))
 
