@@ -11,6 +11,7 @@ from itertools import repeat
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
+from matplotlib.contour import ContourSet
 from matplotlib.path import Path
 from matplotlib.ticker import MaxNLocator
 from matplotlib.tri import LinearTriInterpolator, Triangulation
@@ -21,6 +22,7 @@ from .projection import coordinates_shown, outline
 from .table import Array
 
 _BANDS = 25  # odd, so that zero lies inside a band of a symmetric scale
+_FEW_BLOCKS = 16  # each set of contours takes a fixed time, so more blocks share one
 _RASTER = 300
 _CLIPPED_PERCENT = 1  # at each end of the colour scale: singular corners would use all of it up
 
@@ -45,10 +47,15 @@ def field(
     if not low < high:
         raise ResultError(f"the colour scale from {low} to {high} is empty")
     colours = colours or ("RdBu_r" if signed else "RdYlBu_r" if name in ("T", "temperature") else "viridis")
-    for block, cell_values in zip(blocks, values):
-        x, y = _centres_and_rim(block)[..., plane].transpose(2, 0, 1)
-        levels = np.linspace(low, high, bands + 1)
-        contours = axes.contourf(x, y, _extend_to_rim(cell_values), levels, cmap=colours, extend="both")
+    levels = np.linspace(low, high, bands + 1)
+    points = [_centres_and_rim(block)[..., plane] for block in blocks]
+    values = [_extend_to_rim(cell_values) for cell_values in values]
+    contours: ContourSet
+    if len(blocks) > _FEW_BLOCKS:
+        contours = axes.tricontourf(*_as_triangles(points, values), levels=levels, cmap=colours, extend="both")
+    else:
+        for at, heights in zip(points, values):
+            contours = axes.contourf(at[..., 0], at[..., 1], heights, levels, cmap=colours, extend="both")
     if colour_bar:
         ticks = [tick for tick in MaxNLocator(6).tick_values(low, high) if low <= tick <= high]
         axes.figure.colorbar(contours, cax=axes.inset_axes((1.02, 0, 0.03, 1)), ticks=ticks)
@@ -105,6 +112,21 @@ def _centres_and_rim(block: Block) -> Array:
 def _extend_to_rim(values: Array) -> Array:
     """Values at `_centres_and_rim`, by linear extrapolation over half a cell."""
     return np.asarray((np.pad(values, 1, mode="reflect", reflect_type="odd") + np.pad(values, 1, mode="edge")) / 2)
+
+
+def _as_triangles(points: Sequence[Array], values: Sequence[Array]) -> tuple[Triangulation, Array]:
+    """Structured sets of points as one mesh, without the triangles at values that are not finite."""
+    halves = []
+    first = 0
+    for heights in values:
+        n = first + np.arange(heights.size).reshape(heights.shape)
+        for corner in (n[:-1, 1:], n[1:, :-1]):
+            halves.append(np.stack([n[:-1, :-1], corner, n[1:, 1:]], axis=-1).reshape(-1, 3))
+        first += heights.size
+    triangles = np.concatenate(halves)
+    x, y = np.concatenate([at.reshape(-1, 2) for at in points]).T
+    flat = np.concatenate([heights.ravel() for heights in values])
+    return Triangulation(x, y, triangles, ~np.isfinite(flat[triangles]).all(axis=1)), flat
 
 
 def _velocity_at(blocks: Sequence[Block], plane: list[int], x: Array, y: Array) -> list[Array]:

@@ -61,9 +61,14 @@ def test_blocks_and_layers(pipe):
         assert np.array_equal(layer["w"], blocks[1]["w"].take(2, axis))
 
 
-def test_contours_follow_the_curved_grid():
+@pytest.mark.parametrize("width", [48, 2])
+def test_contours_follow_the_curved_grid(width):
     axes = Figure().add_subplot()
-    plot.field(axes, ring(lambda x, y: {"f": x + y}), "f", limits=(-1, 1), bands=2)
+    (whole,) = ring(lambda x, y: {"f": x + y})
+    blocks = [
+        Block(whole.nodes[:, i : i + width + 1], {"f": whole["f"][:, i : i + width]}) for i in range(0, 48, width)
+    ]
+    plot.field(axes, blocks, "f", limits=(-1, 1), bands=2)
     outlines = [path.vertices for collection in axes.collections for path in collection.get_paths()]
     for low, high in ((-1, 0), (0, 1)):
         x, y = np.concatenate([outline for outline in outlines if low < outline.sum(axis=1).mean() < high]).T

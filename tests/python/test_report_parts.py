@@ -62,6 +62,12 @@ def test_cuts_cross_all_blocks(runner, case, areas):
     assert found == pytest.approx(areas, rel=0.1)  # coarse polygons, half a cell off the plane
 
 
+def test_a_cut_through_an_axis_has_only_radial_layers(tmp_path):
+    r, angle, z = np.moveaxis(box(np.arange(5), np.linspace(0, 2 * np.pi, 13), np.arange(3)), -1, 0)
+    cuts = choose_cuts(blocks_of(tmp_path, np.stack([r * np.cos(angle), r * np.sin(angle), z], axis=-1)))
+    assert [{layer.axis for layer in cut.layers} for cut in cuts] == [{0}, {1}, {1}]
+
+
 def test_a_grid_that_follows_no_plane_is_cut_along_its_own_layers(tmp_path):
     nodes = box(*3 * [np.arange(7)])
     cuts = choose_cuts(blocks_of(tmp_path, nodes + 0.5 * nodes[..., [1, 2, 0]]))

@@ -76,6 +76,8 @@ def _layers_in_plane(lines: Sequence[list[Array]], coordinate: int, position: fl
         for axis, height in enumerate(heights):
             low, high = np.minimum(height[:-1], height[1:]), np.maximum(height[:-1], height[1:])
             holds = np.asarray(((low <= slack) & (high >= -slack)).all(axis=1))
+            rise = np.diff(height, axis=0)
+            holds &= (rise >= -slack).all(axis=1) | (rise <= slack).all(axis=1)  # not the ring of cells at an axis
             holds[1:] &= ~holds[:-1]  # a plane of nodes has a layer on each side
             found += [Layer(block, axis, int(at)) for at in np.flatnonzero(holds)]
         if not found and min(map(np.min, heights)) < -slack and max(map(np.max, heights)) > slack:

@@ -35,7 +35,7 @@ dd { margin: 0; font-weight: 600; }
 table { border-collapse: collapse; font-size: 0.9rem; font-variant-numeric: tabular-nums; overflow-wrap: normal; }
 th, td { padding: 0.25rem 1.3rem 0.25rem 0; border-bottom: 1px solid var(--line); text-align: left;
   vertical-align: top; }
-thead th { color: var(--faint); font-weight: normal; white-space: nowrap; }
+thead th { color: var(--faint); font-weight: normal; vertical-align: bottom; }
 tbody th { max-width: 14rem; font-weight: 600; overflow-wrap: break-word; }
 td { white-space: nowrap; }
 pre { margin: 0.5rem 0; padding: 0.7rem; overflow: auto; background: #f5f7f9; font-size: 0.85rem; }
