@@ -85,7 +85,7 @@ def test_the_start_has_the_given_spectrum_on_any_ranks(skewflow, develop, tolera
     modes = np.fft.fftfreq(16, 1 / 16)
     shell = np.rint(np.sqrt(modes[:, None, None] ** 2 + modes[:, None] ** 2 + modes**2)).astype(int)
     energy = 0.5 * (abs(np.fft.fftn(one, axes=(0, 1, 2)) / 16**3) ** 2).sum(axis=-1)
-    k = np.arange(1, 9)
+    k = np.arange(1, 8 if develop else 9)  # the flow fills the sawtooth modes of the last shell
     np.testing.assert_allclose(np.bincount(shell.ravel(), energy.ravel())[k], k**2 / (4 + k**2) ** (11 / 6), rtol=10 * tolerance)
     refused = skewflow.run(box(), settings={"grid.stretch": "[1, 0, 0]"}, status=2)
     assert "a spectrum needs one block of even cells" in refused.process.stderr
