@@ -15,7 +15,6 @@ import math
 from pathlib import Path
 
 import numpy as np
-
 import skewflow
 
 CASE = Path(__file__).resolve().parents[1] / "cases" / "cylinder.yaml"

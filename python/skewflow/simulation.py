@@ -230,7 +230,7 @@ class Simulation:
         }
 
     def probes(self) -> dict[str, Table]:
-        """For each of `output.probes` its columns `x`, `y`, `z`, `u`, `v`, `w`, `p`..., with an entry for each point."""
+        """For each of `output.probes` its columns `x`, `y`, `z`, `u`, `v`, `w`, `p`..., with an entry a point."""
         return {
             name: {column: np.array(values) for column, values in table.items()}
             for name, table in self._solver.probes().items()

@@ -74,6 +74,8 @@ class Renewal {
           field.is_velocity() ? velocity_boundaries(flow_.setup, flow_.mesh, flow_.boundaries)
                               : scalar_boundaries(flow_.setup, field.spec, flow_.mesh, flow_.boundaries);
       fresh->set_time(time);
+      // The present keeps the old values, and the next step leads to the new ones.
+      if (!flow_.setup.time.steady) Kokkos::deep_copy(fresh->given, field.boundaries->given);
       fresh->varies_in_time = true;  // so that the integrator keeps a history of its values
       boundaries_.push_back(std::exchange(field.boundaries, std::move(fresh)));
     }
@@ -150,7 +152,6 @@ void change_case(SolverParts& parts, Case& setup, const Case& next) {
     throw;
   }
   if (!shape.matches(ShapeOfTerms(flow))) rebuild_integrator(parts);
-  // In time, the ghosts keep the old boundary values: those are the ones at the start of the next step.
   if (setup.time.steady) flow.fill_ghosts();
   parts.integrator->follow_new_constants();
 }

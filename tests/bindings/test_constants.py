@@ -183,3 +183,15 @@ def test_a_refusal_leaves_the_simulation_as_it_was(values, message):
     flow.run()
     left_alone.run()
     np.testing.assert_array_equal(state(flow), state(left_alone))
+
+
+@pytest.mark.parametrize("scheme", [{}, {"max_outer": 3, "outer_tolerance": 1e-12}], ids=["at once", "repeated"])
+def test_an_inflow_that_jumps_is_there_after_one_much_shorter_step(scheme):
+    case = channel(constants={"a": 0}, time={"end": 6}, initial={}, scheme=scheme)
+    flow = Simulation(case, {"boundaries.inlet.velocity": ["a", 0]})
+    flow.run(2)
+    flow.set_constants(a=5)
+    for _ in range(3):
+        flow.step()
+        assert [flow.loads()[name].flow_rate for name in ("inlet", "outlet")] == pytest.approx([-5, 5])
+    assert flow.time < 2.1
