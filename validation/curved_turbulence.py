@@ -87,11 +87,19 @@ def turbulent_pipe(runner: Runner) -> Iterator[Check]:
     friction = (references.value("pipe", "re_tau") / references.value("pipe", "reynolds")) ** 2
     yield near("friction", shear, friction, 3).give_or_take(error)
 
-    layers = [np.mean(1 - np.hypot(table["x"], table["y"])[(table["block"] == 2) & (table["i"] == i)]) for i in np.unique(table["i"][table["block"] == 2])[::-1]]
+    layers = [
+        np.mean(1 - np.hypot(table["x"], table["y"])[(table["block"] == 2) & (table["i"] == i)])
+        for i in np.unique(table["i"][table["block"] == 2])[::-1]
+    ]
     edges = np.concatenate([np.convolve(layers, [0.5, 0.5], "valid"), [0.6, 0.7, 0.8]])
     quadrant = np.floor(2 * np.arctan2(table["y"], table["x"]) / np.pi + 0.5) % 4
-    whole, *quadrants = [_radial_profiles(table, rows, edges) for rows in (quadrant >= 0, *(quadrant == n for n in range(4)))]
-    errors = [100 * (p["w"] / np.sqrt(shear) / np.interp(p["y"], reference["y"], reference["U_plus"]) - 1) for p in (whole, *quadrants)]
+    whole, *quadrants = [
+        _radial_profiles(table, rows, edges) for rows in (quadrant >= 0, *(quadrant == n for n in range(4)))
+    ]
+    errors = [
+        100 * (p["w"] / np.sqrt(shear) / np.interp(p["y"], reference["y"], reference["U_plus"]) - 1)
+        for p in (whole, *quadrants)
+    ]
     yield below("largest error of U+ in %", largest(errors[0]), 3).give_or_take(standard_error(errors[1:]))
     peak, *peaks = [np.sqrt(p["ww"].max() / shear) for p in (whole, *quadrants)]
     yield near("peak u_rms", peak, reference["u_rms"].max(), 8).give_or_take(standard_error(peaks))
@@ -101,5 +109,7 @@ def turbulent_pipe(runner: Runner) -> Iterator[Check]:
         figures.field(picture, [block.layer("k") for block in run.fields()], "w", "axial velocity", limits=(0, 1.4))
         for axes, name, values in ((mean, "U_plus", whole["w"]), (fluctuation, "u_rms", np.sqrt(whole["ww"]))):
             axes.semilogx(y_plus, values / np.sqrt(shear), label="skewflow")
-            figures.dots(axes, reference["y"][1:] * references.value("pipe", "re_tau"), reference[name][1:], "El Khoury et al.")
+            figures.dots(
+                axes, reference["y"][1:] * references.value("pipe", "re_tau"), reference[name][1:], "El Khoury et al."
+            )
             axes.set(title=name.replace("_plus", "+"), xlabel="y+")

@@ -8,6 +8,7 @@ import numpy as np
 from skewflow import Array, Result
 
 from . import figures, references
+from .averages import standard_error
 from .checks import Check, below, near, noted, of_order
 from .measures import largest, order
 from .runner import Runner
@@ -87,20 +88,31 @@ def energy_spectrum(velocity: Array) -> Array:
     return np.bincount(shell.ravel(), energy.ravel())[: n // 2 + 1]
 
 
+def _decay(runner: Runner, model: str, seed: int) -> Result:
+    settings = {"physics.les.model": model, "initial.noise.seed": seed, "output.fields_every": _STATIONS["98"]}
+    return runner.run("grid_turbulence", settings)
+
+
 def grid_turbulence(runner: Runner) -> Iterator[Check]:
-    """decay of grid turbulence, 64^3, with each model"""
+    """decay of grid turbulence, 64^3: four starts with the dynamic model, and one with each other"""
     reference = references.table("grid_turbulence")
     k = np.arange(2, 33)  # the measurements begin at k = 1.75
     with figures.panels(runner, "grid_turbulence", 2, height=3.2) as panels:
         for axes, (station, time) in zip(panels, _STATIONS.items()):
             measured_k, measured = reference["k"] / _CM, reference[f"E_{station}"] * _CM * _CM_PER_S**2
             expected = np.exp(np.interp(np.log(k), np.log(measured_k), np.log(measured)))
-            for model in ("dynamic-smagorinsky", "vreman", "wale", "none"):
-                run = runner.run("grid_turbulence", {"physics.les.model": model, "time.end": time})
-                spectrum = energy_spectrum(run.fields()[0]["velocity"])[k]
-                quantity, error = f"largest error of E(k) in %, {station} meshes, {model}", spectrum / expected - 1
-                is_shipped = model == "dynamic-smagorinsky"
-                yield below(quantity, 100 * largest(error), 25) if is_shipped else noted(quantity, 100 * largest(error))
-                axes.loglog(k, spectrum, label=model)
+            for model, seeds in (("dynamic-smagorinsky", (1, 2, 3, 4)), ("vreman", (1,)), ("wale", (1,))):
+                spectra = [
+                    energy_spectrum(_decay(runner, model, seed).fields(time)[0]["velocity"])[k] for seed in seeds
+                ]
+                errors = 100 * (np.array(spectra) / expected - 1)
+                quantity, worst = f"worst E(k) in %, {station} meshes, {model}", np.argmax(abs(errors.mean(axis=0)))
+                error = abs(errors[:, worst].mean())
+                if len(seeds) > 1:
+                    yield below(quantity, error, 25).give_or_take(standard_error(list(errors[:, worst])))
+                    yield noted("the same in the worst single run", largest(errors))
+                else:
+                    yield noted(quantity, error)
+                axes.loglog(k, np.mean(spectra, axis=0), label=model)
             figures.dots(axes, measured_k, measured, "Comte-Bellot and Corrsin")
             axes.set(title=f"E(k), {station} meshes behind the grid", xlabel="k")

@@ -161,7 +161,7 @@ std::vector<std::string> ResultFolder::listed_files() const {
 
 // What describes the state at the end, and so goes out of date with a restart.
 std::vector<std::string> ResultFolder::final_files() const {
-  std::vector<std::string> files{kStoppedFile, kSummaryFile};
+  std::vector<std::string> files{kStoppedFile, kSummaryFile, kWarningsFile};
   std::vector<std::string> tables = listed_and_chosen();
   tables.insert(tables.begin(), kProfilesFile);
   for (const std::string& table : tables) {

@@ -16,8 +16,9 @@ namespace skewflow {
 inline constexpr const char* kCaseFile = "case.yaml";
 inline constexpr const char* kHistoryFile = "history.csv";
 inline constexpr const char* kSummaryFile = "summary.json";
-inline constexpr const char* kStoppedFile = "stopped";  // tells a job script that the run should go on
-inline constexpr const char* kSnapshots = "fields";     // the name of their series
+inline constexpr const char* kWarningsFile = "warnings-so-far.log";  // until the summary takes over
+inline constexpr const char* kStoppedFile = "stopped";               // tells a job script that the run should go on
+inline constexpr const char* kSnapshots = "fields";                  // the name of their series
 inline constexpr const char* kPlanesFolder = "planes";
 inline constexpr const char* kCheckpointFile = "checkpoint.h5";
 inline constexpr const char* kPreviousCheckpointFile = "checkpoint.previous.h5";

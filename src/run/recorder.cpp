@@ -1,5 +1,7 @@
 #include "run/recorder.hpp"
 
+#include <utility>
+
 #include "output/checkpoints/checkpoint.hpp"
 #include "output/result_folder.hpp"
 #include "output/sheets/surface_statistics.hpp"
@@ -48,6 +50,13 @@ void Recorder::write_rows() {
   for (MeanSpectrum& spectrum : spectra_) spectrum.add_step();
 }
 
+void Recorder::write_warnings(const std::vector<Warning>& warnings) {
+  if (std::exchange(warning_count_, warnings.size()) == warnings.size()) return;
+  std::string text;
+  for (const Warning& warning : warnings) text += "skewflow: warning: " + warning.text + "\n";
+  run_.ranks.on_root([&] { write_text(folder_ / kWarningsFile, text); });
+}
+
 void Recorder::write_scheduled() {
   const double time = run_.solver.diagnostics().time;
   if (passed_multiple(scheduled_until_, time, run_.setup.output.fields_every)) snapshots_.write();
@@ -89,6 +98,7 @@ void Recorder::finish(const Outcome& outcome) {
     for (const MeanSpectrum& spectrum : spectra_) spectrum.write(folder_);
   }
   write_summary(folder_, run_, outcome);
+  run_.ranks.on_root([&] { remove_file(folder_ / kWarningsFile); });
 }
 
 }  // namespace skewflow

@@ -37,6 +37,7 @@ class Recorder {
   // Once after each step. It samples the spectra too.
   void write_rows();
   // The snapshot, the planes and the checkpoint that have become due since the last call.
+  void write_warnings(const std::vector<Warning>& warnings);  // when there is a new one
   void write_scheduled();
   void finish(const Outcome& outcome);
 
@@ -55,6 +56,7 @@ class Recorder {
   std::vector<MeanSpectrum> spectra_;
   double scheduled_until_;
   std::int64_t checkpoint_step_ = -1;
+  std::size_t warning_count_ = 0;
   double checkpoint_seconds_ = 0;
 };
 

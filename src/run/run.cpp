@@ -36,7 +36,9 @@ std::optional<std::string> take_steps(const RunView& run, Solver& solver, Record
     last_good = solver.diagnostics();
     recorder.write_rows();
     progress.update(last_good);
-    if (run.ranks.is_root()) progress.warn(solver.warnings(false));
+    const std::vector<Warning> warnings = solver.warnings(false);
+    recorder.write_warnings(warnings);
+    if (run.ranks.is_root()) progress.warn(warnings);
     if (is_over(time, last_good)) break;
 
     const double step_seconds = step.seconds();

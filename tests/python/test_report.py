@@ -114,12 +114,15 @@ def test_a_run_that_is_going(tmp_path):
         while process.poll() is None and "warning" not in (tmp_path / "job.out").read_text():
             time.sleep(0.02)
         page = Page(tmp_path / "out", tmp_path / "page.html", "--log", tmp_path / "job.out")
+        without_log = Page(tmp_path / "out", tmp_path / "plain.html")
         assert process.poll() is None
     finally:
         process.terminate()
     assert process.wait() == 75
     assert "has not ended" in page.text and "force against time" in page.images
     assert any("thinner than its neighbour" in text and "job.out" in text for text in page.warnings)
+    assert any("thinner than its neighbour" in text for text in without_log.warnings)
+    assert not list((tmp_path / "out").glob("*.log"))
 
 
 def test_half_written_files_are_no_fault(tmp_path):
@@ -131,7 +134,7 @@ def test_half_written_files_are_no_fault(tmp_path):
         (folder / name).write_text((folder / name).read_text()[:-9])
     page = Page(folder, tmp_path / "page.html")
     assert page.texts["h2"] == SECTIONS and page.warnings == [] and "0.15 of 0.2" in page.text
-    assert "--log" in page.text and "no warning" not in page.text
+    assert "None so far" in page.text and "no warning" not in page.text
 
 
 def test_a_run_that_has_just_begun(tmp_path):

@@ -1,6 +1,8 @@
 """The manual's examples and the shipped cases are valid, and the case reference is complete."""
 
 import re
+import shutil
+import subprocess
 import textwrap
 from pathlib import Path
 
@@ -62,6 +64,12 @@ def test_the_reference_has_a_complete_example():
 def test_a_complete_example_passes_the_check(skewflow, place):
     (skewflow.folder / "cases").symlink_to(ROOT / "cases")
     (skewflow.folder / "grids").symlink_to(ROOT / "cases/grids")
+    if "rib.msh" in EXAMPLES[place]:
+        tutorial = (ROOT / "docs/tutorial.md").read_text(encoding="utf-8")
+        (skewflow.folder / "rib.geo").write_text(re.search(r"```text\n(Point.*?)```", tutorial, re.DOTALL)[1])
+        if not shutil.which("gmsh"):
+            pytest.skip("needs Gmsh")
+        subprocess.run(["gmsh", "-2", "rib.geo"], cwd=skewflow.folder, check=True, capture_output=True)
     skewflow("check", skewflow.write(EXAMPLES[place]))
 
 

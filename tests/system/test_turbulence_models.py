@@ -26,7 +26,9 @@ def open_box(**inlet):
         "boundaries": {"imin": {"type": "inflow", "velocity": [2, 0, 0], **inlet}, "imax": {"type": "outflow"}},
         "initial": {"velocity": [2, 0, 0]},
         "time": {"end": 8, "dt": 0.02},
-        "output": {"probes": {"inlet": [[0, (j + 0.5) / 16, (k + 0.5) / 16] for j in range(0, 16, 4) for k in range(0, 16, 4)]}},
+        "output": {
+            "probes": {"inlet": [[0, (j + 0.5) / 16, (k + 0.5) / 16] for j in range(0, 16, 4) for k in range(0, 16, 4)]}
+        },
     }
 
 
@@ -68,7 +70,9 @@ def test_the_eddy_viscosity_of_a_linear_field_on_flat_cells_is_the_formula(skewf
 def test_the_dynamic_model_acts_on_turbulence_and_not_on_laminar_shear(skewflow, average):
     physics = {"reynolds": 1000, "les": {"model": "dynamic-smagorinsky", "average": average}}
     turbulent = skewflow.run(box(physics=physics, time={"end": 2}))
-    constant = turbulent.field("eddy_viscosity").mean() / (np.pi / 8) ** 2 / np.sqrt(2 * turbulent.history["enstrophy"][-1])
+    constant = (
+        turbulent.field("eddy_viscosity").mean() / (np.pi / 8) ** 2 / np.sqrt(2 * turbulent.history["enstrophy"][-1])
+    )
     assert 0.1 < np.sqrt(constant) < 0.25
     laminar = skewflow.run(box(physics=physics, initial={"velocity": ["sin(y)", 0, 0]}), output="laminar")
     assert abs(laminar.field("eddy_viscosity")).max() < 1e-12
@@ -86,7 +90,9 @@ def test_the_start_has_the_given_spectrum_on_any_ranks(skewflow, develop, tolera
     shell = np.rint(np.sqrt(modes[:, None, None] ** 2 + modes[:, None] ** 2 + modes**2)).astype(int)
     energy = 0.5 * (abs(np.fft.fftn(one, axes=(0, 1, 2)) / 16**3) ** 2).sum(axis=-1)
     k = np.arange(1, 8 if develop else 9)  # the flow fills the sawtooth modes of the last shell
-    np.testing.assert_allclose(np.bincount(shell.ravel(), energy.ravel())[k], k**2 / (4 + k**2) ** (11 / 6), rtol=10 * tolerance)
+    np.testing.assert_allclose(
+        np.bincount(shell.ravel(), energy.ravel())[k], k**2 / (4 + k**2) ** (11 / 6), rtol=10 * tolerance
+    )
     refused = skewflow.run(box(), settings={"grid.stretch": "[1, 0, 0]"}, status=2)
     assert "a spectrum needs one block of even cells" in refused.process.stderr
 
@@ -98,7 +104,10 @@ def test_a_curved_wall_has_the_stress_and_the_heat_flux_of_the_logarithmic_law(s
         "definitions": {"r": "hypot(x, y)", "speed": f"0.3 + 0.05*({log_y}/0.41 + 5.63)"},
         "grid": {"cells": [96, 8], "x": "(1 + eta)*cos(2*pi*xi)", "y": "-(1 + eta)*sin(2*pi*xi)"},
         "physics": {"reynolds": reynolds, "prandtl": 0.71},
-        "boundaries": {"jmin": {"velocity": ["-0.3*y", "0.3*x"], "temperature": 0, "wall_model": True}, "jmax": {"type": "slip"}},
+        "boundaries": {
+            "jmin": {"velocity": ["-0.3*y", "0.3*x"], "temperature": 0, "wall_model": True},
+            "jmax": {"type": "slip"},
+        },
         "initial": {"velocity": ["-speed*y/r", "speed*x/r"], "temperature": f"2.12*{log_y} + 3.82"},
         "time": {"end": 0.01},
         "scheme": {**CONVERGED, "interpolation": "conservative"},
@@ -108,7 +117,9 @@ def test_a_curved_wall_has_the_stress_and_the_heat_flux_of_the_logarithmic_law(s
     assert wall["moment"][2] == pytest.approx(2 * np.pi * 0.05**2, 0.03)
     assert wall["heat_flow"] == pytest.approx(-2 * np.pi * 0.05 * reynolds * 0.71, 0.03)
     settings = {"boundaries.jmin.heat_flux": -0.05 * reynolds * 0.71, "output.samples.wall": "[1, 0]", "time.end": 0}
-    assert skewflow.run(case, settings=settings, output="flux").table("samples/wall.csv")["T"] == pytest.approx(0, abs=0.4)
+    assert skewflow.run(case, settings=settings, output="flux").table("samples/wall.csv")["T"] == pytest.approx(
+        0, abs=0.4
+    )
     history = results.history
     assert abs(history["numerical_dissipation"][-1]) < 1e-6 * history["viscous_dissipation"][-1]
 
@@ -128,7 +139,10 @@ def test_the_wall_model_leaves_a_resolved_wall_alone(skewflow):
     ("strength", "stresses"),
     [
         ({"intensity": 0.05}, 0.01 * np.eye(3)),
-        ({"stresses": [0.02, 0.01, 0.005, -0.008, 0, 0.003]}, [[0.02, -0.008, 0], [-0.008, 0.01, 0.003], [0, 0.003, 0.005]]),
+        (
+            {"stresses": [0.02, 0.01, 0.005, -0.008, 0, 0.003]},
+            [[0.02, -0.008, 0], [-0.008, 0.01, 0.003], [0, 0.003, 0.005]],
+        ),
     ],
 )
 def test_synthetic_turbulence_has_its_stresses_and_its_length_and_no_net_flow(skewflow, strength, stresses):

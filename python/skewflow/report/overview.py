@@ -112,9 +112,7 @@ def warnings(run: Run, logs: Sequence[Path]) -> Content:
         return listed or tag("p", "The run gave no warning.")
     if run.summary:
         return listed, note("The version that made this result did not record its warnings.")
-    if logs or any(run.folder.glob("*.log")):
-        return listed or tag("p", "None so far."), note("Some doubts are judged only when the run ends.")
-    return listed, note("A run records its warnings when it ends. To list those so far, give its output with --log.")
+    return listed or tag("p", "None so far."), note("Some doubts are judged only when the run ends.")
 
 
 def _inline(entry: Any) -> str:
