@@ -13,5 +13,5 @@ physics:
   reynolds: 1589
   les: {model: dynamic-smagorinsky, average: [i, j, k]}
 initial:
-  noise: {spectrum: "measured(k*cm)*cm*cm_per_s^2*min(1, (k*cm/0.2)^4)", develop: 0.3}
+  noise: {spectrum: "measured(k*cm)*cm*cm_per_s^2*min(1, (k*cm/0.2)^4)", develop: 0.2}
 time: {end: 2.0405}

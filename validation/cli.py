@@ -65,6 +65,7 @@ LONG_STUDIES: list[Study] = [
     turbulence.grid_turbulence,
     channels.channel,
     budget.channel_budget,
+    budget.coarse_channel_budget,
     channels.channel_wale,
     channels.les_channel,
     channels.wall_modelled_channel,

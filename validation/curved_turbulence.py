@@ -9,7 +9,7 @@ from skewflow import Array, Result, Table
 
 from . import figures, references
 from .averages import mean_shear, spanwise_strips, standard_error
-from .checks import Check, below, near, noted
+from .checks import Check, below, near
 from .measures import largest, upward_crossings
 from .runner import Runner
 
@@ -45,10 +45,12 @@ def _draw_hill(runner: Runner, figure: str, run: Result, reference: Table, found
         profiles.set(title="x + mean u; circles: Breuer et al.", aspect="equal")
 
 
-def _hill(runner: Runner, reynolds: int, model: str, bounds: tuple[float, float]) -> Iterator[Check]:
-    problem = f"hill_{reynolds}"
+def _coarse_hill(runner: Runner, reynolds: int, model: str) -> Result:
     settings = {"physics.reynolds": reynolds, "physics.les": model, "time.end": 300}
-    run = runner.run("periodic_hill", settings, n=96, rows=64, crowding=0.5)
+    return runner.run("periodic_hill", settings, n=96, rows=64, crowding=0.5)
+
+
+def _hill(runner: Runner, problem: str, run: Result, bounds: tuple[float, float]) -> Iterator[Check]:
     reference, centres = references.table(problem), run.fields()[0].centres[0]
     means = [part["u"] for part in spanwise_strips(run, ["u"])]
     whole, *strips = [_at_stations(u, centres, reference) for u in means]
@@ -57,18 +59,24 @@ def _hill(runner: Runner, reynolds: int, model: str, bounds: tuple[float, float]
     end, *ends = [_reattachment(u, centres) for u in means]
     yield near("reattachment", end, references.value(problem, "reattachment")).give_or_take(standard_error(ends))
     yield below("its error in hill heights", abs(end - references.value(problem, "reattachment")), bounds[1])
-    yield noted("warnings", len(run.summary["warnings"]))
     _draw_hill(runner, problem, run, reference, whole)
 
 
 def hill_1400(runner: Runner) -> Iterator[Check]:
-    """periodic hill, Re = 1400, no model, 96 x 64 x 48"""
-    return _hill(runner, 1400, "none", (0.06, 0.35))
+    """periodic hill, Re = 1400, no model, 144 x 80 x 72, started from a coarser run"""
+    settings = {
+        "grid.stretch": "[0, 1.3, 0]",
+        "initial": "{}",
+        "initial.from": _coarse_hill(runner, 1400, "none").folder,
+        "statistics.start": 30,
+        "time.end": 180,
+    }
+    return _hill(runner, "hill_1400", runner.run("periodic_hill", settings, n=144, rows=80, crowding=0.2), (0.06, 0.35))
 
 
 def hill_5600(runner: Runner) -> Iterator[Check]:
     """periodic hill, Re = 5600, large-eddy simulation, 96 x 64 x 48"""
-    return _hill(runner, 5600, "vreman", (0.08, 0.5))
+    return _hill(runner, "hill_5600", _coarse_hill(runner, 5600, "vreman"), (0.08, 0.5))
 
 
 def _radial_profiles(table: Table, rows: Array, edges: Array) -> Table:

@@ -18,7 +18,7 @@
 #include "output/files/files.hpp"
 #include "output/files/xdmf.hpp"
 #include "run/memory.hpp"
-#include "sampling/sampler.hpp"
+#include "run/recorder.hpp"
 #include "sampling/touching_sides.hpp"
 
 namespace skewflow {
@@ -215,9 +215,7 @@ void check_command(const Case& setup, const Communicator& ranks, const std::file
   refuse_touching_sides(setup, grid, ranks);
   check_boundary_flow(setup, grid, ranks);
   ranks.together([&] { evaluate_formulas(setup, grid); });
-  for (const std::vector<Sample>* samples : {&setup.output.samples, &setup.output.probes}) {
-    for (const Sample& sample : *samples) const Sampler located(grid, sample, ranks);
-  }
+  const OutputPlan plan(setup, grid, ranks);
   if (ranks.is_root()) fmt::print("The case is ready to run.\n");
 }
 
