@@ -63,8 +63,8 @@ class Simulation {
   // Steady, finished, and not converged.
   bool gave_up() const;
   // Takes a step and returns true, unless it is finished or has reached `until`. Steps are fitted to end there.
-  bool step(double until);
-  void step();
+  bool step_towards(double until);
+  void step();  // does nothing once finished
 
   std::int64_t steps() const;
   double time() const;

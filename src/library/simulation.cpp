@@ -101,7 +101,7 @@ Simulation::~Simulation() = default;
 bool Simulation::finished() const { return is_over(parts_->setup.time, parts_->flow().diagnostics); }
 bool Simulation::gave_up() const { return has_given_up(parts_->setup.time, parts_->flow().diagnostics); }
 
-bool Simulation::step(double until) {
+bool Simulation::step_towards(double until) {
   if (std::isnan(until)) throw InputError("the time to step to is not a number");
   if (finished() || reached(time(), until)) return false;
   const Time& limits = parts_->setup.time;
@@ -116,7 +116,7 @@ bool Simulation::step(double until) {
   return true;
 }
 
-void Simulation::step() { step(HUGE_VAL); }
+void Simulation::step() { step_towards(HUGE_VAL); }
 
 std::int64_t Simulation::steps() const { return parts_->flow().diagnostics.step; }
 double Simulation::time() const { return parts_->flow().diagnostics.time; }

@@ -154,7 +154,7 @@ void bind_simulation(nb::module_& module) {
       .def_static("from_text", &Simulation::from_text, nb::arg(), nb::arg(), nb::arg().none(), slow)
       .def("finished", &Simulation::finished, guarded)
       .def("gave_up", &Simulation::gave_up, guarded)
-      .def("step", nb::overload_cast<double>(&Simulation::step), slow)
+      .def("step", &Simulation::step_towards, slow)
       .def("steps", &Simulation::steps, guarded)
       .def("time", &Simulation::time, guarded)
       .def("kinetic_energy", &Simulation::kinetic_energy, guarded)
