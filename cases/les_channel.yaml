@@ -1,14 +1,14 @@
 # A large-eddy simulation of a channel at the flow rate that gives Re_tau = 392 (Moser, Kim and Mansour 1999).
-# Units: half height and bulk velocity.
+# Units: half height and bulk velocity. The cells are 48 wall units long and 10 wide; wider ones give too little friction.
 constants: {n: 64}
 grid:
-  cells: [n, n, n]
+  cells: [n/2, 3*n/4, n]
   stretch: [0, 2.1, 0]
-  x: 2*pi*xi
+  x: 1.25*pi*xi
   y: 2*eta
-  z: pi*zeta
+  z: 0.5*pi*zeta
   periodic: [i, k]
-physics: {reynolds: 6882, bulk_velocity: [1, 0, 0], les: vreman}
+physics: {reynolds: 6882, bulk_velocity: [1, 0, 0], les: dynamic-smagorinsky}
 boundaries:
   walls: {faces: [jmin, jmax], type: wall}
 initial:

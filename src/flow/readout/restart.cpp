@@ -58,12 +58,13 @@ Archive list_state(SolverParts& parts, const std::map<std::string, double>* stor
   return archive;
 }
 
-// The next checkpoint would replace the only copy of such a scalar.
+// The next checkpoint would replace the only copy of such a scalar. The first release stored the temperature's numbers
+// even without heat, so that is judged by its array.
 void refuse_to_drop_scalars(const std::map<std::string, double>& stored, const Archive& archive) {
   const std::string prefix = "mean_";
   for (const auto& [name, value] : stored) {
     const bool is_scalar = name.rfind(prefix, 0) == 0 && stored.count(name.substr(prefix.size()) + "_range") > 0;
-    if (!is_scalar || archive.numbers.count(name) > 0) continue;
+    if (!is_scalar || name == prefix + kTemperature || archive.numbers.count(name) > 0) continue;
     throw InputError(fmt::format(
         "the checkpoint has the scalar '{}', which this case lacks; start a new run from it with initial.from",
         name.substr(prefix.size())));

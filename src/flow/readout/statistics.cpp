@@ -40,7 +40,8 @@ void archive_on_boundary(Archive& archive, const std::string& name, const Array<
     for (std::size_t n = 0; n < faces.size(); ++n) on_host(faces(n)) = row[0].values[n];
     Kokkos::deep_copy(values, on_host);
   };
-  archive.arrays.push_back({{name + ":" + flow.setup.boundaries[boundary].name, {}, boundary}, save, load, stand_in});
+  const StateField field{name + ":" + flow.setup.boundaries[boundary].name, {}, boundary};
+  archive.arrays.push_back({field, save, load, stand_in});
 }
 
 // The columns are in the order of the kernels.
