@@ -8,7 +8,10 @@ grid:
   y: 2*eta
   z: 0.5*pi*zeta
   periodic: [i, k]
-physics: {reynolds: 6882, bulk_velocity: [1, 0, 0], les: dynamic-smagorinsky}
+physics:
+  reynolds: 6882
+  bulk_velocity: [1, 0, 0]
+  les: {model: wale, width: directional}
 boundaries:
   walls: {faces: [jmin, jmax], type: wall}
 initial:

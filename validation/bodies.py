@@ -9,7 +9,6 @@ from dataclasses import dataclass
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.patches import Circle
 from skewflow import Array, Result, plot
 
 from . import against_openfoam, figures, references
@@ -90,12 +89,6 @@ def cylinder_re100(runner: Runner) -> Iterator[Check]:
         picture.axis((-2, 12, -3.5, 3.5))
         figures.field(picture, run.fields(), "vorticity_z", "vorticity", limits=(-2, 2))
         shedding.draw(forces)
-    with figures.panels(runner, "readme", 1, height=3.7) as (picture,):
-        picture.axis((-2, 12, -2.5, 2.5))
-        plot.field(picture, run.fields(), "vorticity_z", limits=(-1.8, 1.8), bands=61, colour_bar=False)
-        plot.grid(picture, run.fields(), colour="#20203050", width=0.3)
-        picture.add_patch(Circle((0, 0), 0.5, color="#303040"))
-        picture.set_axis_off()
 
 
 def cylinder_thin_cells(runner: Runner) -> Iterator[Check]:

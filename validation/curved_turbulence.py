@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 import numpy as np
-from skewflow import Array, Result, Table
+from skewflow import Array, Block, Result, Table, plot
 
 from . import figures, references
 from .averages import mean_shear, spanwise_strips, standard_error
@@ -45,6 +45,19 @@ def _draw_hill(runner: Runner, figure: str, run: Result, reference: Table, found
         profiles.set(title="x + mean u; circles: Breuer et al.", aspect="equal")
 
 
+def _draw_for_readme(runner: Runner, run: Result) -> None:
+    (block,) = run.fields()
+    layer = block.layer("k")
+    x, y = layer.centres[0, :, 0], layer.centres[..., 1]
+    u_y, v_y = (np.gradient(layer[name], axis=0) / np.gradient(y, axis=0) for name in "uv")
+    vorticity = np.gradient(layer["v"], x, axis=1) - v_y * np.gradient(y, x, axis=1) - u_y
+    with figures.panels(runner, "readme", 1, height=3.4) as (picture,):
+        blocks = [Block(layer.nodes, {"vorticity": vorticity})]
+        plot.field(picture, blocks, "vorticity", limits=(-6, 6), bands=61, colour_bar=False)
+        plot.grid(picture, blocks, colour="#20203030", width=0.25)
+        picture.set_axis_off()
+
+
 def _coarse_hill(runner: Runner, reynolds: int, model: str) -> Result:
     settings = {"physics.reynolds": reynolds, "physics.les": model, "time.end": 300}
     return runner.run("periodic_hill", settings, n=96, rows=64, crowding=0.5)
@@ -71,7 +84,9 @@ def hill_1400(runner: Runner) -> Iterator[Check]:
         "statistics.start": 30,
         "time.end": 180,
     }
-    return _hill(runner, "hill_1400", runner.run("periodic_hill", settings, n=144, rows=80, crowding=0.2), (0.06, 0.35))
+    run = runner.run("periodic_hill", settings, n=144, rows=80, crowding=0.2)
+    yield from _hill(runner, "hill_1400", run, (0.06, 0.35))
+    _draw_for_readme(runner, run)
 
 
 def hill_5600(runner: Runner) -> Iterator[Check]:

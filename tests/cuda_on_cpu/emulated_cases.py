@@ -33,7 +33,7 @@ TURBULENT = (
     "output.planes.middle.k=2 output.planes.middle.every=0.05 output.planes.skin.boundary=walls output.probes.wall=[1,0,1]"
 )
 SOLUTE = (
-    "constants.n=8 physics.les.average=local physics.scalars.salt.bounded=true physics.scalars.ink.source=-ink "
+    "constants.n=8 physics.les.average=local physics.les.width=directional physics.scalars.salt.bounded=true physics.scalars.ink.source=-ink "
     f"initial.scalars.salt=y<3 initial.scalars.ink=1 physics.force=[0,-salt,0] initial.noise.develop=0.1 {TIGHT}"
 )
 CASES = {
