@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 import numpy as np
+from numpy.typing import NDArray
 from skewflow import Array, Block, Result, Table, plot
 
 from . import figures, references
@@ -94,7 +95,7 @@ def hill_5600(runner: Runner) -> Iterator[Check]:
     return _hill(runner, "hill_5600", _coarse_hill(runner, 5600, "vreman"), (0.08, 0.5))
 
 
-def _radial_profiles(table: Table, rows: Array, edges: Array) -> Table:
+def _radial_profiles(table: Table, rows: NDArray[np.bool_], edges: Array) -> Table:
     """Means over rings, which are the ring blocks' own near the wall."""
     y = 1 - np.hypot(table["x"], table["y"])[rows]
     ring = np.digitize(y, edges)

@@ -85,7 +85,7 @@ def energy_spectrum(velocity: Array) -> Array:
     energy = 0.5 * (abs(np.fft.fftn(velocity, axes=(0, 1, 2)) / n**3) ** 2).sum(axis=-1)
     k = np.fft.fftfreq(n, 1 / n)
     shell = np.rint(np.sqrt(k[:, None, None] ** 2 + k[:, None] ** 2 + k**2)).astype(int)
-    return np.bincount(shell.ravel(), energy.ravel())[: n // 2 + 1]
+    return np.asarray(np.bincount(shell.ravel(), energy.ravel())[: n // 2 + 1], dtype=float)
 
 
 def _decay(runner: Runner, model: str, seed: int) -> Result:

@@ -25,9 +25,9 @@ Words names_in_results(const std::string& name) {
 std::set<std::string> names_of_the_flow() {
   std::set<std::string> taken;
   for (const std::string& name :
-       split("u v w p T i j k block step time velocity pressure temperature speed heat heat_flux shear volume vorticity vorticity_x "
-             "vorticity_y vorticity_z q_criterion eddy_viscosity p_level flux_i flux_j flux_k jump_level_i "
-             "jump_level_j jump_level_k",
+       split("u v w p T i j k block step time velocity pressure temperature speed heat heat_flux shear volume "
+             "vorticity vorticity_x vorticity_y vorticity_z q_criterion eddy_viscosity p_level flux_i flux_j flux_k "
+             "jump_level_i jump_level_j jump_level_k",
              ' ')) {
     const Words derived =
         contains({"u", "v", "w", "p", "T"}, name) ? names_in_results(name) : Words{name, name + "_old", "mean_" + name};

@@ -30,10 +30,12 @@ TURBULENT = (
     "initial.scalars.a=y<0.7 initial.scalars.b=1 physics.force=[-200*(x>9)*(u-1),-a,-w] physics.reynolds=1e5 "
     "boundaries.inlet.recycle=[6,0,0] boundaries.walls.wall_model=true boundaries.walls.scalar_fluxes.b=1 "
     "statistics.start=0 statistics.budget=true statistics.spectra.span.along=k output.surfaces=[walls] "
-    "output.planes.middle.k=2 output.planes.middle.every=0.05 output.planes.skin.boundary=walls output.probes.wall=[1,0,1]"
+    "output.planes.middle.k=2 output.planes.middle.every=0.05 output.planes.skin.boundary=walls "
+    "output.probes.wall=[1,0,1]"
 )
 SOLUTE = (
-    "constants.n=8 physics.les.average=local physics.les.width=directional physics.scalars.salt.bounded=true physics.scalars.ink.source=-ink "
+    "constants.n=8 physics.les.average=local physics.les.width=directional "
+    "physics.scalars.salt.bounded=true physics.scalars.ink.source=-ink "
     f"initial.scalars.salt=y<3 initial.scalars.ink=1 physics.force=[0,-salt,0] initial.noise.develop=0.1 {TIGHT}"
 )
 CASES = {
