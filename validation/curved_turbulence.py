@@ -91,13 +91,23 @@ def hill_1400(runner: Runner) -> Iterator[Check]:
 
 
 def hill_5600(runner: Runner) -> Iterator[Check]:
-    """periodic hill, Re = 5600, large-eddy simulation, 96 x 64 x 48"""
-    return _hill(runner, "hill_5600", _coarse_hill(runner, 5600, "vreman"), (0.08, 0.5))
+    """periodic hill, Re = 5600, large-eddy simulation, 96 x 64 x 90, started from a coarser run"""
+    start = _coarse_hill(runner, 5600, "vreman")
+    settings = {
+        "physics.reynolds": 5600,
+        "physics.les": "vreman",
+        "grid.cells": "[96, 64, 90]",  # the roof needs cells that are narrow across the flow
+        "initial": "{}",
+        "initial.from": start.folder,
+        "statistics.start": 20,
+        "time.end": 120,
+    }
+    return _hill(runner, "hill_5600", runner.run("periodic_hill", settings, n=96, rows=64, crowding=0.5), (0.08, 0.5))
 
 
 def _radial_profiles(table: Table, rows: NDArray[np.bool_], edges: Array) -> Table:
     """Means over rings, which are the ring blocks' own near the wall."""
-    y = 1 - np.hypot(table["x"], table["y"])[rows]
+    y = table["wall_distance"][rows]
     ring = np.digitize(y, edges)
     mean = {"y": y, "w": table["w"][rows], "ww": table["ww"][rows]}
     return {name: np.bincount(ring, values) / np.bincount(ring) for name, values in mean.items()}
@@ -107,12 +117,14 @@ def turbulent_pipe(runner: Runner) -> Iterator[Check]:
     """turbulent pipe on five blocks, Re_tau = 180"""
     run = runner.run("turbulent_pipe")
     reference, table = references.table("pipe"), run.table("statistics")
+    sides = 4 * table["j"].max()  # the grid's wall is a polygon, inside the circle by a tenth of the first height
+    table["wall_distance"] = np.cos(np.pi / sides) - np.hypot(table["x"], table["y"])
     shear, error = mean_shear(run, "wall", _PIPE_START, "z")
     friction = (references.value("pipe", "re_tau") / references.value("pipe", "reynolds")) ** 2
     yield near("friction", shear, friction, 3).give_or_take(error)
 
     layers = [
-        np.mean(1 - np.hypot(table["x"], table["y"])[(table["block"] == 2) & (table["i"] == i)])
+        np.mean(table["wall_distance"][(table["block"] == 2) & (table["i"] == i)])
         for i in np.unique(table["i"][table["block"] == 2])[::-1]
     ]
     edges = np.concatenate([np.convolve(layers, [0.5, 0.5], "valid"), [0.6, 0.7, 0.8]])
