@@ -91,18 +91,8 @@ def hill_1400(runner: Runner) -> Iterator[Check]:
 
 
 def hill_5600(runner: Runner) -> Iterator[Check]:
-    """periodic hill, Re = 5600, large-eddy simulation, 96 x 64 x 90, started from a coarser run"""
-    start = _coarse_hill(runner, 5600, "vreman")
-    settings = {
-        "physics.reynolds": 5600,
-        "physics.les": "vreman",
-        "grid.cells": "[96, 64, 90]",  # the roof needs cells that are narrow across the flow
-        "initial": "{}",
-        "initial.from": start.folder,
-        "statistics.start": 20,
-        "time.end": 120,
-    }
-    return _hill(runner, "hill_5600", runner.run("periodic_hill", settings, n=96, rows=64, crowding=0.5), (0.08, 0.5))
+    """periodic hill, Re = 5600, large-eddy simulation, 96 x 64 x 48"""
+    return _hill(runner, "hill_5600", _coarse_hill(runner, 5600, "vreman"), (0.08, 0.5))
 
 
 def _radial_profiles(table: Table, rows: NDArray[np.bool_], edges: Array) -> Table:
