@@ -1,10 +1,12 @@
 // The part of the CUDA runtime that Kokkos calls. Work waits in one queue until the host has to wait for it.
 #include <cuda_runtime_api.h>
+#include <unistd.h>
 
 #include <cstdio>
 #include <cstdlib>
 #include <cstring>
 #include <deque>
+#include <fstream>
 #include <functional>
 #include <set>
 #include <tuple>
@@ -44,12 +46,14 @@ struct Runtime {
 // Never destroyed: the program's own destructors still call.
 Runtime& runtime = *new Runtime;
 
+// A file for each process, because mpirun cuts and mixes long output of its ranks in the middle of lines.
 __attribute__((destructor)) void list_kernels() {
-  if (!option("LIST")) return;
-  for (const auto& [stub, kernel] : runtime.kernels) {
-    const char* state = runtime.launched.count(&kernel) > 0 ? "launched" : "unused";
-    std::fprintf(stderr, "cuda-on-cpu %s: %s\n", state, kernel.name.c_str());
-  }
+  const char* folder = std::getenv("CUDA_ON_CPU_LIST");
+  if (folder == nullptr || runtime.kernels.empty()) return;
+  std::ofstream list(std::string(folder) + "/" + std::to_string(getpid()) + ".txt", std::ios::app);
+  for (const auto& [stub, kernel] : runtime.kernels)
+    list << (runtime.launched.count(&kernel) > 0 ? "launched " : "unused ") << kernel.name << '\n';
+  if (!list) std::fprintf(stderr, "cuda-on-cpu: cannot write the list of kernels in %s\n", folder);
 }
 
 __attribute__((destructor)) void print_counts() {

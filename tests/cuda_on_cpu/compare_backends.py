@@ -15,6 +15,7 @@ import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import h5py
 import numpy as np
@@ -27,15 +28,14 @@ ITERATIONS = ("outer_iterations", "pressure_iterations")
 Arrays = dict[str, NDArray[np.float64]]
 
 
-def run(program: list[Path], case: Case, cases: Path, folder: Path, *arguments: str) -> str:
-    """Returns what the emulator has listed."""
+def run(program: list[Path], case: Case, cases: Path, folder: Path, *arguments: str) -> None:
     mpirun = ["mpirun", "--oversubscribe", "-np", str(case.ranks)] if case.ranks > 1 else []
     settings = [word for setting in case.settings.split() for word in ("--set", setting)]
     command = [*mpirun, *program, "run", cases / f"{case.file}.yaml", "--output", folder, "--quiet", *settings]
-    switches = {"HOST_ACCESS": case.host_access, "RACES": case.races, "LIST": True}
+    switches = {"HOST_ACCESS": case.host_access, "RACES": case.races}
     options = {"OMP_NUM_THREADS": "1", **{f"CUDA_ON_CPU_{name}": str(int(on)) for name, on in switches.items()}}
     words = [*map(str, command), *arguments]
-    return subprocess.run(words, env={**os.environ, **options}, check=True, capture_output=True, text=True).stderr
+    subprocess.run(words, env={**os.environ, **options}, check=True, capture_output=True, text=True)
 
 
 def tables(folder: Path) -> Arrays:
@@ -65,19 +65,18 @@ def worst(found: Arrays, expected: Arrays) -> tuple[float, str]:
     return max((difference(name), name) for name in expected if not name.endswith(ITERATIONS))
 
 
-def compare(name: str, arguments: argparse.Namespace, listed: list[str]) -> bool:
+def compare(name: str, arguments: argparse.Namespace) -> bool:
     case, cuda, openmp = CASES[name], arguments.output / name / "cuda", arguments.output / name / "openmp"
     extra = [word for setting in arguments.set for word in ("--set", setting)]
     whole, half = ([*extra, "--set", f"time.max_steps={steps}"] for steps in (case.steps, case.steps // 2))
     emulated = [RUN, arguments.cuda]
     try:
         run([arguments.openmp], case, arguments.cases, openmp, "--overwrite", *whole)
-        listed.append(run(emulated, case, arguments.cases, cuda, "--overwrite", *(half if case.restart else whole)))
+        run(emulated, case, arguments.cases, cuda, "--overwrite", *(half if case.restart else whole))
         if case.restart:
-            listed.append(run(emulated, case, arguments.cases, cuda, "--restart", *whole))
+            run(emulated, case, arguments.cases, cuda, "--restart", *whole)
     except subprocess.CalledProcessError as error:
-        report = re.sub(r"cuda-on-cpu (launched|unused): .*\n", "", error.stderr)
-        print(f"{name:15} exit status {error.returncode}: {' '.join(error.cmd)}\n{report}", flush=True)
+        print(f"{name:15} exit status {error.returncode}: {' '.join(error.cmd)}\n{error.stderr}", flush=True)
         return False
     found, expected = tables(cuda), tables(openmp)
     differences = worst(found, expected), worst(fields(cuda), fields(openmp))
@@ -91,8 +90,8 @@ def unreached(listed: str) -> set[str]:
     """The functions and structs of kernels/ that are part of some kernel's name, but of none that was launched."""
     source = "".join(path.read_text() for path in (ROOT / "kernels").glob("*.hpp"))
     names = set(re.findall(r"^(?:struct |\w.* )(\w+)(?:\(| \{| :)", source, re.MULTILINE))
-    launched = " ".join(set(re.findall(r"cuda-on-cpu launched: (\S+)", listed)))
-    never_run = set(re.findall(r"cuda-on-cpu unused: (\S+)", listed))
+    launched = " ".join(set(re.findall(r"^launched (\S+)", listed, re.MULTILINE)))
+    never_run = set(re.findall(r"^unused (\S+)", listed, re.MULTILINE))
     unused = " ".join(name for name in never_run if not re.search("ViewValueFunctor|ViewCopy", name))  # Kokkos's own
     return {name for name in names if f"{len(name)}{name}" in unused and f"{len(name)}{name}" not in launched}
 
@@ -111,12 +110,13 @@ def main() -> None:
     if unknown := set(arguments.names) - set(CASES):
         parser.error(f"unknown cases: {', '.join(unknown)}")
     names = arguments.names or list(CASES)
-    listed: list[str] = []
-    with ThreadPoolExecutor(arguments.jobs) as pool:
-        agree = list(pool.map(lambda name: compare(name, arguments, listed), names))
+    with TemporaryDirectory() as lists, ThreadPoolExecutor(arguments.jobs) as pool:
+        os.environ["CUDA_ON_CPU_LIST"] = lists
+        agree = list(pool.map(lambda name: compare(name, arguments), names))
+        listed = "".join(path.read_text() for path in Path(lists).iterdir())
     failed = [name for name, agrees in zip(names, agree) if not agrees]
     if not arguments.names:
-        failed += [f"no case reaches {kernel}" for kernel in sorted(unreached("".join(listed)))]
+        failed += [f"no case reaches {kernel}" for kernel in sorted(unreached(listed))] if listed else ["no lists"]
     sys.exit(f"failed: {', '.join(failed)}" if failed else 0)
 
 
