@@ -26,8 +26,9 @@ struct CellFormula {
   Scalars weights;
   Scalars results;
 
+  // The centre and the result of `slot` lie at `place`.
   template <int Width>
-  KOKKOS_FORCEINLINE_FUNCTION Result evaluate(int slot, int count) const {
+  KOKKOS_FORCEINLINE_FUNCTION Result evaluate(int slot, int place, int count) const {
     FormulaRegisters<Width> registers;
     double* const share = registers.of[0];  // the program has its time from kCellTime
     const bool is_local = weights.size() > 0;
@@ -35,7 +36,7 @@ struct CellFormula {
     for (int i = 0; i < count; ++i) registers.of[kCellTime][i] = time + share[i] * dt;
     for (int a = 0; a < 3; ++a) {
       const bool is_read = a < static_cast<int>(centres.extent(1));
-      for (int i = 0; i < count; ++i) registers.of[kCellCentre + a][i] = is_read ? centres(slot + i, a) : 0;
+      for (int i = 0; i < count; ++i) registers.of[kCellCentre + a][i] = is_read ? centres(place + i, a) : 0;
     }
     for (int n = 0; n < field_count; ++n) {
       for (int i = 0; i < count; ++i)
@@ -48,14 +49,16 @@ struct CellFormula {
     const double* values = registers.run(program, padded);
     Result totals;
     for (int i = 0; i < count; ++i) {
-      results(slot + i) = static_cast<Real>(values[i]);
+      results(place + i) = static_cast<Real>(values[i]);
       totals = {{math::max(values[i], totals[0]), math::max(-values[i], totals[1]),
                  math::max(size_or_infinity(values[i]), totals[2])}};
     }
     return totals;
   }
 
-  KOKKOS_FORCEINLINE_FUNCTION Result at(const Extent& /*cells*/, const Cell& c) const { return evaluate<1>(c.slot, 1); }
+  KOKKOS_FORCEINLINE_FUNCTION Result at(const Extent& /*cells*/, const Cell& c) const {
+    return evaluate<1>(c.slot, c.slot, 1);
+  }
 
   static int parts(const Extent& cells) { return loop_detail::RowTile::count(cells); }
   Result run(const Extent e, int part) const {
@@ -63,7 +66,8 @@ struct CellFormula {
     Result totals;
     for (int j = tile.first_row; j < tile.end_row; ++j) {
       for (int start = 0; start < e.size[0]; start += kBatch) {
-        const Result own = evaluate<kBatch>(cell_at(e, start, j, tile.k).slot, std::min(e.size[0] - start, +kBatch));
+        const int slot = cell_at(e, start, j, tile.k).slot;
+        const Result own = evaluate<kBatch>(slot, slot, std::min(e.size[0] - start, +kBatch));
         for (int n = 0; n < Result::kCount; ++n) Result::merge(n, totals[n], own[n]);
       }
     }
@@ -74,6 +78,12 @@ struct CellFormula {
 inline Pending<CellFormula::Result> evaluate_in_cells(const Extents& cells, const CellFormula& formula) {
   const std::size_t bytes = kRealBytes * (2 * formula.field_count + 2) + 8 * formula.centres.extent(1);
   return loop_detail::sweep_boxes<CellFormula::Result>({"cell formula", bytes}, cells, formula);
+}
+
+inline void evaluate_in_listed_cells(const Array<int>& slots, const CellFormula& formula) {
+  for_each_item(
+      {"listed cell formula", 64}, static_cast<int>(slots.size()),
+      KOKKOS_LAMBDA(int n) { formula.evaluate<1>(slots(n), n, 1); });
 }
 
 }  // namespace skewflow::kernels

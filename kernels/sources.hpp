@@ -1,6 +1,7 @@
 // Terms that act within each cell: sources from formulas, and the Coriolis force.
 #pragma once
 
+#include "kernels/boundary_ghosts.hpp"
 #include "kernels/formula.hpp"
 #include "kernels/metrics.hpp"
 
@@ -90,6 +91,41 @@ Pending<Totals<2>> add_coriolis_force(const Metrics& g, const Extents& cells, Tr
           source.add(c, a, force);
           totals[0] += force * u(c.slot, a);
           totals[1] += force * direction[a];
+        }
+        return totals;
+      });
+}
+
+KOKKOS_INLINE_FUNCTION bool is_wall_without_pressure_slope(const BoundaryStencil& f) {
+  return (f.kind == FaceKind::kWall || f.kind == FaceKind::kSlip) && (f.mirrored_pressure || f.inner == f.cell);
+}
+
+// A mirrored pressure cannot balance the force on the half cell at a wall, so the wall bears that. With f = M u,
+// source -= half V (n n^T M + M n n^T) u, whose small second part keeps the work zero. Returns the force along
+// `direction`.
+template <int D>
+PendingSum bear_coriolis_force(const BoundaryFaces& boundary, Triple rotation, const TimeLevels& u, Triple direction,
+                               const Vectors& source) {
+  return reduce_items<Totals<1>>(
+      {"coriolis force at walls", kBoundaryBytes}, boundary.cell_count(), KOKKOS_LAMBDA(int cell) {
+        Totals<1> totals;
+        for (int n = boundary.first_of_cell(cell); n < boundary.first_of_cell(cell + 1); ++n) {
+          const BoundaryStencil& f = boundary.stencils(n);
+          if (!is_wall_without_pressure_slope(f)) continue;
+          Triple turned;  // M n
+          Real through = 0;
+          Real push = 0;  // n . M u
+          for (int a = 0; a < D; ++a) {
+            turned[a] =
+                -2 * (rotation[(a + 1) % 3] * f.normal[(a + 2) % 3] - rotation[(a + 2) % 3] * f.normal[(a + 1) % 3]);
+            through += f.normal[a] * u(f.cell, a);
+            push -= turned[a] * u(f.cell, a);
+          }
+          for (int a = 0; a < D; ++a) {
+            const Real force = -f.size * f.size / f.conductance * (push * f.normal[a] + through * turned[a]);
+            source(f.cell, a) += force;
+            totals[0] += force * direction[a];
+          }
         }
         return totals;
       });

@@ -25,6 +25,8 @@ Words names_of(Formula::Variables variables) {
   return {"x", "y", "z", "t"};
 }
 
+bool is_velocity_component(const std::string& field) { return field == "u" || field == "v" || field == "w"; }
+
 const Words& function_names() {
   static const Words names = split(
       "sin cos tan asin acos atan atan2 sinh cosh tanh asinh acosh atanh exp log ln log10 log2 sqrt pow hypot abs sign "
@@ -304,6 +306,7 @@ bool Formula::depends_on(int axis) const { return compiled_->uses[axis]; }
 bool Formula::depends_on_space() const { return compiled_->uses[0] || compiled_->uses[1] || compiled_->uses[2]; }
 bool Formula::depends_on_time() const { return compiled_->uses[kTime]; }
 const Words& Formula::fields() const { return compiled_->fields; }
+bool Formula::reads(const std::string& field) const { return contains(fields(), field); }
 bool Formula::is_zero() const { return is_constant() && (*this)({}) == 0; }
 const std::string& Formula::text() const { return compiled_->text; }
 const std::string& Formula::place() const { return compiled_->place; }
@@ -320,6 +323,16 @@ std::string Formula::canonical_text() const {
     for (const double entry : table->entries) text += fmt::format(",{}", entry);
   }
   return text;
+}
+
+bool reads_scalar(const Formula& formula) {
+  return !std::all_of(formula.fields().begin(), formula.fields().end(), is_velocity_component);
+}
+
+bool reads_velocity(const VectorFormula& force) {
+  return std::any_of(force.begin(), force.end(), [](const Formula& formula) {
+    return std::any_of(formula.fields().begin(), formula.fields().end(), is_velocity_component);
+  });
 }
 
 std::size_t place_of(const std::shared_ptr<const Table>& table, Tables& tables) {

@@ -60,6 +60,7 @@ class Formula {
   bool depends_on_space() const;
   bool depends_on_time() const;
   const std::vector<std::string>& fields() const;  // that it reads
+  bool reads(const std::string& field) const;
   bool is_constant() const { return !depends_on_space() && !depends_on_time() && fields().empty(); }
   bool is_zero() const;
   const std::string& text() const;
@@ -87,5 +88,9 @@ using VectorFormula = std::array<Formula, 3>;
 inline bool reads_flow(const VectorFormula& vector) {
   return !vector[0].fields().empty() || !vector[1].fields().empty() || !vector[2].fields().empty();
 }
+
+// Whether a force reads the velocity, or only scalars, decides how it acts.
+bool reads_velocity(const VectorFormula& force);
+bool reads_scalar(const Formula& formula);
 
 }  // namespace skewflow

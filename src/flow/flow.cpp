@@ -18,14 +18,6 @@ TimeLevels time_levels(const Flow& flow, const std::string& label, int component
   return {next, flow.setup.time.steady ? next : new_components<Real>(label, slots, components)};
 }
 
-std::vector<const Hydrostatics*> hydrostatics_of(const State& state) {
-  std::vector<const Hydrostatics*> all;
-  for (const auto& term : state.velocity().terms) {
-    if (const Hydrostatics* own = term->hydrostatics()) all.push_back(own);
-  }
-  return all;
-}
-
 }  // namespace
 
 bool may_use_single_precision(const Case& setup) {
@@ -56,11 +48,19 @@ Flow::Flow(const Case& settings, const Grid& grid, const Communicator& ranks)
   }
   state.flux = time_levels(*this, "flux", mesh.dimensions);
   state.pressure = mesh.scalars("pressure");
-  add_terms({setup, mesh, boundaries, scales, state, diagnostics});
+  build_terms();
+}
 
-  const std::vector<const Hydrostatics*> hydrostatics = hydrostatics_of(state);
-  if (hydrostatics.empty()) return;
-  state.hydrostatic_jumps = hydrostatics.size() == 1 ? hydrostatics[0]->jumps : mesh.vectors("hydrostatic jumps");
+// A single term's jumps serve as the sum of all.
+void Flow::build_terms() {
+  add_terms({setup, mesh, boundaries, scales, state, diagnostics});
+  std::vector<Vectors> jumps;
+  for (const auto& term : state.velocity().terms) {
+    if (const Hydrostatics* own = term->hydrostatics()) jumps.push_back(own->jumps);
+  }
+  state.hydrostatic_jumps = jumps.empty()       ? Vectors()
+                            : jumps.size() == 1 ? jumps[0]
+                                                : mesh.vectors("hydrostatic jumps");
 }
 
 void Flow::build_transports() {

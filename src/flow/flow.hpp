@@ -26,11 +26,13 @@ struct Flow {
   Diagnostics diagnostics;
   std::optional<DarcyCorrection> darcy;  // where a force reads the velocity
 
+  void build_terms();  // for fields that have none
   // Apart from the constructor, so that the start's projections do not add to the peak of memory.
   void build_transports();
 
   void begin_terms();  // so that their limits are known before the first step
   void end_terms();
+  double formula_time() const { return setup.time.steady ? 0 : diagnostics.time; }  // a steady run's counts steps
   void set_boundary_time(double time);
   // Brings the terms' hydrostatic jumps, the outflows' pressure and the ghosts of `pressure` to this instant.
   void update_hydrostatics(const Instant& instant, const Scalars& pressure);

@@ -51,6 +51,12 @@ struct State {
       return std::any_of(field.terms.begin(), field.terms.end(), std::mem_fn(&Term::adds_to_source));
     });
   }
+  std::vector<std::string> component_names() const {
+    std::vector<std::string> names;
+    for (const TransportedField& field : fields)
+      names.insert(names.end(), field.spec.components.begin(), field.spec.components.end());
+    return names;
+  }
   const TransportedField* find(const std::string& name) const {
     for (const TransportedField& field : fields) {
       if (field.spec.name == name) return &field;

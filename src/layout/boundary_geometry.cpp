@@ -116,8 +116,15 @@ void add_surface_gradients(BoundaryGeometry& boundary, const Layout& layout, con
       }
     }
     s.symmetry_plane = s.kind == FaceKind::kSlip && angle < kFlatAngle;
-    s.mirrored_pressure = s.mirrored_pressure || s.symmetry_plane;
   }
+}
+
+// A force that acts in the cells, and not through jumps, needs the pressure's slope at a wall that it pushes on.
+bool may_bear_cell_force(const Physics& physics, const Vec3& normal) {
+  bool may = norm(cross(physics.rotation, normal)) > kFlatAngle * norm(physics.rotation);
+  for (int a = 0; a < 3; ++a)
+    may = may || (std::abs(normal[a]) > kFlatAngle && !physics.force[a].is_zero() && reads_velocity(physics.force));
+  return may;
 }
 
 }  // namespace
@@ -153,6 +160,9 @@ BoundaryGeometry::BoundaryGeometry(const Case& setup, const Grid& grid, const La
   }
   first_of_cell.push_back(static_cast<int>(stencils.size()));
   if (!setup.boundaries.empty()) add_surface_gradients(*this, layout, centres);
+  for (BoundaryStencil& s : stencils) {
+    if (s.symmetry_plane && !may_bear_cell_force(setup.physics, normal_of(s))) s.mirrored_pressure = true;
+  }
 }
 
 }  // namespace skewflow

@@ -88,17 +88,11 @@ class Renewal {
     Outflows fresh(flow_.setup, flow_.mesh, shared.faces, shared.faces_of);
     outflows_.emplace(std::move(shared.outflows));
     replace(shared.outflows, std::move(fresh));
-    jumps_ = std::exchange(state_.hydrostatic_jumps, Vectors());
+    jumps_ = state_.hydrostatic_jumps;
     eddy_viscosity_ = state_.eddy_viscosity;
     for (TransportedField& field : state_.fields) terms_.push_back(std::exchange(field.terms, Terms()));
 
-    add_terms({flow_.setup, flow_.mesh, shared, flow_.scales, state_, flow_.diagnostics});
-    for (const auto& term : state_.velocity().terms) {
-      const Hydrostatics* own = term->hydrostatics();
-      if (own == nullptr) continue;
-      const bool is_first = state_.hydrostatic_jumps.size() == 0;
-      state_.hydrostatic_jumps = is_first ? own->jumps : flow_.mesh.vectors("hydrostatic jumps");
-    }
+    flow_.build_terms();
     for (std::size_t n = 0; n < terms_.size(); ++n)
       carry_over(flow_.mesh.layout, state_of(terms_[n]), state_of(state_.fields[n].terms));
     flow_.update_hydrostatics({time, true}, state_.pressure);
@@ -141,7 +135,7 @@ void change_case(SolverParts& parts, Case& setup, const Case& next) {
   check_boundary_flow(next, flow.mesh.grid, flow.mesh.ranks);
   const Case before = setup;
   const ShapeOfTerms shape(flow);
-  const double time = setup.time.steady ? 0 : flow.diagnostics.time;
+  const double time = flow.formula_time();
   Renewal renewal(flow);
   try {
     assign_case(flow, setup, next);

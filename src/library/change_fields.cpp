@@ -15,9 +15,7 @@ namespace skewflow {
 namespace {
 
 void check_values(const Flow& flow, const std::string& name, const HostField& values) {
-  Words names;
-  for (const TransportedField& field : flow.state.fields)
-    names.insert(names.end(), field.spec.components.begin(), field.spec.components.end());
+  const Words names = flow.state.component_names();
   if (!contains(names, name)) {
     throw InputError(
         fmt::format("the field {} cannot be set. Those of this case that can are {}", in_quotes(name), joined(names)));

@@ -44,9 +44,7 @@ HostField field_on_host(const Solver& solver, const std::string& name) {
   try {
     return solver.field(name);
   } catch (const std::invalid_argument&) {
-    Words names;
-    for (const TransportedField& field : solver.parts().flow.state.fields)
-      names.insert(names.end(), field.spec.components.begin(), field.spec.components.end());
+    Words names = solver.parts().flow.state.component_names();
     names.insert(names.end(), {"p", "x", "y", "z", "volume", "vorticity_x", "vorticity_y", "vorticity_z", "q_criterion",
                                "eddy_viscosity"});
     for (const std::string& mean : solver.statistics_fields()) names.push_back(mean);

@@ -1,7 +1,6 @@
 #include "output/file_series.hpp"
 
 #include <algorithm>
-#include <cstdio>
 #include <utility>
 #include <vector>
 
@@ -16,7 +15,8 @@ constexpr std::size_t kListedPerUnlisted = 200;
 
 }  // namespace
 
-FileSeries::FileSeries(std::filesystem::path folder, std::string name, const Topology& topology, std::int64_t step)
+FileSeries::FileSeries(std::filesystem::path folder, std::string name, const Topology& topology, std::int64_t step,
+                       std::vector<Warning>& warnings)
     : folder_(std::move(folder)), name_(std::move(name)), topology_(topology) {
   const std::vector<std::int64_t> found = series_steps(folder_, name_);
   const auto later = std::upper_bound(found.begin(), found.end(), step);
@@ -24,7 +24,7 @@ FileSeries::FileSeries(std::filesystem::path folder, std::string name, const Top
     try {
       add(*earlier);
     } catch (const InputError& damaged) {
-      std::fprintf(stderr, "skewflow: warning: %s; it is left out of %s\n", damaged.what(), index_file(name_).c_str());
+      warnings.push_back({damaged.what(), damaged.what() + ("; it is left out of " + index_file(name_))});
     }
   }
   write_index();

@@ -4,15 +4,19 @@
 #include <cstdint>
 #include <filesystem>
 #include <string>
+#include <vector>
 
+#include "flow/results.hpp"
 #include "output/files/xdmf.hpp"
 
 namespace skewflow {
 
 class FileSeries {
  public:
-  // Takes over the files in `folder` up to `step` and removes the later ones. Keeps a reference to `topology`.
-  FileSeries(std::filesystem::path folder, std::string name, const Topology& topology, std::int64_t step);
+  // Takes over the files in `folder` up to `step` and removes the later ones. Warns of damaged ones. Keeps a reference
+  // to `topology`.
+  FileSeries(std::filesystem::path folder, std::string name, const Topology& topology, std::int64_t step,
+             std::vector<Warning>& warnings);
 
   std::int64_t last_step() const { return last_step_; }  // -1 if there is none
   // Lists the file of this step, which is complete.

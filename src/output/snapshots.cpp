@@ -23,9 +23,11 @@ CellArray snapshot_array(const RunView& run, const std::string& name) {
 
 }  // namespace
 
-Snapshots::Snapshots(std::filesystem::path folder, const RunView& run) : folder_(std::move(folder)), run_(run) {
+Snapshots::Snapshots(std::filesystem::path folder, const RunView& run, std::vector<Warning>& warnings)
+    : folder_(std::move(folder)), run_(run) {
   run.ranks.on_root([&] {
-    last_step_ = series_.emplace(folder_, kSnapshots, run.grid.topology(), run.solver.diagnostics().step).last_step();
+    last_step_ =
+        series_.emplace(folder_, kSnapshots, run.grid.topology(), run.solver.diagnostics().step, warnings).last_step();
   });
   last_step_ = static_cast<std::int64_t>(run.ranks.max(static_cast<double>(last_step_)));
 

@@ -13,7 +13,7 @@ namespace skewflow {
 class Snapshots {
  public:
   // Takes over the folder's snapshots up to the solver's step and removes the later ones.
-  Snapshots(std::filesystem::path folder, const RunView& run);
+  Snapshots(std::filesystem::path folder, const RunView& run, std::vector<Warning>& warnings);
 
   // Adds the present state, unless it is there already.
   void write();

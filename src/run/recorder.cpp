@@ -27,12 +27,12 @@ Recorder::Recorder(const std::filesystem::path& folder, const RunView& run, cons
       run_(run),
       plan_(plan),
       monitors_(folder, run, plan.probes),
-      snapshots_(folder, run),
+      snapshots_(folder, run, output_warnings_),
       scheduled_until_(run.solver.diagnostics().time) {
   for (std::size_t n = 0; n < plan.planes.size(); ++n)
-    planes_.emplace_back(folder, run, run.setup.output.planes[n], plan.planes[n]);
+    planes_.emplace_back(folder, run, run.setup.output.planes[n], plan.planes[n], output_warnings_);
   for (std::size_t n = 0; n < plan.spectra.size(); ++n)
-    spectra_.emplace_back(run, run.setup.statistics.value().spectra[n], plan.spectra[n], stored);
+    spectra_.emplace_back(run, run.setup.statistics.value().spectra[n], plan.spectra[n], stored, output_warnings_);
   monitors_.record();
   if (restarted) {
     checkpoint_step_ = run.solver.diagnostics().step;
@@ -50,11 +50,20 @@ void Recorder::write_rows() {
   for (MeanSpectrum& spectrum : spectra_) spectrum.add_step();
 }
 
-void Recorder::write_warnings(const std::vector<Warning>& warnings) {
-  if (std::exchange(warning_count_, warnings.size()) == warnings.size()) return;
-  std::string text;
-  for (const Warning& warning : warnings) text += "skewflow: warning: " + warning.text + "\n";
-  run_.ranks.on_root([&] { write_text(folder_ / kWarningsFile, text); });
+std::vector<Warning> Recorder::warnings(bool at_end) const {
+  std::vector<Warning> all = run_.solver.warnings(at_end);
+  all.insert(all.end(), output_warnings_.begin(), output_warnings_.end());
+  return all;
+}
+
+void Recorder::write_warnings() {
+  const std::size_t count = run_.solver.warnings(false).size();  // the same on all ranks
+  if (std::exchange(solver_warning_count_, count) == count) return;
+  run_.ranks.on_root([&] {
+    std::string text;
+    for (const Warning& warning : warnings(false)) text += "skewflow: warning: " + warning.text + "\n";
+    text.empty() ? remove_file(folder_ / kWarningsFile) : write_text(folder_ / kWarningsFile, text);
+  });
 }
 
 void Recorder::write_scheduled() {

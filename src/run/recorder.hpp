@@ -3,6 +3,7 @@
 
 #include <cstdint>
 #include <filesystem>
+#include <optional>
 #include <vector>
 
 #include "output/checkpoints/grid_signature.hpp"
@@ -36,8 +37,10 @@ class Recorder {
 
   // Once after each step. It samples the spectra too.
   void write_rows();
+  // The solver's, and those about the output, which only the root has in full. Not collective.
+  std::vector<Warning> warnings(bool at_end) const;
+  void write_warnings();  // when there is a new one
   // The snapshot, the planes and the checkpoint that have become due since the last call.
-  void write_warnings(const std::vector<Warning>& warnings);  // when there is a new one
   void write_scheduled();
   void finish(const Outcome& outcome);
 
@@ -50,13 +53,14 @@ class Recorder {
   std::filesystem::path folder_;
   RunView run_;
   const OutputPlan& plan_;
+  std::vector<Warning> output_warnings_;
   Monitors monitors_;
   Snapshots snapshots_;
   std::vector<PlaneSeries> planes_;
   std::vector<MeanSpectrum> spectra_;
   double scheduled_until_;
   std::int64_t checkpoint_step_ = -1;
-  std::size_t warning_count_ = 0;
+  std::optional<std::size_t> solver_warning_count_;
   double checkpoint_seconds_ = 0;
 };
 

@@ -36,9 +36,8 @@ std::optional<std::string> take_steps(const RunView& run, Solver& solver, Record
     last_good = solver.diagnostics();
     recorder.write_rows();
     progress.update(last_good);
-    const std::vector<Warning> warnings = solver.warnings(false);
-    recorder.write_warnings(warnings);
-    if (run.ranks.is_root()) progress.warn(warnings);
+    recorder.write_warnings();
+    if (run.ranks.is_root()) progress.warn(recorder.warnings(false));
     if (is_over(time, last_good)) break;
 
     const double step_seconds = step.seconds();
@@ -77,7 +76,8 @@ Outcome step_to_the_end(const RunView& run, Solver& solver, Recorder& recorder, 
     outcome.status = RunStatus::kBadInput;
     outcome.message = error.what();
   }
-  if (run.ranks.is_root()) progress.warn(solver.warnings(), true);
+  outcome.warnings = recorder.warnings(true);
+  if (run.ranks.is_root()) progress.warn(outcome.warnings, true);
   outcome.seconds = loop.seconds();
   outcome.steps_taken = outcome.last_good.step - start.step;
   return outcome;

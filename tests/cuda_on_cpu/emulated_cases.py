@@ -59,7 +59,8 @@ CASES = {
     "stiff_inflows": Case("kovasznay", "constants.n=8 constants.re=5 time.end=1 time.dt=0.06"),
     "conservative_open": Case(
         "backward_step",
-        f"constants.n=4 time.end=1 scheme.interpolation=conservative boundaries.outlet.pressure=1 {TIGHT}",
+        f"constants.n=4 time.end=1 scheme.interpolation=conservative boundaries.outlet.pressure=1 {TIGHT} "
+        "physics.rotation=[0,0,1]",
         steps=2,
     ),
     "turbulent_inflow": Case("open_channel", TURBULENT, steps=2),

@@ -107,6 +107,67 @@ def test_a_stratified_stream_leaves_undisturbed(skewflow, settings, ranks):
     assert error(skewflow.run(STREAM, settings=settings, ranks=ranks)) < 1e-7
 
 
+SALTY = {
+    "physics": "{reynolds: 500, force: [0, -4*salt], scalars: {salt: {schmidt: .inf}}}",
+    "initial": "{velocity: [1, 0], scalars: {salt: 1 - y}}",
+    "boundaries.inlet.scalars.salt": "1 - y",
+    **{f"boundaries.{name}.temperature": "null" for name in ("inlet", "floor", "roof")},
+}
+
+
+@pytest.mark.parametrize(
+    "settings, ranks",
+    [
+        ({}, 1),
+        ({"grid.cells": [12, 30]}, 3),
+        ({"physics.force": "[-3, -4*salt - 10]", "grid.x": "4*xi + 0.5*eta"}, 1),
+    ],
+)
+def test_a_stream_that_is_layered_by_a_solute_leaves_undisturbed(skewflow, settings, ranks):
+    assert error(skewflow.run(STREAM, settings=SALTY | settings, ranks=ranks)) < 1e-7
+
+
+def test_a_layered_stream_in_a_sponge_converges(skewflow):
+    errors = []
+    for n in (12, 24):
+        settings = SALTY | {"physics.force": "[-2*x*(u - 1), -2*x*v - 4*salt]", "grid.cells": [3 * n, n]}
+        errors.append(skewflow.run(STREAM, output=str(n), settings=settings).summary["errors"]["velocity_rms"])
+    assert np.log2(errors[0] / errors[1]) > 1.8
+
+
+CONTRACTION = """
+grid: {cells: [48, 24], x: 4*xi + 0.2*xi*eta, y: eta + (1 - eta)*0.2*exp(-4*(4*xi - 2.5)^2), stretch: [0, 1.2]}
+physics: {reynolds: 100}
+boundaries:
+  inlet: {faces: imin, type: inflow, velocity: [6*y*(1 - y), 0]}
+  outlet: {faces: imax, type: outflow}
+  walls: {faces: [jmin, jmax]}
+time: {end: 6}
+"""
+
+
+@pytest.mark.parametrize("settings, ranks", [({}, 1), ({}, 2), ({"time": "{steady: true}"}, 1)])
+def test_rotation_does_not_change_a_plane_flow_that_leaves(skewflow, settings, ranks):
+    still = skewflow.run(CONTRACTION, settings=settings, output="still")
+    turning = skewflow.run(CONTRACTION, settings=settings | {"physics.rotation": [0, 0, 2]}, ranks=ranks)
+    assert abs(turning.field("velocity") - still.field("velocity")).max() < 0.03
+    assert turning.summary["warnings"] == []
+
+
+def test_an_outflow_has_no_pressure_that_rises_along_a_periodic_direction(skewflow):
+    settings = {"grid.extrude.cells": 4, "physics.force": "[0, -4*salt, 0.1]", "exact.velocity.3": "0.1*t"}
+    settings = {"exact.velocity": [1, 0, 0], **settings, "boundaries.inlet.velocity": "[1, 0, 0.1*t]"}
+    assert error(skewflow.run(STREAM, settings=SALTY | settings)) < 1e-4
+
+
+def test_a_rotating_and_layered_outflow_restarts_exactly(skewflow):
+    settings = SALTY | {"physics.rotation": [0, 0, 1], "grid.y": "eta + 0.05*sin(3*xi)*sin(pi*eta)"}
+    whole = skewflow.run(STREAM, settings=settings | {"time.max_steps": 8}, output="whole")
+    skewflow.run(STREAM, settings=settings | {"time.max_steps": 4})
+    resumed = skewflow.run(STREAM, "--restart", settings=settings | {"time.max_steps": 8})
+    np.testing.assert_array_equal(resumed.field("velocity"), whole.field("velocity"))
+
+
 @pytest.mark.parametrize("start", [0, 3])
 def test_an_outflow_forgets_the_initial_temperature(skewflow, start):
     settings = {"physics": "{reynolds: 100, prandtl: 1, rayleigh: 1e4}", "time.end": 60, "initial.temperature": start}

@@ -165,6 +165,18 @@ def test_a_restart_refuses_another_plane_under_the_same_name(skewflow, setting):
     assert "another plane" in refused.process.stderr and contents(refused.folder) == before
 
 
+@pytest.mark.parametrize("ranks", [1, 2])
+def test_damaged_files_of_a_series_are_left_out_with_a_warning(skewflow, ranks):
+    case = vortex(output={"fields_every": 0.05, "planes": {"all": {"k": 1, "every": 0.05}}})
+    folder = skewflow.run(case).folder
+    for series in ("fields", "planes/all"):
+        (folder / series / "step_00000000.h5").write_text("text")
+    resumed = skewflow.run(case, "--restart", settings={"time.end": 0.2}, ranks=ranks)
+    for text, index in zip(resumed.summary["warnings"], ("fields.xdmf", "all.xdmf"), strict=True):
+        assert "step_00000000.h5" in text and f"left out of {index}" in text and text in resumed.process.stderr
+    assert "step_00000000" not in (folder / "fields.xdmf").read_text()
+
+
 def test_overwriting_removes_the_old_planes_and_no_other_file(skewflow):
     case = heated_box(time={"end": 0.04, "dt": 0.02}, output={"planes": PLANES})
     folder = skewflow.run(case).folder

@@ -149,6 +149,51 @@ def test_a_uniform_stream_turns_in_inertial_circles_with_default_settings(skewfl
     np.testing.assert_allclose(probe["v"], -0.1 * np.sin(10 * probe["time"]), atol=0.006)
 
 
+@pytest.mark.parametrize(
+    "settings",
+    [
+        {},
+        {"time": "{steady: true}"},
+        {"physics.reynolds": ".inf"},
+        {"scheme.interpolation": "conservative"},
+        {"physics.rotation": "null", "physics.force": "[4*v, -4*u]"},
+    ],
+)
+def test_slip_walls_bear_the_coriolis_force_of_a_uniform_stream(skewflow, settings):
+    case = duct([0, 0], {"end": 6}) | {"grid": {"cells": [24, 12], "x": "3*xi"}, "exact": {"velocity": [1, 0]}}
+    summary = skewflow.run(case, settings={"physics.rotation": [0, 0, 2]} | settings).summary
+    assert summary["errors"]["velocity_max"] < 1e-3
+    assert summary["warnings"] == []
+
+
+def test_a_rotating_stream_converges_on_a_warped_grid_with_slip_walls(skewflow):
+    errors = []
+    for n in (12, 24):
+        case = duct([0, 0], STEADY, cells=(3 * n, n)) | {"exact": {"velocity": [1, 0]}}
+        results = skewflow.run(case, output=str(n), settings={"physics.rotation": [0, 0, 2]})
+        errors.append(results.summary["errors"]["velocity_rms"])
+    assert np.log2(errors[0] / errors[1]) > 1.8
+
+
+def test_the_coriolis_force_does_no_work_at_curved_walls(skewflow):
+    case = {
+        "grid": {"cells": [8, 7, 5], "x": "xi + 0.1*sin(3*eta + zeta)", "y": "eta + 0.1*xi^2", "stretch": [0, 1, 0]},
+        "physics": {"reynolds": ".inf", "rotation": [1, -2, 3]},
+        "boundaries": {"walls": {"faces": ["imin", "imax", "jmin", "jmax", "kmin", "kmax"], "type": "slip"}},
+        "initial": {"noise": {"amplitude": 0.3}},
+        "time": {"end": 0.2},
+        "scheme": {**CONVERGED, "interpolation": "conservative"},
+    }
+    assert np.ptp(skewflow.run(case).history["kinetic_energy"]) < 1e-12
+
+
+@pytest.mark.parametrize("wall_pressure", ["mirrored", "extrapolated"])
+def test_a_weight_beside_a_drag_is_in_doubt_at_mirroring_walls(skewflow, wall_pressure):
+    case = duct(["-u", "-v - salt"], {"end": 0.1}) | {"scheme": {"wall_pressure": wall_pressure}}
+    warnings = skewflow.run(case, settings={"physics.scalars.salt.schmidt": 1}).summary["warnings"]
+    assert any("mirrored wall pressure" in text for text in warnings) == (wall_pressure == "mirrored")
+
+
 def test_a_2d_flow_cannot_rotate_out_of_its_plane(skewflow):
     results = skewflow.run(vortex(), settings={"physics.rotation": "[0, 1, 0]"}, status=2)
     assert "only about z" in results.process.stderr

@@ -308,6 +308,7 @@ def test_what_a_checkpoint_lacks_begins_at_the_restart(skewflow):
     resumed = skewflow.run(case, "--restart")
     for what in ("means on 'floor' begin", "means of the budget begin", "spectrum begins"):
         assert f"{what} at t = 0.3" in resumed.process.stderr
+        assert any(what in text for text in resumed.summary["warnings"])
     for table, column in (("budget.csv", "production"), ("spectra/along.csv", "uu")):
         np.testing.assert_allclose(resumed.table(table)[column], late.table(table)[column], atol=1e-12)
 

@@ -32,7 +32,8 @@ Boundaries::Boundaries(const Case& setup, const Mesh& mesh)
       outflows(setup, mesh, faces, faces_of),
       any(!setup.boundaries.empty()),
       has_outflow(mesh.any_face([](const BoundaryStencil& f) { return f.kind == FaceKind::kOutflow; })),
-      only_symmetry_planes(!mesh.any_face([](const BoundaryStencil& f) { return !f.symmetry_plane; })),
+      only_symmetry_planes(
+          !mesh.any_face([](const BoundaryStencil& f) { return !f.symmetry_plane || !f.mirrored_pressure; })),
       extrapolates_pressure(
           mesh.any_face([](const BoundaryStencil& f) { return f.kind != FaceKind::kOutflow && !f.mirrored_pressure; })),
       stencil_halo(mesh.layout, kFaceGhosts | (mesh.skewed ? kEdgeGhosts : 0U), mesh.direct_mpi, mesh.dimensions),

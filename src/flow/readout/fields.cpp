@@ -37,7 +37,7 @@ void tidy_pressure(SolverParts& parts, const Scalars& pressure, bool smooth) {
   Flow& flow = parts.flow;
   const Mesh& mesh = flow.mesh;
   Boundaries& boundaries = flow.boundaries;
-  if (boundaries.any) flow.update_hydrostatics({flow.setup.time.steady ? 0 : flow.diagnostics.time, true}, pressure);
+  if (boundaries.any) flow.update_hydrostatics({flow.formula_time(), true}, pressure);
   if (smooth && flow.setup.scheme.interpolation == Interpolation::kConservative) remove_checkerboard(parts, pressure);
   if (!boundaries.has_outflow)
     kernels::add_constant(mesh.layout.cells, -integral(mesh, pressure) / mesh.volume, pressure);

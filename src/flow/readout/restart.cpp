@@ -107,7 +107,7 @@ void Solver::restore(const std::map<std::string, double>& numbers,
                       array.field.name));
     }
   }
-  const double time = flow.setup.time.steady ? 0 : flow.diagnostics.time;
+  const double time = flow.formula_time();
   flow.set_boundary_time(time);
   flow.fill_ghosts();
   measure(flow);

@@ -7,7 +7,12 @@ namespace {
 
 class Coriolis final : public Term {
  public:
-  explicit Coriolis(const TermContext& context) : context_(context), rotation_(context.setup.physics.rotation) {}
+  explicit Coriolis(const TermContext& context)
+      : context_(context),
+        rotation_(context.setup.physics.rotation),
+        has_mirroring_walls_(context.mesh.any_face([&](const BoundaryStencil& f) {
+          return kernels::is_wall_without_pressure_slope(f) && cross(rotation_, normal_of(f)) != Vec3{};
+        })) {}
 
   void add(RightHandSide& rhs) override {
     const Pending<Totals<2>> totals = context_.mesh.with_metrics([&](const auto& g) {
@@ -16,6 +21,11 @@ class Coriolis final : public Term {
     });
     rhs.work.forcing_work += totals.only<0>();
     rhs.force_along_direction += totals.only<1>();
+    if (!has_mirroring_walls_) return;
+    with_dimensions(context_.mesh.dimensions, [&](auto d) {
+      rhs.force_along_direction += kernels::bear_coriolis_force<d.value>(
+          context_.boundaries.faces, to_triple(rotation_), context_.state.velocity().values, rhs.direction, rhs.source);
+    });
   }
 
   void precondition(const Extents& cells, double dt, const Components<float>& residual) const override {
@@ -29,6 +39,7 @@ class Coriolis final : public Term {
  private:
   TermContext context_;
   Vec3 rotation_;
+  bool has_mirroring_walls_;
 };
 
 }  // namespace

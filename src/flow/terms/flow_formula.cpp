@@ -14,10 +14,7 @@ class FlowFormula::Builder : public ProgramBuilder {
     for (const TransportedField& field : state.fields) {
       for (int a = 0; a < field.components(); ++a) {
         const std::string& name = field.spec.components[a];
-        const auto is_read = [&](const Formula* f) {
-          return std::count(f->fields().begin(), f->fields().end(), name) > 0;
-        };
-        if (std::none_of(formulas.begin(), formulas.end(), is_read)) continue;
+        if (std::none_of(formulas.begin(), formulas.end(), [&](const Formula* f) { return f->reads(name); })) continue;
         if (inputs.size() == kFormulaFields) {
           throw InputError(
               fmt::format("{}: together with a source that it feeds, it reads more than the limit of {} fields",
@@ -35,9 +32,17 @@ class FlowFormula::Builder : public ProgramBuilder {
   }
   Node value(const Formula& f) { return value(f, fields_); }
 
+  Node at_rest(const ComponentSource& source) {
+    std::map<std::string, Node> resting = fields_;
+    resting[source.component] = constant(0);
+    const Node result = value(source.formula, resting);
+    return apply(Operation::kSelect, apply(Operation::kLess, magnitude(result), constant(HUGE_VAL)), result,
+                 constant(0));
+  }
+
   // The smaller of the two one-sided differences, so that neither a jump nor the end of a root's range counts.
   Node derivative(const ComponentSource& source, const std::string& name) {
-    if (!source.reads(name)) return constant(0);
+    if (!source.formula.reads(name)) return constant(0);
     const Node step = add(multiply(constant(1e-7), magnitude(fields_.at(name))), constant(1e-9));
     const auto difference = [&](Node by) {
       std::map<std::string, Node> moved = fields_;
@@ -69,6 +74,11 @@ FlowFormula FlowFormula::value(const ComponentSource& source, const State& state
   return {b, b.value(source.formula), centres};
 }
 
+FlowFormula FlowFormula::at_rest(const ComponentSource& source, const State& state, const Components<double>& centres) {
+  Builder b({&source.formula}, state);
+  return {b, b.at_rest(source), centres};
+}
+
 FlowFormula FlowFormula::decay(const ComponentSource& source, const State& state, const Components<double>& centres) {
   Builder b({&source.formula}, state);
   return {b, b.apply(Operation::kNegate, b.derivative(source, source.component)), centres};
@@ -84,22 +94,23 @@ FlowFormula FlowFormula::coupling(const ComponentSource& a, const ComponentSourc
   return {p, p.apply(Operation::kSelect, matters, across, p.constant(0)), centres};
 }
 
-Pending<FlowFormula::Range> FlowFormula::evaluate(const Extents& cells, const StepPoint& point,
-                                                  const Scalars& results) const {
+kernels::CellFormula FlowFormula::kernel(const StepPoint& point, const Scalars& results) const {
   kernels::CellFormula formula{program_,     centres_,      0,      {}, {}, point.time, point.dt,
                                point.weight, point.weights, results};
   for (const auto& [levels, a] : inputs_) {
     formula.old[formula.field_count] = component(point.weight == 1 ? levels->next : levels->old, a).data();
     formula.next[formula.field_count++] = component(levels->next, a).data();
   }
-  return kernels::evaluate_in_cells(cells, formula);
+  return formula;
 }
 
-bool reads_velocity(const VectorFormula& force) {
-  return std::any_of(force.begin(), force.end(), [](const Formula& formula) {
-    const ComponentSource source{"", formula};
-    return source.reads("u") || source.reads("v") || source.reads("w");
-  });
+Pending<FlowFormula::Range> FlowFormula::evaluate(const Extents& cells, const StepPoint& point,
+                                                  const Scalars& results) const {
+  return kernels::evaluate_in_cells(cells, kernel(point, results));
+}
+
+void FlowFormula::evaluate(const Array<int>& slots, const StepPoint& point, const Scalars& results) const {
+  kernels::evaluate_in_listed_cells(slots, kernel(point, results));
 }
 
 std::vector<ComponentSource> sources_of(const TermContext& context, const TransportedField& field) {

@@ -11,10 +11,6 @@ namespace skewflow {
 struct ComponentSource {
   std::string component;
   Formula formula;
-
-  bool reads(const std::string& name) const {
-    return std::find(formula.fields().begin(), formula.fields().end(), name) != formula.fields().end();
-  }
 };
 
 // Where in a step the cells take the time and the fields; see kernels::CellFormula.
@@ -32,6 +28,8 @@ class FlowFormula {
 
   // `centres` may be empty if no formula depends on space.
   static FlowFormula value(const ComponentSource& source, const State& state, const Components<double>& centres);
+  // The same with the source's own component at zero, or 0 where that has no value.
+  static FlowFormula at_rest(const ComponentSource& source, const State& state, const Components<double>& centres);
   // -d source / d component
   static FlowFormula decay(const ComponentSource& source, const State& state, const Components<double>& centres);
   // (d a / d b) (d b / d a), where that is not small beside the product of the two decays; or else 0.
@@ -39,18 +37,19 @@ class FlowFormula {
                               const Components<double>& centres);
 
   Pending<Range> evaluate(const Extents& cells, const StepPoint& point, const Scalars& results) const;
+  // In a list of cells, in whose order the centres and the results are.
+  void evaluate(const Array<int>& slots, const StepPoint& point, const Scalars& results) const;
 
  private:
   class Builder;
   FlowFormula(const Builder& builder, ProgramBuilder::Node result, const Components<double>& centres);
+  kernels::CellFormula kernel(const StepPoint& point, const Scalars& results) const;
 
   Program program_;
   Components<double> centres_;
   std::vector<std::pair<const TimeLevels*, int>> inputs_;
 };
 
-// Whether a force reads the velocity, or only scalars, decides how it acts.
-bool reads_velocity(const VectorFormula& force);
 std::vector<ComponentSource> sources_of(const TermContext& context, const TransportedField& field);
 Components<double> centres_for(const std::vector<ComponentSource>& sources, const Mesh& mesh);
 

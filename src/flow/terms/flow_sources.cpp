@@ -21,7 +21,13 @@ class FlowSource final : public Term {
         sources_(sources_of(context, field)),
         weights_(std::move(weights)),
         values_(std::move(values)) {
-    const bool reads_itself = field.is_velocity() || sources_[0].reads(sources_[0].component);
+    for (int a = 0; field.is_velocity() && a < field.components(); ++a) {
+      const auto is_pushed = [a](const BoundaryStencil& f) {
+        return kernels::is_wall_without_pressure_slope(f) && std::abs(f.normal[a]) > 0.01;
+      };
+      if (reads_scalar(sources_[a].formula) && context.mesh.any_face(is_pushed)) has_unbalanced_walls_ = true;
+    }
+    const bool reads_itself = field.is_velocity() || sources_[0].formula.reads(sources_[0].component);
     if (reads_itself && field.decay.size() == 0)
       field.decay = new_components<Real>("decay", context.mesh.layout.slots, field.components());
     for (const ComponentSource& source : sources_) {
@@ -29,8 +35,8 @@ class FlowSource final : public Term {
       if (reads_itself) decays_.push_back(FlowFormula::decay(source, context.state, centres));
       for (const TransportedField& other : context.state.fields) {
         for (const ComponentSource& partner : sources_of(context, other)) {
-          if (source.component < partner.component && source.reads(partner.component) &&
-              partner.reads(source.component))
+          if (source.component < partner.component && source.formula.reads(partner.component) &&
+              partner.formula.reads(source.component))
             couplings_.push_back(FlowFormula::coupling(source, partner, context.state, centres));
         }
       }
@@ -97,6 +103,14 @@ class FlowSource final : public Term {
     limits.decay_rate += field_.largest_decay;
   }
 
+  void add_warnings(std::vector<Warning>& warnings) const override {
+    if (!has_unbalanced_walls_) return;
+    warnings.push_back(
+        {"mirrored walls",
+         "physics.force reads both the velocity and a scalar, and a mirrored wall pressure cannot balance "
+         "the weight of a scalar in such a force. If it has one, set scheme.wall_pressure to extrapolated"});
+  }
+
   void save_or_load(Archive& archive) override {
     archive.number("source_acceleration:" + field_.spec.name, acceleration_);
     archive.number("source_frequency:" + field_.spec.name, frequency_);
@@ -139,6 +153,7 @@ class FlowSource final : public Term {
   std::vector<ComponentSource> sources_;
   Scalars weights_, values_;
   std::vector<FlowFormula> formulas_, decays_, couplings_;
+  bool has_unbalanced_walls_ = false;
   double acceleration_ = 0;
   double frequency_ = 0;
   double exchange_rate_ = 0;
@@ -154,7 +169,7 @@ std::vector<int> families_of(const TermContext& context) {
   std::iota(family.begin(), family.end(), 0);
   for (std::size_t n = 1; n < fields.size(); ++n) {
     for (std::size_t other = 1; other < fields.size(); ++other) {
-      if (sources_of(context, fields[n])[0].reads(fields[other].spec.components[0]))
+      if (fields[n].spec.source.reads(fields[other].spec.components[0]))
         std::replace(family.begin(), family.end(), +family[other], +family[n]);
     }
   }

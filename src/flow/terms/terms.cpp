@@ -8,6 +8,7 @@ TermKind buoyancy();
 TermKind scalar_force();
 TermKind flow_sources();
 TermKind coriolis();
+TermKind outflow_balance();
 TermKind bounded_transport();
 TermKind eddy_stress();
 TermKind irregular_edges();
@@ -17,8 +18,8 @@ namespace {
 
 // The fixed flow rate comes last, since it makes up for all the others.
 std::vector<TermKind> all_terms() {
-  return {body_force(),        buoyancy(),    scalar_force(),    flow_sources(), coriolis(),
-          bounded_transport(), eddy_stress(), irregular_edges(), flow_rate()};
+  return {body_force(),      buoyancy(),          scalar_force(), flow_sources(),    coriolis(),
+          outflow_balance(), bounded_transport(), eddy_stress(),  irregular_edges(), flow_rate()};
 }
 
 }  // namespace

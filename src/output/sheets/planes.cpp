@@ -20,7 +20,7 @@ std::vector<PatchCell> cells_and_ghosts(const std::vector<SurfaceFace>& faces) {
 }  // namespace
 
 PlaneSeries::PlaneSeries(const std::filesystem::path& results, const RunView& run, const Plane& plane,
-                         const Sheet& sheet)
+                         const Sheet& sheet, std::vector<Warning>& warnings)
     : folder_(results / kPlanesFolder),
       run_(run),
       plane_(plane),
@@ -31,7 +31,7 @@ PlaneSeries::PlaneSeries(const std::filesystem::path& results, const RunView& ru
   const std::vector<std::vector<Vec3>> nodes = sheet.gather_nodes(run.ranks);
   run.ranks.on_root([&] {
     make_folder(folder_ / plane.name);
-    series_.emplace(folder_, plane.name, sheet.topology(), run.solver.diagnostics().step);
+    series_.emplace(folder_, plane.name, sheet.topology(), run.solver.diagnostics().step, warnings);
     BlockFile file(folder_ / nodes_file(plane.name), "grid", sheet.topology(), Communicator::self());
     sheet.write_nodes(file, nodes);
     file.finish();

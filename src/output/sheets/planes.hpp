@@ -15,7 +15,8 @@ namespace skewflow {
 class PlaneSeries {
  public:
   // Takes over the files in the result folder up to the solver's step and removes the later ones. Keeps references.
-  PlaneSeries(const std::filesystem::path& results, const RunView& run, const Plane& plane, const Sheet& sheet);
+  PlaneSeries(const std::filesystem::path& results, const RunView& run, const Plane& plane, const Sheet& sheet,
+              std::vector<Warning>& warnings);
 
   const Plane& plane() const { return plane_; }
   // Adds the present state, unless it is there already.

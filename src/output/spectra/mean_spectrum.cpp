@@ -4,7 +4,6 @@
 
 #include <cmath>
 #include <complex>
-#include <cstdio>
 #include <unsupported/Eigen/FFT>
 
 #include "output/files/csv.hpp"
@@ -18,7 +17,7 @@ std::string list_name(const Spectrum& spectrum) { return "spectrum:" + spectrum.
 }  // namespace
 
 MeanSpectrum::MeanSpectrum(const RunView& run, const Spectrum& spectrum, const std::vector<SpectrumLines>& blocks,
-                           const NamedReals& stored)
+                           const NamedReals& stored, std::vector<Warning>& warnings)
     : run_(run), spectrum_(spectrum), blocks_(blocks), fields_(run.sampled_fields()) {
   for (const SpectrumLines& block : blocks) sums_.resize(sums_.size() + block.rows.size() * row_size(block));
   if (run.solver.statistics_duration() == 0) return;
@@ -26,9 +25,10 @@ MeanSpectrum::MeanSpectrum(const RunView& run, const Spectrum& spectrum, const s
   if (found != stored.end() && found->second.size() == sums_.size() + 2 && found->second[0] == signature()) {
     weight_ = found->second[1];
     sums_.assign(found->second.begin() + 2, found->second.end());
-  } else if (run.ranks.is_root()) {
-    fmt::print(stderr, "skewflow: warning: {}: the spectrum begins at t = {:g}, since the run before had no such one\n",
-               spectrum.place, run.solver.diagnostics().time);
+  } else {
+    warnings.push_back(
+        {list_name(spectrum), fmt::format("{}: the spectrum begins at t = {:g}, since the run before had no such one",
+                                          spectrum.place, run.solver.diagnostics().time)});
   }
 }
 

@@ -15,7 +15,7 @@ class MeanSpectrum {
  public:
   // Goes on from what save() has put in `stored`, if that is of the same lines. Keeps references to the rest.
   MeanSpectrum(const RunView& run, const Spectrum& spectrum, const std::vector<SpectrumLines>& blocks,
-               const NamedReals& stored);
+               const NamedReals& stored, std::vector<Warning>& warnings);
 
   // Takes the present state as a sample, if one is due.
   void add_step();

@@ -122,7 +122,7 @@ void write_summary(const std::filesystem::path& folder, const RunView& run, cons
   summary["status"] = kStatusNames.at(static_cast<int>(outcome.status));
   if (!outcome.message.empty()) summary["message"] = outcome.message;
   summary["warnings"] = Json::array();
-  for (const Warning& warning : run.solver.warnings()) summary["warnings"].push_back(warning.text);
+  for (const Warning& warning : outcome.warnings) summary["warnings"].push_back(warning.text);
   summary["version"] = kVersion;
   summary["backend"] = backend_name();
   summary["precision"] = precision_name();

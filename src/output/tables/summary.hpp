@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <filesystem>
 #include <string>
+#include <vector>
 
 #include "output/run_view.hpp"
 
@@ -14,6 +15,7 @@ enum class RunStatus { kFinished, kStopped, kNotConverged, kDiverged, kBadInput 
 struct Outcome {
   RunStatus status = RunStatus::kFinished;
   std::string message;
+  std::vector<Warning> warnings;
   Diagnostics last_good;
   std::int64_t steps_taken = 0;  // since this start
   double seconds = 0;            // that they took
