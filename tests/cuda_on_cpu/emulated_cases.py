@@ -22,7 +22,8 @@ TIGHT = "scheme.outer_tolerance=1e-11"
 FORCE = "physics.force=[sin(y-t)*cos(z),exp(-t)*cos(x)^2,0.1*tanh(sin(z))]"
 OPEN = (
     f"constants.n=24 {TIGHT} output.probes.wake=[2,0.1] output.surfaces=[cylinder] physics.force=[0.1*x*t,0.2] "
-    "physics.prandtl=1 physics.rayleigh=1e4 boundaries.cylinder.temperature=1+0.1*t boundaries.outlet.pressure=0.1*t"
+    "physics.prandtl=1 physics.rayleigh=1e4 boundaries.cylinder.temperature=1+0.1*t boundaries.outlet.pressure=0.1*t "
+    "physics.rotation=[0,0,0.1]"
 )
 TURBULENT = (
     f"grid.cells=[8,6,4] time.dt=0.05 {TIGHT} physics.les=dynamic-smagorinsky physics.rotation=[0,0.1,0.2] "

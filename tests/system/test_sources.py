@@ -175,6 +175,25 @@ def test_a_rotating_stream_converges_on_a_warped_grid_with_slip_walls(skewflow):
     assert np.log2(errors[0] / errors[1]) > 1.8
 
 
+@pytest.mark.parametrize(("rate", "is_in_doubt"), [(0.002, False), (0.5, True)])
+def test_rotation_that_a_curved_grid_cannot_balance_is_in_doubt(skewflow, rate, is_in_doubt):
+    case = {
+        "grid": {"cells": [32, 24], "x": "0.5*40^eta*cos(2*pi*xi)", "y": "0.5*40^eta*sin(2*pi*xi)"},
+        "physics": {"reynolds": 10},
+        "boundaries": {
+            "body": {"faces": "jmin"},
+            "outlet": {"faces": "jmax", "where": "x > 0", "type": "outflow"},
+            "stream": {"faces": "jmax", "type": "inflow", "velocity": [1, 0]},
+        },
+        "initial": {"velocity": [1, 0]},
+        "time": {"end": 30, "dt": 0.25},
+    }
+    still = skewflow.run(case, output="still")
+    turning = skewflow.run(case, settings={"physics.rotation": [0, 0, rate]})
+    assert (abs(turning.field("velocity") - still.field("velocity")).max() > 0.05) == is_in_doubt
+    assert any("cannot balance the Coriolis" in text for text in turning.summary["warnings"]) == is_in_doubt
+
+
 def test_the_coriolis_force_does_no_work_at_curved_walls(skewflow):
     case = {
         "grid": {"cells": [8, 7, 5], "x": "xi + 0.1*sin(3*eta + zeta)", "y": "eta + 0.1*xi^2", "stretch": [0, 1, 0]},
