@@ -91,8 +91,19 @@ def hill_1400(runner: Runner) -> Iterator[Check]:
 
 
 def hill_5600(runner: Runner) -> Iterator[Check]:
-    """periodic hill, Re = 5600, large-eddy simulation, 96 x 64 x 48"""
-    return _hill(runner, "hill_5600", _coarse_hill(runner, 5600, "vreman"), (0.08, 0.5))
+    """periodic hill, Re = 5600, large-eddy simulation, 160 x 80 x 96, started from a coarser run"""
+    settings = {
+        "physics.reynolds": 5600,
+        "physics.les": "{model: wale, width: directional}",
+        "grid.cells": "[160, 80, 96]",
+        "grid.stretch": "[0, 1.6, 0]",
+        "initial": "{}",
+        "initial.from": _coarse_hill(runner, 5600, "vreman").folder,
+        "statistics.start": 30,
+        "time.end": 270,
+    }
+    run = runner.run("periodic_hill", settings, crowding=0.3)
+    return _hill(runner, "hill_5600", run, (0.08, 0.5))
 
 
 def _radial_profiles(table: Table, rows: NDArray[np.bool_], edges: Array) -> Table:
