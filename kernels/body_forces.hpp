@@ -17,6 +17,29 @@ void linear_jumps(const Extents& cells, const Vectors& centres, Triple vector, c
       });
 }
 
+// defect = slope - G (slope . x): what a linear pressure leaves of a uniform force in the cells.
+template <class Metrics>
+void gradient_defect(const Metrics& g, const Extents& cells, const Components<double>& centres, Triple slope,
+                     const Vectors& defect) {
+  for_each_cell(
+      {"gradient defect", 16 * Metrics::kDim + Metrics::kAreaBytes}, cells, KOKKOS_LAMBDA(const Cell& c) {
+        Triple left = slope;
+        for (int m = 0; m < Metrics::kDim; ++m) {
+          double below = 0;
+          double above = 0;
+          for (int b = 0; b < Metrics::kDim; ++b) {
+            below += slope[b] * (centres(c.slot, b) - centres(c.below(m), b));
+            above += slope[b] * (centres(c.above(m), b) - centres(c.slot, b));
+          }
+          for (int a = 0; a < Metrics::kDim; ++a) {
+            if (g.has_area(m, a))
+              left[a] -= real(0.5 * (g.area(c, m, a) * below + g.area(c.moved(m, 1), m, a) * above) / g.volume(c));
+          }
+        }
+        for (int a = 0; a < Metrics::kDim; ++a) defect(c.slot, a) = left[a];
+      });
+}
+
 // jump = (T_face - reference) b . (x_R - x_L), of which `unit_jumps` is the last factor
 template <int D>
 void buoyancy_jumps(const Extents& cells, const TimeLevels& temperature, Real reference, const Vectors& unit_jumps,

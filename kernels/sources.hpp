@@ -131,26 +131,6 @@ PendingSum bear_coriolis_force(const BoundaryFaces& boundary, Triple rotation, c
       });
 }
 
-// sum V |G (slope . x) - slope|^2: how far the discrete gradient of a linear pressure is from uniform.
-template <class Metrics>
-PendingSum gradient_defect(const Metrics& g, const Extents& cells, const Components<double>& centres, Triple slope) {
-  return reduce_cells<Totals<1>>(
-      {"gradient defect", 8 * Metrics::kDim + Metrics::kAreaBytes}, cells, KOKKOS_LAMBDA(const Cell& c) {
-        Triple defect = slope;
-        for (int m = 0; m < Metrics::kDim; ++m) {
-          double below = 0;
-          double above = 0;
-          for (int b = 0; b < Metrics::kDim; ++b) {
-            below += slope[b] * (centres(c.slot, b) - centres(c.below(m), b));
-            above += slope[b] * (centres(c.above(m), b) - centres(c.slot, b));
-          }
-          for (int a = 0; a < Metrics::kDim; ++a)
-            defect[a] -= real(0.5 * (g.area(c, m, a) * below + g.area(c.moved(m, 1), m, a) * above) / g.volume(c));
-        }
-        return Totals<1>{{g.volume(c) * (defect[0] * defect[0] + defect[1] * defect[1] + defect[2] * defect[2])}};
-      });
-}
-
 // r = (1 + w x)^-1 r = (r - w x r + (w . r) w) / (1 + |w|^2)
 template <int D>
 void invert_rotation(const Extents& cells, Triple w, const Components<float>& r) {

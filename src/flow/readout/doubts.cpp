@@ -68,9 +68,10 @@ void add_doubts_of_single_precision(const Flow& flow, std::vector<Warning>& warn
 
 }  // namespace
 
-Doubts::Doubts(const Flow& flow)
+Doubts::Doubts(Flow& flow)
     : flow_(flow),
       about_grid_(abrupt_growth(flow.mesh)),
+      drift_(flow),
       has_closed_walls_(flow.mesh.any_face([](const BoundaryStencil& face) { return face.kind == FaceKind::kWall; }) &&
                         !flow.boundaries.has_outflow) {}
 
@@ -92,6 +93,7 @@ void Doubts::save_or_load(Archive& archive) {
 // The losses are judged at the end, since those of the first steps say little about the run.
 void Doubts::add_warnings(std::vector<Warning>& warnings, bool at_end) const {
   if (about_grid_) warnings.push_back(*about_grid_);
+  drift_.add_warnings(warnings);
   if (kIsSingle) add_doubts_of_single_precision(flow_, warnings);
   const bool moves = largest_energy_ > std::pow(1e-6 * flow_.state.velocity().scale, 2);
   const double viscous_share = doubtful_numerical_share(flow_.setup);

@@ -1,13 +1,13 @@
 // Signs that the grid or the time step is too coarse for the result to be trusted.
 #pragma once
 
-#include "flow/flow.hpp"
+#include "flow/readout/geostrophic_drift.hpp"
 
 namespace skewflow {
 
 class Doubts {
  public:
-  explicit Doubts(const Flow& flow);  // collective
+  explicit Doubts(Flow& flow);  // collective
 
   void add_step();
   void save_or_load(Archive& archive);
@@ -16,6 +16,7 @@ class Doubts {
  private:
   const Flow& flow_;
   std::optional<Warning> about_grid_;
+  GeostrophicDrift drift_;
   bool has_closed_walls_;
   // Of the mean kinetic energy, since the run began:
   double numerical_loss_ = 0;
