@@ -69,6 +69,11 @@ if(SKEWFLOW_CHECKS)
   target_compile_options(skewflow_host_code INTERFACE ${skewflow_sanitizers} -fno-omit-frame-pointer)
   target_compile_definitions(skewflow_host_code INTERFACE _GLIBCXX_ASSERTIONS)
   target_compile_definitions(skewflow_kokkos_code INTERFACE KOKKOS_ENABLE_DEBUG_BOUNDS_CHECK=)
+  # The same checks in far less code, which compiles sooner: as calls, and in functions that are not inlined.
+  if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND SKEWFLOW_BACKEND STREQUAL openmp)
+    target_compile_options(skewflow_host_code INTERFACE --param=asan-instrumentation-with-call-threshold=0)
+    target_compile_definitions(skewflow_kokkos_code INTERFACE KOKKOS_IMPL_FORCEINLINE_FUNCTION=inline)
+  endif()
 endif()
 
 # Compiles a target as `host` or `kokkos` code.

@@ -1,6 +1,7 @@
 """Runs clang-tidy on the named C++ files: tidy.py BUILD_FOLDER JOBS FILE...
 
-Nearly all of clang-tidy's time goes into library headers, so the files of a folder are checked as one unit.
+Nearly all of clang-tidy's time goes into library headers, so the files of a part, such as src/flow with its
+subfolders, are checked as one unit.
 Files whose private names clash are moved to a further unit.
 """
 
@@ -48,13 +49,17 @@ def findings(files: list[Path], flags: list[str]) -> str:
     return (checked.stdout or checked.stderr or f"clang-tidy crashed on {files}\n") if checked.returncode else ""
 
 
+def part_of(file: Path) -> tuple[str, ...]:
+    return file.parent.relative_to(ROOT).parts[:2]
+
+
 def main() -> int:
     build, jobs, *names = sys.argv[1:]
     flags = compiler_flags(Path(build))
-    files = sorted((Path(name).resolve() for name in names), key=lambda file: (file.parent, file.name))
-    folders = [list(group) for _, group in groupby(files, key=lambda file: file.parent)]
+    files = sorted((Path(name).resolve() for name in names), key=lambda file: (part_of(file), file))
+    parts = sorted((list(group) for _, group in groupby(files, key=part_of)), key=len, reverse=True)
     with ThreadPoolExecutor(int(jobs)) as pool:
-        report = "".join(pool.map(lambda folder: findings(folder, flags), folders))
+        report = "".join(pool.map(lambda part: findings(part, flags), parts))
     print(report, end="")
     return 1 if report else 0
 
