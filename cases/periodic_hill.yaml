@@ -1,8 +1,8 @@
 # Turbulent flow over periodic hills at Re = 1400. The hill's six cubics are those of Breuer, Peller, Rapp and Manhart
 # (2009). Units: its height, and the bulk velocity above its crest. `skewflow bench --workload hill` times this case.
 # The validation takes --set constants.n=144 --set constants.rows=80 --set constants.crowding=0.2
-# --set grid.stretch.2=1.3. Its large-eddy simulation takes n=96, rows=64 and crowding=0.5, with
-# --set physics.reynolds=5600 --set physics.les=vreman.
+# --set grid.stretch.2=1.3. Its large-eddy simulation takes 160 x 80 x 96 cells, a crowding of 0.3 and a stretch of 1.6,
+# with --set physics.reynolds=5600 --set physics.les.width=directional.
 constants: {n: 128, rows: 3*n/4, crowding: 0}  # at the crests, cells are shorter than on average by `crowding`
 definitions:
   along: xi - crowding*sin(2*pi*xi)/(2*pi)
