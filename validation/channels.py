@@ -112,6 +112,18 @@ def channel(runner: Runner) -> Iterator[Check]:
     _draw(runner, "channel", {"48 x 64 x 48": flow})
 
 
+def default_step(runner: Runner) -> Iterator[Check]:
+    """the channel on 24 x 32 x 24 cells: default steps against careful ones"""
+    default, careful = (
+        Channel(runner.run("channel", {"time.end": 500, **settings}, n=24), "channel", 100)
+        for settings in ({}, {"time.accuracy": 4e-4})
+    )
+    sampling = np.hypot(default.relative_error, careful.relative_error) * default.re_tau / 2
+    yield near("Re_tau, against that with a tenth of the error", default.re_tau, careful.re_tau, 2).give_or_take(
+        sampling
+    )
+
+
 def channel_wale(runner: Runner) -> Iterator[Check]:
     """the channel on 24 x 32 x 24 cells, with WALE and with no model"""
     for model in ("wale", "none"):

@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 
 TABLE_HEAD = f"| {'Quantity':58} | Reference  | Result            | Error    | Target     |      |\n|{'---|' * 6}"
+_SAME_MISS = 0.03
 
 
 class StudyError(Exception):
@@ -19,12 +20,22 @@ class Check:
     error: str = ""
     target: str = ""
     passed: bool = True
+    known_miss: float | None = None  # the result with which it is known to miss its target
+
+    @property
+    def is_as_known(self) -> bool:
+        """A known miss must stay what it was, so that the docs stay true whether it gets worse or is cured."""
+        if self.known_miss is None:
+            return self.passed
+        return not self.passed and abs(float(self.result.split()[0]) / self.known_miss - 1) <= _SAME_MISS
 
     def give_or_take(self, sampling_error: float) -> Check:
         return replace(self, result=f"{float(self.result):.4g} ± {sampling_error:.2g}")
 
     def row(self) -> str:
         verdict = "" if not self.target else "ok" if self.passed else "MISS"
+        if self.known_miss is not None:
+            verdict = "known miss" if self.is_as_known else f"CHANGED from {self.known_miss:g}"
         numbers = f"{self.reference:10} | {self.result:17} | {self.error:8} | {self.target:10}"
         return f"| {self.quantity:58} | {numbers} | {verdict:4} |"
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import argparse
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from skewflow import ResultError
@@ -24,6 +25,7 @@ from . import (
     turbulence,
 )
 from .checks import TABLE_HEAD, Check, StudyError
+from .known_misses import KNOWN_MISSES
 from .runner import ROOT, Runner
 
 Study = Callable[[Runner], Iterator[Check]]
@@ -58,6 +60,7 @@ LONG_STUDIES: list[Study] = [
     stability.taylor_couette_onset,
     conservation.exact_conservation,
     turbulence.default_tolerances,
+    channels.default_step,
     turbulence.taylor_green_128,
     turbulence.taylor_green_128_warped,
     turbulence.taylor_green_256,
@@ -89,7 +92,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     missed = [study.__name__ for study in studies if not _passes(study, runner)]
     print(f"\nFigures are in {runner.figures}")
     if missed:
-        print("Missed:", ", ".join(missed))
+        print("Failed:", ", ".join(missed))
     print(f"{len(studies) - len(missed)} passed, {len(missed)} failed")
     return 1 if missed else 0
 
@@ -100,7 +103,8 @@ def _parser() -> argparse.ArgumentParser:
 
     parser = argparse.ArgumentParser(
         prog="scripts/validate",
-        description="Run the validation studies, draw their figures, and fail if one misses its target.\n"
+        description="Run the validation studies, draw their figures, and fail if one misses a target anew, or if a\n"
+        "known miss changes. "
         "The variable SKEWFLOW names another program than build/openmp/skewflow.",
         epilog=f"studies run by default:\n{listing(SHORT_STUDIES)}\nlong ones, run by name:\n{listing(LONG_STUDIES)}",
         formatter_class=argparse.RawDescriptionHelpFormatter,
@@ -115,11 +119,15 @@ def _parser() -> argparse.ArgumentParser:
 def _passes(study: Study, runner: Runner) -> bool:
     print(f"\n## {study.__name__}: {study.__doc__}\n\n{TABLE_HEAD}", flush=True)
     passed = True
+    known = dict(KNOWN_MISSES.get(study.__name__, {}))
     try:
-        for check in study(runner):
+        for result in study(runner):
+            check = replace(result, known_miss=known.pop(result.quantity, None))
             print(check.row(), flush=True)
-            passed &= check.passed
+            passed &= check.is_as_known
     except (StudyError, ResultError) as error:
         print(f"FAILED: {error}", flush=True)
         return False
-    return passed
+    for quantity in known:
+        print(f"FAILED: the known miss '{quantity}' is no longer checked", flush=True)
+    return passed and not known

@@ -59,6 +59,25 @@ def test_a_study_draws_its_figure_and_fails_on_a_miss(tmp_path, monkeypatch, cap
     assert capsys.readouterr().out.count("MISS") == 1
 
 
+@pytest.mark.parametrize(
+    ("checks", "status"),
+    [
+        ([above("order", 0.7, 1.8)], 0),
+        ([above("order", 0.6, 1.8)], 1),
+        ([above("order", 2, 1.8)], 1),
+        ([above("order", 0.7, 1.8), above("another", 0.7, 1.8)], 1),
+        ([], 1),
+    ],
+)
+def test_a_known_miss_passes_only_while_it_stays_the_same(tmp_path, monkeypatch, checks, status):
+    def study(_runner):
+        return iter(checks)
+
+    monkeypatch.setitem(cli.STUDIES, "study", study)
+    monkeypatch.setitem(cli.KNOWN_MISSES, "study", {"order": 0.7})
+    assert cli.main(["study", "--output", str(tmp_path)]) == status
+
+
 def test_the_shipped_aerofoil_grid_is_what_its_script_writes(tmp_path):
     subprocess.run([sys.executable, CASES / "grids/naca0012.py", tmp_path / "grid.xyz"], check=True)
     fresh, shipped = (path.read_text().split() for path in (tmp_path / "grid.xyz", CASES / "grids/naca0012.xyz"))
