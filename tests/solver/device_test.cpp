@@ -1,6 +1,7 @@
 // Tests that reach the device arrays: the operators' symmetries, the linear solvers, and what a step may do.
 #include <KokkosBlas2_gemv.hpp>
 
+#include "flow/equations/poisson_operators.hpp"
 #include "flow/solver_parts.hpp"
 #include "kernels/poisson.hpp"
 #include "kernels/predictor.hpp"
@@ -81,6 +82,50 @@ TEST(Operators, ConvectionIsSkewSymmetric) {
     EXPECT_NEAR(entry, -matrix.at({place.second, place.first}), 1e-15);
   }
   EXPECT_GT(largest, 0.01);
+}
+
+// A disc: a core, and a ring in some blocks whose seams lie anywhere along the core's sides.
+std::string random_disc(unsigned seed) {
+  std::mt19937 draw(seed);
+  const auto between = [&](int low, int high) { return low + static_cast<int>(draw() % (high - low + 1)); };
+  const int n = between(4, 7);
+  const int rings = between(2, 4);
+  std::string blocks = "    - {cells: [n, n], x: 0.22*a*(1 + 0.22*(1 - b^2)), y: 0.22*b*(1 + 0.22*(1 - a^2))}\n";
+  for (int first = between(1, n - 1), left = 4 * n; left > 0;) {
+    int cells = between(3, 4 * n);
+    cells = cells > left - 3 ? left : cells;
+    const std::string round = fmt::format("(({} + {}*eta)/n)", first, cells);
+    const std::string e = fmt::format("(2*({0} - floor({0})) - 1)", round);
+    const std::string across = fmt::format("(xi*0.22*(1 + 0.22*(1 - {0}^2)) + (1 - xi)*0.5*cos(pi/4*{0}))", e);
+    const std::string along = fmt::format("(xi*0.22*{0} + (1 - xi)*0.5*sin(pi/4*{0}))", e);
+    blocks +=
+        fmt::format("    - {{cells: [{0}, {1}], x: {2}*cos({4}) - {3}*sin({4}), y: {2}*sin({4}) + {3}*cos({4})}}\n",
+                    rings, cells, across, along, "floor(" + round + ")*pi/2");
+    first += cells;
+    left -= cells;
+  }
+  return fmt::format("constants: {{n: {}}}\ndefinitions: {{a: 2*xi - 1, b: 2*eta - 1}}\ngrid:\n  blocks:\n{}", n,
+                     blocks);
+}
+
+// Multigrid and its dense solver take the 7-point part to be symmetric.
+TEST(Operators, ThePressureOperatorIsSymmetricInAnyLayoutOfBlocks) {
+  for (unsigned seed = 1; seed <= 12; ++seed) {
+    const Trial trial(random_disc(seed) + "physics: {reynolds: 1}\nboundaries: {wall: {faces: imin}}\ntime: {end: 1}");
+    const Mesh& mesh = trial.solver.parts().flow.mesh;
+    CompactOperator<double> laplacian(mesh);
+    const auto product = [&](unsigned left_seed, unsigned right_seed) {
+      const Scalars left = mesh.scalars("left");
+      const Scalars right = mesh.scalars("right");
+      const Scalars image = mesh.scalars("image");
+      randomise(mesh.layout, as_components(left), left_seed);
+      randomise(mesh.layout, as_components(right), right_seed);
+      laplacian.apply(right, image, false);
+      return inner_product(mesh.layout, left, image);
+    };
+    EXPECT_GT(product(1, 1), 1);
+    EXPECT_NEAR(product(1, 2), product(2, 1), 1e-11) << seed;
+  }
 }
 
 // BiCGSTAB iterations that shrink the divergence of a random velocity by 1e-8.
