@@ -14,5 +14,5 @@ boundaries:
 initial:
   velocity: [1.25*(1 - (y - 1)^4), 0, 0]
   noise: {amplitude: 0.12, seed: 1, length: 0.5}
-time: {end: 300, cfl: 1.4}
+time: {end: 300}
 statistics: {start: 100, average: [i, k]}

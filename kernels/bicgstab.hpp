@@ -31,6 +31,9 @@ struct SolveStart {
     const double negligible = rule.negligible < kLeastProgress * norm ? rule.negligible : kLeastProgress * norm;
     target = math::max(math::max(rule.reduction, 1e3 * epsilon) * norm,
                        math::max(negligible, rule.round_off * math::sqrt(rhs[kTermSquares])));
+    // Vectors of floats have no digits left below this, as in a flow that has come to rest.
+    constexpr double kLeastFloatNorm = 1e-32;
+    if (epsilon > 1e-10) target = math::max(target, kLeastFloatNorm);
     if (unmatched > 1e-4 * target * target) mean = rhs[kRhsSum] * rule.inverse_cells;
   }
   KOKKOS_INLINE_FUNCTION bool is_met() const { return !(norm > target); }

@@ -30,7 +30,8 @@ inline void clear_boundary_cells(const BoundaryFaces& boundary, int components, 
 template <int D>
 Pending<Totals<3>> add_boundary_stresses(const BoundaryFaces& boundary, const TimeLevels& u,
                                          const DiffusedState& diffused, const TimeLevels& flux, const Scalars& pressure,
-                                         const WallLaw& law, bool feeding, Triple direction, const Vectors& source) {
+                                         Real pressure_level, const WallLaw& law, bool feeding, Triple direction,
+                                         const Vectors& source) {
   return reduce_items<Totals<3>>(
       {"boundary stresses", kBoundaryBytes}, boundary.cell_count(), KOKKOS_LAMBDA(int cell) {
         Totals<3> totals;
@@ -41,8 +42,8 @@ Pending<Totals<3>> add_boundary_stresses(const BoundaryFaces& boundary, const Ti
           const bool open = f.kind == FaceKind::kInflow || f.kind == FaceKind::kOutflow;
           const bool turning = f.kind == FaceKind::kSlip && f.mirrored_pressure && !f.symmetry_plane;
           const Real centripetal = turning ? centripetal_jump<D>(f, u) : 0;
-          // The pressure works on the face's own flux, so that its level drops out of the budget.
-          if (open) totals[kBoundaryWork] -= 0.5 * (pressure(f.ghost) + pressure(f.cell)) * outflow;
+          // The level of the pressure does no work, but would multiply the net flow that an iteration has left.
+          if (open) totals[kBoundaryWork] -= (0.5 * (pressure(f.ghost) + pressure(f.cell)) - pressure_level) * outflow;
           const WallFriction friction = law.friction(f, n, diffused, D);
           Real through = 0;
           Real kept = 0;

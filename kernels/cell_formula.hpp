@@ -5,7 +5,7 @@
 
 namespace skewflow::kernels {
 
-enum CellInput { kCellTime = 1, kCellCentre, kCellFields = kCellCentre + 3 };
+enum CellInput { kCellTime = 1, kCellCentre, kCellMagnitudes = kCellCentre + 3, kCellFields = kCellMagnitudes + 2 };
 
 // Each cell takes the time and the fields at its own point of the step: `weights`, or else `weight`, from 0 at the old
 // level to 1 at the next. Gives the largest value, the largest of their negatives, and the largest size_or_infinity().
@@ -25,6 +25,8 @@ struct CellFormula {
   double weight = 0;
   Scalars weights;
   Scalars results;
+  const Real* own_weights[kFormulaFields] = {};           // of a field that has a point of its own
+  double magnitudes[kCellFields - kCellMagnitudes] = {};  // of the fields that a derivative varies
 
   // The centre and the result of `slot` lie at `place`.
   template <int Width>
@@ -38,16 +40,21 @@ struct CellFormula {
       const bool is_read = a < static_cast<int>(centres.extent(1));
       for (int i = 0; i < count; ++i) registers.of[kCellCentre + a][i] = is_read ? centres(place + i, a) : 0;
     }
+    for (int n = kCellMagnitudes; n < kCellFields; ++n) {
+      for (int i = 0; i < count; ++i) registers.of[n][i] = magnitudes[n - kCellMagnitudes];
+    }
     for (int n = 0; n < field_count; ++n) {
-      for (int i = 0; i < count; ++i)
-        registers.of[kCellFields + n][i] = (1 - share[i]) * old[n][slot + i] + share[i] * next[n][slot + i];
+      for (int i = 0; i < count; ++i) {
+        const double at = own_weights[n] != nullptr ? own_weights[n][slot + i] : share[i];
+        registers.of[kCellFields + n][i] = (1 - at) * old[n][slot + i] + at * next[n][slot + i];
+      }
     }
     const int padded = Width == 1 ? 1 : (count + kPadding - 1) / kPadding * kPadding;
     for (int i = count; i < padded; ++i) {
       for (int n = 0; n < kCellFields + field_count; ++n) registers.of[n][i] = registers.of[n][0];
     }
     const double* values = registers.run(program, padded);
-    Result totals;
+    Result totals = Result::of_nothing();
     for (int i = 0; i < count; ++i) {
       results(place + i) = static_cast<Real>(values[i]);
       totals = {{math::max(values[i], totals[0]), math::max(-values[i], totals[1]),
@@ -63,7 +70,7 @@ struct CellFormula {
   static int parts(const Extent& cells) { return loop_detail::RowTile::count(cells); }
   Result run(const Extent e, int part) const {
     const loop_detail::RowTile tile(e, part);
-    Result totals;
+    Result totals = Result::of_nothing();
     for (int j = tile.first_row; j < tile.end_row; ++j) {
       for (int start = 0; start < e.size[0]; start += kBatch) {
         const int slot = cell_at(e, start, j, tile.k).slot;

@@ -15,23 +15,23 @@ void correct_flux(const Coefficients& k, const Extents& cells, const Array<Value
       });
 }
 
-// u -= G phi and P += pressure_scale phi. Returns the largest change of velocity.
+// u -= G phi and P += pressure_scale phi. Returns the change of velocity.
 template <class Metrics, class Value>
-PendingMax correct_velocity(const Metrics& g, const Extents& cells, const Array<Value>& phi, Real pressure_scale,
-                            const Vectors& velocity, const Scalars& pressure) {
-  return reduce_cells<Totals<0, 1>>(
+PendingChange correct_velocity(const Metrics& g, const Extents& cells, const Array<Value>& phi, Real pressure_scale,
+                               const Vectors& velocity, const Scalars& pressure) {
+  return reduce_cells<Change>(
       {"correct velocity",
        sizeof(Value) + 2 * kRealBytes * (Metrics::kDim + 1) + Metrics::kAreaBytes + Metrics::kVolumeBytes},
       cells, KOKKOS_LAMBDA(const Cell& c) {
         const auto widened = [&](int slot) { return static_cast<Real>(phi(slot)); };
-        Real largest = 0;
+        Change totals;
         SKEWFLOW_EACH(a, Metrics::kDim) {
           const Real change = g.inverse_volume(c) * volume_times_gradient(g, c, a, widened);
           velocity(c.slot, a) -= change;
-          largest = math::max(math::abs(change), largest);
+          count_change(change, totals);
         }
         pressure(c.slot) += pressure_scale * widened(c.slot);
-        return Totals<0, 1>{{largest}};
+        return totals;
       });
 }
 
@@ -43,6 +43,29 @@ void correct_viscous_pressure(const Metrics& g, const Extents& cells, const Arra
   for_each_cell(
       {"correct viscous pressure", sizeof(Value) + 2 * kRealBytes + Metrics::kVolumeBytes}, cells,
       KOKKOS_LAMBDA(const Cell& c) { pressure(c.slot) += viscosity(c) * rhs(c.slot) * g.inverse_volume(c); });
+}
+
+// The same with at least the viscosity that doubles the correction of a checkerboard. Step 4 takes a pressure to act
+// for all of dt, and a stabiliser with these weights lets a checkerboard act only for tau, so that would converge by
+// tau / dt an iteration. More than twice would overshoot the longer waves, as would more than dt / 2 tau.
+template <class Metrics, class Value>
+void correct_rough_pressure(const Metrics& g, const Extents& cells, const Array<Value>& rhs,
+                            const StiffViscosity& viscosity, const Components<float>& weights, Real inverse_dt,
+                            const Scalars& pressure) {
+  const std::size_t bytes =
+      sizeof(Value) + 2 * kRealBytes + 4 * Metrics::kDim + Metrics::kVolumeBytes + Metrics::kLineBytes;
+  for_each_cell(
+      {"correct rough pressure", bytes}, cells, KOKKOS_LAMBDA(const Cell& c) {
+        Real weighted = 0;
+        Real all = 0;
+        SKEWFLOW_EACH(m, Metrics::kDim) {
+          weighted += weights(c.slot, m);
+          all += g.weight(c, m);
+        }
+        const Real unit = inverse_dt / all;
+        const Real added = 0.25F * (-math::max(-2 * unit, -0.5F / weighted) - unit);
+        pressure(c.slot) += math::max(viscosity(c) * g.inverse_volume(c), added) * rhs(c.slot);
+      });
 }
 
 // At a large pseudo time step, P += (1 / dt + convection - diffusion) phi: the pressure whose gradient the momentum

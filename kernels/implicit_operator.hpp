@@ -121,18 +121,18 @@ struct StoredStep {
   KOKKOS_FORCEINLINE_FUNCTION float operator()(const Cell& c, int a) const { return values(c.slot, a); }
 };
 
-// The last sweep adds scale * delta to the field. Returns the largest change.
+// The last sweep adds scale * delta to the field.
 template <int N, class Step>
-PendingMax jacobi_update(const Extents& cells, const Step& step, Real scale, const Vectors& field) {
-  return reduce_cells<Totals<0, 1>>(
+PendingChange jacobi_update(const Extents& cells, const Step& step, Real scale, const Vectors& field) {
+  return reduce_cells<Change>(
       {"jacobi update", step.bytes(N) + 2 * kRealBytes * N}, cells, KOKKOS_LAMBDA(const Cell& c) {
-        Real largest = 0;
+        Change totals;
         SKEWFLOW_EACH(a, N) {
           const Real change = scale * step(c, a);
           field(c.slot, a) += change;
-          largest = math::max(math::abs(change), largest);
+          count_change(change, totals);
         }
-        return Totals<0, 1>{{largest}};
+        return totals;
       });
 }
 
@@ -181,13 +181,15 @@ void unscale_residual(const Metrics& g, const Extents& cells, const Array<float>
       });
 }
 
-// field += scale * delta. Returns the largest change.
+// field += scale * delta.
 template <class Value>
-PendingMax add_increment(const Extents& cells, const Array<Value>& delta, Real scale, const Scalars& field) {
-  return reduce_cells<Totals<0, 1>>(
+PendingChange add_increment(const Extents& cells, const Array<Value>& delta, Real scale, const Scalars& field) {
+  return reduce_cells<Change>(
       {"add increment", 2 * kRealBytes + sizeof(Value)}, cells, KOKKOS_LAMBDA(const Cell& c) {
         field(c.slot) += scale * delta(c.slot);
-        return Totals<0, 1>{{math::abs(scale * delta(c.slot))}};
+        Change totals;
+        count_change(scale * delta(c.slot), totals);
+        return totals;
       });
 }
 

@@ -5,7 +5,7 @@
 
 namespace skewflow {
 
-constexpr int kFormulaRegisters = 48;
+constexpr int kFormulaRegisters = 50;
 constexpr unsigned kFormulaFields = 16;  // that one formula may read
 
 // clang-format off

@@ -29,6 +29,23 @@ void interpolate_weighted(const Metrics& g, const Extents& cells, const Vectors&
       });
 }
 
+// F = A u + (d_R - d_L) / 4 with d = weights d2P + standing
+template <class Metrics>
+void interpolate_with_weights(const Metrics& g, const Extents& cells, const Vectors& velocity, const Scalars& p,
+                              const Components<float>& weights, const Components<float>& standing,
+                              const Vectors& flux) {
+  for_each_face<Metrics::kDim>(
+      {"interpolate", (2 * kRealBytes + 8) * Metrics::kDim + kRealBytes + Metrics::kAreaBytes}, cells,
+      KOKKOS_LAMBDA(const Cell& c, int m) {
+        const Cell left = c.moved(m, -1);
+        const Real jump = p(c.slot) - p(left.slot);
+        const Real weighted = weights(c.slot, m) * (p(c.above(m)) - p(c.slot) - jump) -
+                              weights(left.slot, m) * (jump - (p(left.slot) - p(left.below(m))));
+        const Real kept = static_cast<Real>(standing(c.slot, m)) - standing(left.slot, m);
+        flux(c.slot, m) = interpolated_flux(g, c, m, velocity) + 0.25F * (weighted + kept);
+      });
+}
+
 // What the stabiliser acts on: a pressure, less the hydrostatic jumps across the faces if there are any.
 struct StabilisedPressure {
   Scalars pressure;
@@ -60,6 +77,18 @@ void weigh_second_differences(const Metrics& g, const Extents& cells, const Stab
                                 (midpoint.second_difference<Hydrostatic>(c, m) -
                                  share * theta * level.second_difference<Hydrostatic>(c, m));
         }
+      });
+}
+
+// First pass of interpolate_with_weights() where there are hydrostatic jumps.
+template <int D>
+void weigh_hydrostatic_differences(const Extents& cells, const StabilisedPressure& pressure,
+                                   const Components<float>& weights, const Components<float>& standing,
+                                   const Vectors& weighted) {
+  for_each_cell(
+      {"second differences", (2 * kRealBytes + 8) * D + kRealBytes}, cells, KOKKOS_LAMBDA(const Cell& c) {
+        SKEWFLOW_EACH(m, D)
+          weighted(c.slot, m) = weights(c.slot, m) * pressure.second_difference<true>(c, m) + standing(c.slot, m);
       });
 }
 

@@ -108,4 +108,14 @@ class Pending {
 using PendingSum = Pending<Totals<1>>;
 using PendingMax = Pending<Totals<0, 1>>;
 
+// What an update has done to a field, over its cells and components.
+enum ChangeTotal { kSquaredChanges, kLargestChange };
+using Change = Totals<1, 1>;
+using PendingChange = Pending<Change>;
+
+KOKKOS_FORCEINLINE_FUNCTION void count_change(double change, Change& totals) {
+  totals[kSquaredChanges] += change * change;
+  totals[kLargestChange] = math::max(math::abs(change), totals[kLargestChange]);
+}
+
 }  // namespace skewflow

@@ -61,18 +61,18 @@ void to_cylindrical(const Extents& cells, const CylindricalFrames& frames, const
 
 // field += step, from cylindrical components. Returns the largest change.
 template <int D>
-PendingMax add_cylindrical(const Extents& cells, const CylindricalFrames& frames, const Vectors& step,
-                           const Vectors& field) {
-  return reduce_cells<Totals<0, 1>>(
+PendingChange add_cylindrical(const Extents& cells, const CylindricalFrames& frames, const Vectors& step,
+                              const Vectors& field) {
+  return reduce_cells<Change>(
       {"add cylindrical", 4 * kRealBytes * D}, cells, KOKKOS_LAMBDA(const Cell& c) {
-        Real largest = 0;
+        Change totals;
         SKEWFLOW_EACH(a, D) {
           Real change = 0;
           SKEWFLOW_EACH(n, D) change += frames.unit<D>(c.slot, n, a) * step(c.slot, n);
           field(c.slot, a) += change;
-          largest = math::max(math::abs(change), largest);
+          count_change(change, totals);
         }
-        return Totals<0, 1>{{largest}};
+        return totals;
       });
 }
 

@@ -120,17 +120,20 @@ struct Exact {
 };
 
 struct Time {
+  static constexpr double kDefaultAccuracy = 4e-3;
+
   bool steady = false;
   double tolerance = 1e-8;
   double end = 0;
   std::optional<double> dt;   // fixed; in a steady run the pseudo time step
   std::optional<double> cfl;  // the target when there is no dt; automatic without a value
   std::optional<double> max_dt;
+  double accuracy = kDefaultAccuracy;     // what the automatic step and its iteration aim at
   std::optional<std::int64_t> max_steps;  // a steady run fails after them (default 5000); an unsteady one finishes
   std::optional<double> wall_limit;       // seconds
 };
 
-enum class Interpolation { kPressureDifference, kRhieChow, kDirect, kConservative };
+enum class Interpolation { kPressureDifference, kRhieChow, kDirect, kConservative, kMomentumWeighted };
 enum class WallPressure { kExtrapolated, kMirrored };
 enum class PressureSolver { kBicgstab, kRelaxation };
 

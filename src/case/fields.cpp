@@ -8,6 +8,15 @@ std::optional<Formula> formula_for(const std::string& name, const NamedFormulas&
   return found == formulas.end() ? std::nullopt : std::optional(found->second);
 }
 
+void find_partners(std::vector<FieldSpec>& fields) {
+  for (FieldSpec& field : fields) {
+    for (FieldSpec& other : fields) {
+      if (&other != &field && !other.source.is_zero() && field.source.reads(other.components[0]))
+        field.is_fed = field.has_partners = other.has_partners = true;
+    }
+  }
+}
+
 }  // namespace
 
 std::vector<FieldSpec> transported_fields(const Case& setup, int dimensions) {
@@ -29,6 +38,7 @@ std::vector<FieldSpec> transported_fields(const Case& setup, int dimensions) {
     for (const Boundary& b : setup.boundaries)
       fields.back().conditions.push_back({formula_for(name, b.scalars), formula_for(name, b.scalar_fluxes)});
   }
+  find_partners(fields);
   return fields;
 }
 

@@ -24,6 +24,10 @@ struct FieldSpec {
   std::vector<ScalarCondition> conditions;  // of a scalar, in the order of Case::boundaries
   Formula source{};                         // of a scalar
   bool bounded = false;
+  bool is_fed = false;        // its source reads another scalar that has a source
+  bool has_partners = false;  // it is fed, or feeds another
+
+  bool reacts() const { return source.reads(components[0]); }
 };
 
 inline constexpr const char* kVelocity = "velocity";

@@ -31,7 +31,7 @@ const std::map<std::string, Words>& sections() {
       {"initial", {"velocity", "pressure", "temperature", "scalars", "noise", "from"}},
       {"initial.noise", {"amplitude", "seed", "length", "spectrum", "develop"}},
       {"exact", {"velocity"}},
-      {"time", {"steady", "tolerance", "end", "dt", "cfl", "max_dt", "max_steps", "wall_limit"}},
+      {"time", {"steady", "tolerance", "end", "dt", "cfl", "accuracy", "max_dt", "max_steps", "wall_limit"}},
       {"scheme", {"interpolation", "damping", "wall_pressure", "pressure_solver", "outer_tolerance", "max_outer"}},
       {"statistics", {"start", "average", "budget", "spectra"}},
       {"statistics.spectra.*", {"along", "i", "j", "k", "block", "every_steps"}},

@@ -7,6 +7,8 @@ namespace skewflow {
 namespace {
 
 constexpr std::int64_t kMostSteps = 1'000'000'000'000'000;
+constexpr double kFinestAccuracy = 1e-8;
+constexpr double kCoarsestAccuracy = 0.1;
 
 // A setting that switches between steady and unsteady takes with it what the file gave for the other kind of run.
 void settle_kind_of_run(const Entry& time) {
@@ -14,7 +16,7 @@ void settle_kind_of_run(const Entry& time) {
   const Entry end = time["end"];
   if (!steady.or_default("false").flag() || !end.given()) return;
   steady.exclude(end, "A steady run has no end time: keep one, and bound a steady run with time.max_steps");
-  for (const char* key : {"dt", "cfl", "max_dt", "tolerance", "max_steps"})
+  for (const char* key : {"dt", "cfl", "accuracy", "max_dt", "tolerance", "max_steps"})
     time[key].give_way_to(steady.node().from_setting ? steady : end);
 }
 
@@ -22,6 +24,7 @@ void read_steady(const Entry& entry, Time& time) {
   entry["cfl"].refuse_if_given(
       "a steady run chooses its own pseudo time step. Remove this key, or fix the step with time.dt");
   entry["max_dt"].refuse_if_given("a steady run has no time step to bound. Remove this key");
+  entry["accuracy"].refuse_if_given("a steady run has no error in time. Remove this key, and see time.tolerance");
   time.tolerance = entry["tolerance"].or_default("1e-8").positive();
   entry["max_steps"].or_default("5000");
 }
@@ -34,6 +37,16 @@ void read_unsteady(const Entry& entry, Time& time) {
   entry["dt"].exclude(entry["cfl"], "Keep dt for a fixed time step, or cfl for one that adapts");
   if (!entry["dt"].given() && !entry["cfl"].or_default("auto").is("auto")) time.cfl = entry["cfl"].positive();
   time.max_dt = entry["max_dt"].positive_if_given();
+  time.accuracy = entry["accuracy"].positive_if_given().value_or(Time::kDefaultAccuracy);
+  if (time.accuracy < kFinestAccuracy || time.accuracy > kCoarsestAccuracy)
+    entry["accuracy"].fail("this is a relative error, and must lie between 1e-8 and 0.1");
+}
+
+// `damping` belongs to pressure-difference, so a case that gives a rate asks for that.
+const char* default_interpolation(const Entry& scheme, const Case& setup) {
+  if (setup.time.steady) return "rhie-chow";
+  const bool is_damped = scheme["damping"].given() && !scheme["damping"].is("auto");
+  return std::isinf(setup.physics.reynolds) || is_damped ? "pressure-difference" : "momentum-weighted";
 }
 
 std::optional<double> number_or_auto(const Entry& entry) {
@@ -76,10 +89,9 @@ void read_time(const Entry& entry, Case& setup) {
 void read_scheme(const Entry& entry, Case& setup) {
   entry.section();
   Scheme& scheme = setup.scheme;
-  const Entry interpolation =
-      entry["interpolation"].or_default(setup.time.steady ? "rhie-chow" : "pressure-difference");
-  scheme.interpolation =
-      static_cast<Interpolation>(interpolation.choice({"pressure-difference", "rhie-chow", "direct", "conservative"}));
+  const Entry interpolation = entry["interpolation"].or_default(default_interpolation(entry, setup));
+  scheme.interpolation = static_cast<Interpolation>(
+      interpolation.choice({"pressure-difference", "rhie-chow", "direct", "conservative", "momentum-weighted"}));
   if (setup.time.steady && scheme.interpolation != Interpolation::kRhieChow) {
     interpolation.fail(
         "a steady run needs rhie-chow, the only interpolation that damps a standing checkerboard in the "

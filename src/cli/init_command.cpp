@@ -49,7 +49,7 @@ initial:
 
 time:
   steady: true                 # or follow the flow in time: replace these two lines
-  tolerance: 1e-8              # by "end: 10" and either "cfl: 0.8" or "dt: 0.01"
+  tolerance: 1e-8              # by "end: 10"; the solver then chooses the step
 
 output:
   # fields_every: 0.5          # the final state is always written

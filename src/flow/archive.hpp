@@ -26,8 +26,14 @@ class Archive {
 
   template <class Number>
   void number(const std::string& name, Number& value) {
-    if (stored_ != nullptr && stored_->count(name) > 0) value = static_cast<Number>(stored_->at(name));
+    former_number(name, value);
     numbers[name] = static_cast<double>(value);
+  }
+
+  // One that earlier releases stored. It is loaded, and not saved.
+  template <class Number>
+  void former_number(const std::string& name, Number& value) const {
+    if (stored_ != nullptr && stored_->count(name) > 0) value = static_cast<Number>(stored_->at(name));
   }
 
   // `values` lie in cells, or on the faces of `face_axis`. If a checkpoint lacks them, `stand_in` is copied.

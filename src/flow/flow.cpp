@@ -25,10 +25,6 @@ bool may_use_single_precision(const Case& setup) {
                                    (setup.scheme.interpolation == Interpolation::kConservative ? 1e-9 : 1e-6);
 }
 
-bool is_plain_viscous_flow(const Case& setup) {
-  return std::isfinite(setup.physics.reynolds) && setup.scheme.interpolation == Interpolation::kPressureDifference;
-}
-
 Flow::Flow(const Case& settings, const Grid& grid, const Communicator& ranks)
     : setup(settings),
       mesh(settings, grid, ranks),
@@ -67,7 +63,7 @@ void Flow::build_transports() {
   const bool needs_source = boundaries.any || state.has_volume_sources();
   const Vectors source = needs_source ? mesh.vectors("source") : Vectors();  // the fields take turns in it
   for (TransportedField& field : state.fields)
-    transports.push_back(std::make_unique<Transport>(mesh, boundaries, state, field, source));
+    transports.push_back(std::make_unique<Transport>(setup.scheme, mesh, boundaries, state, field, source));
 }
 
 void Flow::begin_terms() {
@@ -124,15 +120,20 @@ void Flow::balance_outflow() const {
   kernels::add_outflow_speed(boundaries.faces, -net / area, state.flux.next);
 }
 
+Limits Flow::limits_of(const TransportedField& field) const {
+  Limits limits{0, field.spec.diffusivity, field.spec.diffusivity * mesh.inverse_width_squared};
+  for (const auto& term : field.terms) term->add_limits(limits);
+  return limits;
+}
+
 Limits Flow::limits() const {
   Limits limits;
   limits.acceleration = boundaries.outflows.pressure_spread / scales.length;
   for (const TransportedField& field : state.fields) {
-    Limits own{0, field.spec.diffusivity, field.spec.diffusivity * mesh.inverse_width_squared};
-    for (const auto& term : field.terms) term->add_limits(own);
+    const Limits own = limits_of(field);
     limits.acceleration += own.acceleration;
     for (const auto limit : {&Limits::diffusivity, &Limits::diffusion_rate, &Limits::frequency, &Limits::exchange_rate,
-                             &Limits::decay_rate})
+                             &Limits::decay_rate, &Limits::source_rate, &Limits::least_drag})
       limits.*limit = std::max(limits.*limit, own.*limit);
   }
   return limits;

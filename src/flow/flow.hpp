@@ -42,14 +42,18 @@ struct Flow {
   // Spreads what the pressure solver left of the net flow rate over the outflows.
   void balance_outflow() const;
 
+  // The default interpolation is the paper's, undamped, where no boundary makes a checkerboard stand.
+  bool has_weak_stabiliser() const {
+    return setup.scheme.interpolation == Interpolation::kMomentumWeighted && !boundaries.only_symmetry_planes;
+  }
+
   // What the projection of a step of this length must know of a drag; null if that is weak.
   DarcyCorrection* stiff_drag(double dt);
 
+  Limits limits_of(const TransportedField& field) const;
   Limits limits() const;  // of all terms, boundaries and diffusivities together
 };
 
 bool may_use_single_precision(const Case& setup);
-// With the default interpolation. Without viscosity, or with another, a case is likely to study errors that this hides.
-bool is_plain_viscous_flow(const Case& setup);
 
 }  // namespace skewflow

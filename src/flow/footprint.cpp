@@ -34,7 +34,7 @@ double memory_needed(const Case& setup, int dimensions, double cells) {
   if (setup.statistics && setup.statistics->budget) bytes += TurbulenceBudget::bytes_per_cell(setup, dimensions);
   for (const FieldSpec& field : transported_fields(setup, dimensions)) {
     const auto n = static_cast<double>(field.components.size());
-    bytes += 16 * n + 4 * (2 * d + 2 + 3 * n);  // time levels, Jacobi sweeps
+    bytes += (steady ? 16 : 20) * n + 4 * (2 * d + 2 + 3 * n);  // time levels, Jacobi sweeps
     // Walls come with thin cells, and so with stiff diffusion and its multigrid.
     if (steady || (bounded && field.diffusivity > 0)) bytes += 8 * levels * (3 * d + 5) + n * (steady ? mixed : 8);
     if (setup.statistics) bytes += field.name == kVelocity ? 4 * (d + 1) * (d + 2) : 8 * (d + 2);

@@ -39,6 +39,8 @@ struct Diagnostics {
   double driving_force = 0;  // the force per volume that holds physics.bulk_velocity
   double cfl_rate = 0;       // the CFL number per unit of dt
   double mean_cfl_rate = 0;  // over the cells
+  double time_error = 0;     // the estimate that time.accuracy bounds; 0 on a step that has none
+  std::string step_limit;    // what sets the length of the next step
   bool has_stalled = false;  // steady runs: more steps will not help
 
   // Since the run began:

@@ -115,7 +115,7 @@ std::vector<Warning> Solver::warnings(bool at_end) const {
   for (const TransportedField& field : parts_->flow.state.fields) {
     for (const auto& term : field.terms) term->add_warnings(warnings);
   }
-  parts_->integrator->add_warnings(warnings);
+  parts_->integrator->add_warnings(warnings, at_end);
   parts_->doubts.add_warnings(warnings, at_end);
   return warnings;
 }

@@ -22,6 +22,7 @@ struct TransportedField {
   // How fast the sources at n + 1/2 fall as each component at n + 1 rises. Empty if they do not read it.
   Vectors decay;
   double largest_decay = 0;
+  Scalars source_weights;  // the point of the step, from 1/2 to 1, at which a source takes the field; or empty
 
   double mean = 0;      // of a scalar over the volume
   double range = 0;     // the largest |q - mean|; of the velocity, the largest speed
@@ -30,6 +31,7 @@ struct TransportedField {
 
   int components() const { return static_cast<int>(spec.components.size()); }
   bool is_velocity() const { return spec.name == kVelocity; }
+  double magnitude() const { return std::abs(mean) + range; }
   bool resists_within(double dt) const { return largest_decay * dt > 1; }  // the decay is stiff
   void fill_ghosts(Joins joins = Joins::kStale) const { boundaries->fill_ghosts(values.next, joins); }
   // The range that the field has or that its boundaries are about to give it.

@@ -68,8 +68,9 @@ std::string Progress::line() const {
   }
   double steps_left = (time_.end - latest_.time) / latest_.dt;
   if (time_.max_steps) steps_left = std::min(steps_left, static_cast<double>(*time_.max_steps - latest_.step));
-  return fmt::format("step {}  time {:.6g}  CFL {:.2f}  {}  {} left", latest_.step, latest_.time, latest_.cfl, figures,
-                     clock_time(steps_left * latest_at_ / steps));
+  const std::string limit = time_.dt ? "" : "  limit: " + latest_.step_limit;
+  return fmt::format("step {}  time {:.6g}  CFL {:.2f}{}  {}  {} left", latest_.step, latest_.time, latest_.cfl, limit,
+                     figures, clock_time(steps_left * latest_at_ / steps));
 }
 
 void Progress::print() {

@@ -74,7 +74,7 @@ TEST(Typing, InOtherSpellings) {
       {" ", "\u00A0"},
       {"time:", "time :"},
       {"0.8}", "0.8, dt: null, max_steps: ~}\nscheme:\nstatistics: Null"},
-      {"output:", "scheme: {Interpolation: Pressure_Difference, max-outer: 100}\noutput:"}};
+      {"output:", "scheme: {Interpolation: Momentum_Weighted, max-outer: 100}\noutput:"}};
   for (const auto& [clean, typed] : table) expect_same_as_clean(replaced(kCavity, clean, typed));
   EXPECT_EQ(parse_case(replaced(kCavity, "1000000", "inf")).physics.viscosity(), 0);
 }

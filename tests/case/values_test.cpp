@@ -145,8 +145,8 @@ TEST(Defaults, OfAnUnsteadyRun) {
   EXPECT_FALSE(setup.time.steady || setup.time.dt || setup.time.max_steps || setup.scheme.outer_tolerance);
   EXPECT_FALSE(setup.physics.prandtl || setup.physics.les || setup.exact || setup.statistics || setup.initial.pressure);
   EXPECT_EQ(setup.time.cfl, std::nullopt);
-  EXPECT_EQ(setup.scheme.interpolation, Interpolation::kPressureDifference);
-  EXPECT_THAT(setup.as_run, HasSubstr("  interpolation: pressure-difference\n"));
+  EXPECT_EQ(setup.scheme.interpolation, Interpolation::kMomentumWeighted);
+  EXPECT_THAT(setup.as_run, HasSubstr("  interpolation: momentum-weighted\n"));
   EXPECT_THAT(setup.as_run, HasSubstr("  z: zeta\n"));
 }
 

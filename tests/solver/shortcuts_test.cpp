@@ -61,25 +61,42 @@ TEST(ThinWallCells, TakeFewIterationsForTheConvergedAnswer) {
 }
 
 // 1 - (1 - y) p(y)
-std::complex<double> error_left(int solve, double half_cfl, double diffusive_share, std::complex<double> y) {
-  const std::vector<double> coefficients = sweep_polynomial(solve, half_cfl, diffusive_share);
+std::complex<double> error_left(int solve, double half_cfl, double diffusive_share, std::complex<double> y,
+                                bool may_end_early = false) {
+  const std::vector<double> coefficients = sweep_polynomial(solve, half_cfl, diffusive_share, may_end_early);
   std::complex<double> sum = 0;
   for (auto term = coefficients.rbegin(); term != coefficients.rend(); ++term) sum = sum * y + *term;
   return 1.0 - (1.0 - y) * sum;
 }
 
+// The factor by which a step of two solves changes the amplitude of a convected wave.
+double gain_of_step(double half_cfl, double half_phase, bool may_end_early) {
+  const std::complex<double> y(0, half_phase);
+  const std::complex<double> exact = (1.0 + y) / (1.0 - y);
+  const std::complex<double> left =
+      error_left(0, half_cfl, 0, y, may_end_early) * error_left(1, half_cfl, 0, y, may_end_early);
+  // g = exact + left (2 - 1 / g - exact), from a guess that is extrapolated.
+  const std::complex<double> half = 0.5 * (exact + left * (2.0 - exact));
+  const std::complex<double> root = std::sqrt(half * half - left);
+  return std::max(std::abs(half + root), std::abs(half - root));
+}
+
 TEST(SweepPolynomial, TwoSolvesDampEveryConvectedWave) {
-  for (const double half_cfl : {0.2, 0.6, 0.61, 1.0, 1.25, 1.5}) {
-    for (int n = 1; n <= 50; ++n) {
-      const std::complex<double> y(0, half_cfl * n / 50);
-      const std::complex<double> exact = (1.0 + y) / (1.0 - y);
-      const std::complex<double> left = error_left(0, half_cfl, 0, y) * error_left(1, half_cfl, 0, y);
-      // g = exact + left (2 - 1 / g - exact), from a guess that is extrapolated.
-      const std::complex<double> half = 0.5 * (exact + left * (2.0 - exact));
-      const std::complex<double> root = std::sqrt(half * half - left);
-      EXPECT_LE(std::max(std::abs(half + root), std::abs(half - root)), 1 + 1e-12) << half_cfl << " " << y;
+  for (const bool may_end_early : {false, true}) {
+    for (const double half_cfl : {0.2, 0.6, 0.61, 1.0, 1.25, 1.5}) {
+      for (int n = 1; n <= 50; ++n)
+        EXPECT_LE(gain_of_step(half_cfl, half_cfl * n / 50, may_end_early), 1 + 1e-12) << half_cfl << " " << n;
     }
   }
+}
+
+TEST(SweepPolynomial, TwoSolvesThatMayBeTheLastDrainNoWave) {
+  double least_of_lean_solves = 1;
+  for (int n = 1; n <= 50; ++n) {
+    EXPECT_GT(gain_of_step(1.25, 1.25 * n / 50, true), 0.998) << n;
+    least_of_lean_solves = std::min(least_of_lean_solves, gain_of_step(1.25, 1.25 * n / 50, false));
+  }
+  EXPECT_LT(least_of_lean_solves, 0.99);
 }
 
 TEST(SweepPolynomial, EachSolveShrinksTheErrorOfDiffusion) {
@@ -108,7 +125,7 @@ TEST(AutomaticCfl, TakesFewerStepsForTheSameEnergy) {
     return trial.now().kinetic_energy;
   };
   EXPECT_NEAR(energy_at_end(automatic) / energy_at_end(careful), 1, 5e-3);
-  EXPECT_LT(automatic.now().step, 0.4 * static_cast<double>(careful.now().step));
+  EXPECT_LT(automatic.now().step, 0.6 * static_cast<double>(careful.now().step));
 }
 
 TEST(AutomaticCfl, IsOneWithoutViscosity) {

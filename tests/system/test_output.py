@@ -7,7 +7,7 @@ from flows import CONVERGED, arrays, cavity, contents, heated_box, series, vorte
 HISTORY = (
     "step,time,dt,cfl,kinetic_energy,enstrophy,momentum_x,momentum_y,momentum_z,divergence_faces,divergence_cells,"
     "outer_iterations,pressure_iterations,viscous_dissipation,wall_work,forcing_work,buoyancy_work,"
-    "numerical_dissipation,residual,driving_force"
+    "numerical_dissipation,residual,driving_force,time_error"
 )
 
 

@@ -110,7 +110,7 @@ def test_steps_that_end_at_max_outer_are_reported(skewflow):
     assert (healthy["unconverged_steps"], healthy["warnings"]) == (0, [])
 
 
-@pytest.mark.parametrize("settings", [{"time.cfl": 60}, {"time.cfl": 3, "scheme.max_outer": 3}])
+@pytest.mark.parametrize("settings", [{"time.cfl": 60, "scheme.max_outer": 10}, {"time.cfl": 8, "scheme.max_outer": 3}])
 def test_a_step_that_fails_is_taken_again(skewflow, settings):
     settings = {**settings, "time.end": 12, "initial.velocity": "[sin(x)*cos(y) + sin(2*y), -cos(x)*sin(y)]"}
     results = skewflow.run(VORTEX, settings=settings)

@@ -136,6 +136,7 @@ void Outflows::set_time(double time) {
       lowest = std::min(lowest, -totals[kernels::kGivenLowest]);
     }
     pressure_spread = std::max(highest - lowest, 0.0);
+    level = highest >= lowest ? 0.5 * (highest + lowest) : 0;
     time_ = time;
   }
   if (pressure.size() > 0) kernels::assign_scaled(1.0, given_values_, pressure);

@@ -40,6 +40,7 @@ class Outflows {
   std::vector<Vec3> opening_points;  // a point of each opening
   bool drive_the_flow = false;       // their given pressures differ
   double pressure_spread = 0;        // of the given values
+  double level = 0;                  // halfway between them
 
  private:
   void reserve();

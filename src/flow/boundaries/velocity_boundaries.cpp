@@ -61,7 +61,7 @@ class VelocityBoundaries final : public FieldBoundaries {
   void add_fluxes(const State& state, const TransportedField& field, RightHandSide& rhs) const override {
     const Pending<Totals<3>> totals = with_dimensions(mesh_.dimensions, [&](auto d) {
       return kernels::add_boundary_stresses<d.value>(boundaries_.faces, field.values, field.diffused, state.flux,
-                                                     state.pressure, boundaries_.wall_law,
+                                                     state.pressure, boundaries_.outflows.level, boundaries_.wall_law,
                                                      boundaries_.outflows.drive_the_flow, rhs.direction, rhs.source);
     });
     rhs.work.wall_work += totals.only<kernels::kBoundaryWork>();

@@ -1,8 +1,8 @@
 #include "flow/equations/darcy_correction.hpp"
 
 #include "flow/equations/poisson_operators.hpp"
-#include "kernels/drag.hpp"
 #include "kernels/implicit_operator.hpp"
+#include "kernels/mobility.hpp"
 #include "kernels/vector_algebra.hpp"
 
 namespace skewflow {

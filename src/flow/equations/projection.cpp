@@ -100,7 +100,11 @@ class ProjectionIn final : public Projection {
       mesh_.with_metrics([&](const auto& g) {
         result.change +=
             kernels::correct_velocity(g, cells, phi_, fields.pressure_scale, fields.velocity, fields.pressure);
-        if (fields.stiff) kernels::correct_viscous_pressure(g, cells, rhs_, *fields.stiff, fields.pressure);
+        if (!fields.stiff) return;
+        fields.stabiliser_weights.size() > 0
+            ? kernels::correct_rough_pressure(g, cells, rhs_, *fields.stiff, fields.stabiliser_weights,
+                                              fields.pressure_scale, fields.pressure)
+            : kernels::correct_viscous_pressure(g, cells, rhs_, *fields.stiff, fields.pressure);
       });
     };
     if (fields.fills_joins) {

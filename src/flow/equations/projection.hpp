@@ -21,6 +21,7 @@ struct Corrected {
   bool fills_joins = false;
   std::optional<StiffViscosity> stiff = {};  // see kernels::correct_viscous_pressure()
   DarcyCorrection* drag = nullptr;
+  Components<float> stabiliser_weights = {};  // with `stiff`: see kernels::correct_rough_pressure()
 };
 
 // A solve ends when the divergence has shrunk by `reduction`, or after any progress once its root mean square is
@@ -40,7 +41,7 @@ class Projection {
     int iterations = 0;     // 0: the divergence was round-off already
     double divergence = 0;  // its norm before the solve
     double remainder = 0;   // and after
-    PendingMax change;      // of the velocity, on this rank
+    PendingChange change;   // of the velocity, on this rank
   };
 
   static std::unique_ptr<Projection> make(const Mesh& mesh, Boundaries& boundaries, PressureSolver method,

@@ -102,7 +102,7 @@ void StiffSolver::take_decay_of(int a) {
   multigrid_->update_coupling(diffusivity_);
 }
 
-PendingMax StiffSolver::solve(const ImplicitSystem& system, double scale, const Vectors& target) {
+PendingChange StiffSolver::solve(const ImplicitSystem& system, double scale, const Vectors& target) {
   if (turned_step_.size() == 0) return solve_components(system.first, system.inverse_diagonal, scale, target);
   return with_dimensions(mesh_.dimensions, [&](auto d) {
     kernels::to_cylindrical<d.value>(mesh_.layout.cells, frames_, system.first, turned_first_, turned_step_);
@@ -111,10 +111,10 @@ PendingMax StiffSolver::solve(const ImplicitSystem& system, double scale, const 
   });
 }
 
-PendingMax StiffSolver::solve_components(const Components<float>& first, const Array<float>& inverse_diagonal,
-                                         double scale, const Vectors& target) {
+PendingChange StiffSolver::solve_components(const Components<float>& first, const Array<float>& inverse_diagonal,
+                                            double scale, const Vectors& target) {
   const Extents& cells = mesh_.layout.cells;
-  PendingMax change;
+  PendingChange change;
   const auto add = [&](const Scalars& delta, int a) {
     change += kernels::add_increment(cells, delta, scale, component(target, a));
   };

@@ -14,13 +14,13 @@ class StiffSolver {
 
   void prepare(const TimeLevels& flux, double dt, double weight,
                const kernels::Diffusivity& diffusivity);  // once a step
-  // target += scale * (one V-cycle on the residual). Returns the largest change on this rank.
-  PendingMax solve(const ImplicitSystem& system, double scale, const Vectors& target);
+  // target += scale * (one V-cycle on the residual). Returns the change on this rank.
+  PendingChange solve(const ImplicitSystem& system, double scale, const Vectors& target);
 
  private:
   std::vector<double> use_cylindrical_frames(const Turn& turn, std::vector<BoundaryStencil>& faces);
-  PendingMax solve_components(const Components<float>& first, const Array<float>& inverse_diagonal, double scale,
-                              const Vectors& target);
+  PendingChange solve_components(const Components<float>& first, const Array<float>& inverse_diagonal, double scale,
+                                 const Vectors& target);
   void take_decay_of(int a);
   void release_slip_walls();
 

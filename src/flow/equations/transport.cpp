@@ -30,8 +30,8 @@ auto residual_kernel(bool cross_terms, bool stiff) {
 
 }  // namespace
 
-Transport::Transport(const Mesh& mesh, Boundaries& boundaries, const State& state, TransportedField& field,
-                     const Vectors& source)
+Transport::Transport(const Scheme& scheme, const Mesh& mesh, Boundaries& boundaries, const State& state,
+                     TransportedField& field, const Vectors& source)
     : mesh_(mesh),
       boundaries_(boundaries),
       state_(state),
@@ -43,7 +43,7 @@ Transport::Transport(const Mesh& mesh, Boundaries& boundaries, const State& stat
               new_array<float>("inverse diagonal", mesh.layout.slots),
               new_components<float>("jacobi weights", mesh.layout.slots, 2 * mesh.dimensions),
               new_components<float>("first iterate", mesh.layout.slots, field.components())},
-      sweeps_(mesh, system_) {
+      sweeps_(mesh, system_, !scheme.outer_tolerance) {
   rhs_.source = source;
   for (const auto& term : field.terms) {
     if (term->direction() != Vec3{}) rhs_.direction = to_triple(term->direction());
@@ -137,10 +137,10 @@ void Transport::divide_by_decay(const Extents& cells) const {
     kernels::divide_by_decay(cells, component(field_.decay, a), dt_, component(system_.first, a));
 }
 
-PendingMax Transport::update_field() {
+PendingChange Transport::update_field() {
   const Vectors& target = field_.values.next;
-  PendingMax change = uses_multigrid_ ? multigrid_->solve(system_, 1 / weight_, target)
-                                      : sweeps_.solve(1 / weight_, target, boundaries_.stencil_halo);
+  PendingChange change = uses_multigrid_ ? multigrid_->solve(system_, 1 / weight_, target)
+                                         : sweeps_.solve(1 / weight_, target, boundaries_.stencil_halo);
   field_.fill_ghosts(uses_multigrid_ ? Joins::kStale : Joins::kValid);
   return change;
 }

@@ -81,8 +81,9 @@ void Anderson::mix(const std::vector<double>& sizes) {
   Totals<2 * kWindow + 1> dots;
   std::vector<Pending<Totals<2 * kWindow + 1>>> products(scales.size());
   for (std::size_t v = 0; v < scales.size(); ++v)
-    products[v] = kernels::mix_products(variables_[v].history, layout_.cells, newest);
+    if (scales[v] > 0) products[v] = kernels::mix_products(variables_[v].history, layout_.cells, newest);
   for (std::size_t v = 0; v < scales.size(); ++v) {
+    if (scales[v] == 0) continue;
     const auto own = products[v].get();
     for (int n = 0; n < own.kCount; ++n) dots[n] += own[n] / (scales[v] * scales[v]);
   }
@@ -100,7 +101,9 @@ void Anderson::mix(const std::vector<double>& sizes) {
   const kernels::MixWeights weights =
       least_squares(dots.value, static_cast<int>(std::min<std::int64_t>(count, kWindow)));
   const auto following = static_cast<int>(count % kWindow);
-  for (const Variable& v : variables_) {
+  for (std::size_t n = 0; n < variables_.size(); ++n) {
+    if (n < scales.size() && scales[n] == 0) continue;
+    const Variable& v = variables_[n];
     v.face_axis ? kernels::mix_update<false>(v.history, layout_.faces, weights, newest, following)
                 : kernels::mix_update<true>(v.history, layout_.cells, weights, newest, following);
   }

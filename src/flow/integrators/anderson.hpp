@@ -19,9 +19,9 @@ class Anderson {
   explicit Anderson(const Flow& flow);
 
   void begin();  // before the iteration
-  void mix(
-      const std::vector<double>& sizes);  // after it, with a typical size of each field and of the pressure; collective
-  void undo();                            // back to begin()
+  // After it, with a typical size of each field and of the pressure. A size of 0 leaves a field out. Collective.
+  void mix(const std::vector<double>& sizes);
+  void undo();  // back to begin()
   void forget() { iterations_ = 0; }
 
   void save_or_load(Archive& archive);

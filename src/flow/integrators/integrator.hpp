@@ -26,7 +26,7 @@ class Integrator {
 
   // At the present time, without ghosts.
   virtual void copy_pressure(const Scalars& result) const = 0;
-  virtual void add_warnings(std::vector<Warning>& warnings) const = 0;
+  virtual void add_warnings(std::vector<Warning>& warnings, bool at_end) const = 0;
 };
 
 std::unique_ptr<Integrator> midpoint_integrator(Flow& flow);

@@ -19,6 +19,7 @@ void list_diagnostics(Archive& archive, Diagnostics& now) {
   archive.number("outer_iterations", now.outer_iterations);
   archive.number("pressure_iterations", now.pressure_iterations);
   archive.number("residual", now.residual);
+  archive.number("time_error", now.time_error);
   archive.number("has_stalled", now.has_stalled);
   archive.number("driving_force", now.driving_force);
   archive.number("viscous_dissipation", now.budget.viscous_dissipation);

@@ -37,7 +37,7 @@ void evaluate_initial_fields(Flow& flow, const std::map<std::string, HostField>&
 }  // namespace
 
 double start_reduction(const Case& setup) {
-  if (!setup.scheme.outer_tolerance && is_plain_viscous_flow(setup)) return 1e-3;
+  if (!setup.scheme.outer_tolerance && setup.scheme.interpolation == Interpolation::kMomentumWeighted) return 1e-3;
   return std::clamp(setup.scheme.outer_tolerance.value_or(1), 1e-14, 1e-6);
 }
 

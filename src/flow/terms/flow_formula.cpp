@@ -21,7 +21,7 @@ class FlowFormula::Builder : public ProgramBuilder {
                           (*formulas.begin())->place(), kFormulaFields));
         }
         fields_[name] = input(kernels::kCellFields + static_cast<int>(inputs.size()));
-        inputs.emplace_back(&field.values, a);
+        inputs.emplace_back(&field, a);
       }
     }
   }
@@ -43,7 +43,7 @@ class FlowFormula::Builder : public ProgramBuilder {
   // The smaller of the two one-sided differences, so that neither a jump nor the end of a root's range counts.
   Node derivative(const ComponentSource& source, const std::string& name) {
     if (!source.formula.reads(name)) return constant(0);
-    const Node step = add(multiply(constant(1e-7), magnitude(fields_.at(name))), constant(1e-9));
+    const Node step = step_for(source, name);
     const auto difference = [&](Node by) {
       std::map<std::string, Node> moved = fields_;
       moved[name] = add(moved[name], by);
@@ -56,18 +56,44 @@ class FlowFormula::Builder : public ProgramBuilder {
     return apply(Operation::kSelect, apply(Operation::kOr, is_smaller, forward_has_no_value), backward, forward);
   }
 
+  // (S(0) - S(q)) / q, which fades where q is too small for that difference to have digits. 0 if S(0) has no value.
+  Node secant_decay(const ComponentSource& source) {
+    const Node q = fields_.at(source.component);
+    const Node step = step_for(source, source.component);
+    std::map<std::string, Node> resting = fields_;
+    resting[source.component] = constant(0);
+    const Node fall = subtract(value(source.formula, resting), value(source.formula));
+    const Node slope = apply(Operation::kDivide, multiply(fall, q), add(multiply(q, q), multiply(step, step)));
+    return apply(Operation::kSelect, apply(Operation::kLess, slope, constant(HUGE_VAL)), slope, constant(0));
+  }
+
   Node magnitude(Node node) { return apply(Operation::kAbs, node); }
 
-  std::vector<std::pair<const TimeLevels*, int>> inputs;
+  std::vector<std::pair<const TransportedField*, int>> inputs;
+  std::vector<const TransportedField*> varied;
 
  private:
+  // A share of the value, and of the field's largest. A field that is still zero has only its source to give it units.
+  Node step_for(const ComponentSource& source, const std::string& name) {
+    const auto has_name = [&](const auto& in) { return in.first->spec.components[in.second] == name; };
+    const auto found = std::find_if(inputs.begin(), inputs.end(), has_name);
+    if (found == inputs.end()) return constant(1);  // w in a 2D flow
+    if (std::find(varied.begin(), varied.end(), found->first) == varied.end()) varied.push_back(found->first);
+    const auto place = std::find(varied.begin(), varied.end(), found->first) - varied.begin();
+    const Node largest = input(kernels::kCellMagnitudes + static_cast<int>(place));
+    const Node of_source = add(magnitude(value(source.formula)), constant(1e-100));
+    const Node unit = apply(Operation::kSelect, apply(Operation::kLess, constant(1e-100), largest), largest, of_source);
+    return add(multiply(constant(1e-7), magnitude(fields_.at(name))), multiply(constant(1e-9), unit));
+  }
+
   std::map<std::string, Node> fields_;
 };
 
 FlowFormula::FlowFormula(const Builder& builder, ProgramBuilder::Node result, const Components<double>& centres)
     : program_(to_device<Instruction>("flow formula", builder.program(result))),
       centres_(centres),
-      inputs_(builder.inputs) {}
+      inputs_(builder.inputs),
+      varied_(builder.varied) {}
 
 FlowFormula FlowFormula::value(const ComponentSource& source, const State& state, const Components<double>& centres) {
   Builder b({&source.formula}, state);
@@ -84,6 +110,16 @@ FlowFormula FlowFormula::decay(const ComponentSource& source, const State& state
   return {b, b.apply(Operation::kNegate, b.derivative(source, source.component)), centres};
 }
 
+FlowFormula FlowFormula::safe_decay(const ComponentSource& source, const State& state,
+                                    const Components<double>& centres) {
+  Builder b({&source.formula}, state);
+  const ProgramBuilder::Node tangent = b.apply(Operation::kNegate, b.derivative(source, source.component));
+  const ProgramBuilder::Node secant = b.secant_decay(source);
+  const ProgramBuilder::Node is_steeper = b.apply(Operation::kAnd, b.apply(Operation::kLess, b.constant(0), secant),
+                                                  b.apply(Operation::kLess, tangent, secant));
+  return {b, b.apply(Operation::kSelect, is_steeper, secant, tangent), centres};
+}
+
 FlowFormula FlowFormula::coupling(const ComponentSource& a, const ComponentSource& b, const State& state,
                                   const Components<double>& centres) {
   Builder p({&a.formula, &b.formula}, state);
@@ -97,10 +133,14 @@ FlowFormula FlowFormula::coupling(const ComponentSource& a, const ComponentSourc
 kernels::CellFormula FlowFormula::kernel(const StepPoint& point, const Scalars& results) const {
   kernels::CellFormula formula{program_,     centres_,      0,      {}, {}, point.time, point.dt,
                                point.weight, point.weights, results};
-  for (const auto& [levels, a] : inputs_) {
-    formula.old[formula.field_count] = component(point.weight == 1 ? levels->next : levels->old, a).data();
-    formula.next[formula.field_count++] = component(levels->next, a).data();
+  for (const auto& [field, a] : inputs_) {
+    const TimeLevels& levels = field->values;
+    const bool has_own = point.uses_weights_of_scalars && !field->is_velocity() && field->source_weights.size() > 0;
+    formula.own_weights[formula.field_count] = has_own ? field->source_weights.data() : nullptr;
+    formula.old[formula.field_count] = component(point.weight == 1 ? levels.next : levels.old, a).data();
+    formula.next[formula.field_count++] = component(levels.next, a).data();
   }
+  for (std::size_t n = 0; n < varied_.size(); ++n) formula.magnitudes[n] = varied_[n]->magnitude();
   return formula;
 }
 

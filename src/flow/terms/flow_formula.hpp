@@ -19,6 +19,7 @@ struct StepPoint {
   double dt = 0;
   double weight = 0;
   Scalars weights{};
+  bool uses_weights_of_scalars = false;  // a scalar with source_weights is taken at those
 };
 
 class FlowFormula {
@@ -32,6 +33,9 @@ class FlowFormula {
   static FlowFormula at_rest(const ComponentSource& source, const State& state, const Components<double>& centres);
   // -d source / d component
   static FlowFormula decay(const ComponentSource& source, const State& state, const Components<double>& centres);
+  // The same, or the slope of the secant from the component at zero where that is steeper. By it a sink that saturates
+  // is implicit enough never to take more than there is.
+  static FlowFormula safe_decay(const ComponentSource& source, const State& state, const Components<double>& centres);
   // (d a / d b) (d b / d a), where that is not small beside the product of the two decays; or else 0.
   static FlowFormula coupling(const ComponentSource& a, const ComponentSource& b, const State& state,
                               const Components<double>& centres);
@@ -47,7 +51,8 @@ class FlowFormula {
 
   Program program_;
   Components<double> centres_;
-  std::vector<std::pair<const TimeLevels*, int>> inputs_;
+  std::vector<std::pair<const TransportedField*, int>> inputs_;
+  std::vector<const TransportedField*> varied_;  // for a derivative
 };
 
 std::vector<ComponentSource> sources_of(const TermContext& context, const TransportedField& field);

@@ -1,7 +1,5 @@
 // The source of each scalar, and a physics.force that reads the velocity. They act in the cells, and are implicit in
 // their own field.
-#include <numeric>
-
 #include "flow/terms/flow_formula.hpp"
 #include "kernels/sources.hpp"
 #include "kernels/steady.hpp"
@@ -12,14 +10,12 @@ namespace {
 
 class FlowSource final : public Term {
  public:
-  // `weights` holds the point of the step at which each cell takes the sources; empty in a steady run. `values` is
-  // work space.
-  FlowSource(const TermContext& context, TransportedField& field, const Components<double>& centres, Scalars weights,
-             Scalars values)
+  // `values` is work space.
+  FlowSource(const TermContext& context, TransportedField& field, const Components<double>& centres, Scalars values)
       : context_(context),
         field_(field),
         sources_(sources_of(context, field)),
-        weights_(std::move(weights)),
+        weights_(field.source_weights),
         values_(std::move(values)) {
     for (int a = 0; field.is_velocity() && a < field.components(); ++a) {
       const auto is_pushed = [a](const BoundaryStencil& f) {
@@ -30,9 +26,10 @@ class FlowSource final : public Term {
     const bool reads_itself = field.is_velocity() || sources_[0].formula.reads(sources_[0].component);
     if (reads_itself && field.decay.size() == 0)
       field.decay = new_components<Real>("decay", context.mesh.layout.slots, field.components());
+    const auto decay = field.is_velocity() || context.setup.time.steady ? FlowFormula::decay : FlowFormula::safe_decay;
     for (const ComponentSource& source : sources_) {
       formulas_.push_back(FlowFormula::value(source, context.state, centres));
-      if (reads_itself) decays_.push_back(FlowFormula::decay(source, context.state, centres));
+      if (reads_itself) decays_.push_back(decay(source, context.state, centres));
       for (const TransportedField& other : context.state.fields) {
         for (const ComponentSource& partner : sources_of(context, other)) {
           if (source.component < partner.component && source.formula.reads(partner.component) &&
@@ -58,8 +55,12 @@ class FlowSource final : public Term {
     Pending<FlowFormula::Range> couplings;
     for (const FlowFormula& coupling : couplings_) couplings += coupling.evaluate(cells(), old_level, values_);
 
-    std::vector<double> most{acceleration[0], decays[FlowFormula::kHighest], decays[FlowFormula::kNegatedLowest],
-                             couplings[FlowFormula::kHighest], couplings[FlowFormula::kNegatedLowest]};
+    std::vector<double> most{acceleration[0],
+                             decays[FlowFormula::kHighest],
+                             decays[FlowFormula::kNegatedLowest],
+                             couplings[FlowFormula::kHighest],
+                             couplings[FlowFormula::kNegatedLowest],
+                             decays.get(FlowFormula::Range::of_nothing())[FlowFormula::kNegatedLowest]};
     const std::size_t first_range = most.size();
     for (const auto& range : ranges) most.push_back(range[FlowFormula::kLargest]);
     context_.mesh.ranks.max(most.data(), most.size());
@@ -68,6 +69,9 @@ class FlowSource final : public Term {
     field_.largest_decay = most[1];
     frequency_ = std::max(most[2], std::sqrt(most[4]));
     exchange_rate_ = std::sqrt(most[3]);
+    least_drag_ = field_.is_velocity() ? std::max(-most[5], 0.0) : 0;
+    const double magnitude = field_.magnitude();
+    source_rate_ = !field_.is_velocity() && !decays_.empty() && magnitude > 0 ? most[first_range] / magnitude : 0;
 
     // A steady run keeps this decay for the whole pseudo step.
     stage_ = Stage::kFirstIteration;
@@ -80,7 +84,10 @@ class FlowSource final : public Term {
   }
 
   void add(RightHandSide& rhs) override {
-    const StepPoint point{start_time_, rhs.steering_time, 0.5, weights_};
+    // What one scalar loses, its partner gains only if both sources see the same state. So among partners each is taken
+    // at its own point of the step, whichever source reads it.
+    const bool has_partners = field_.spec.has_partners;
+    const StepPoint point{start_time_, rhs.steering_time, 0.5, has_partners ? Scalars() : weights_, has_partners};
     if (weights_.size() > 0 && !decays_.empty() && stage_ != Stage::kEnded) follow_decay(point);
     for (int a = 0; a < field_.components(); ++a) {
       formulas_[a].evaluate(cells(), point, values_);
@@ -101,6 +108,8 @@ class FlowSource final : public Term {
     limits.frequency += frequency_;
     limits.exchange_rate += exchange_rate_;
     limits.decay_rate += field_.largest_decay;
+    limits.source_rate += source_rate_;
+    limits.least_drag += least_drag_;
   }
 
   void add_warnings(std::vector<Warning>& warnings) const override {
@@ -115,6 +124,8 @@ class FlowSource final : public Term {
     archive.number("source_acceleration:" + field_.spec.name, acceleration_);
     archive.number("source_frequency:" + field_.spec.name, frequency_);
     archive.number("source_exchange:" + field_.spec.name, exchange_rate_);
+    archive.number("source_rate:" + field_.spec.name, source_rate_);
+    archive.number("source_least_drag:" + field_.spec.name, least_drag_);
     archive.number("source_decay:" + field_.spec.name, field_.largest_decay);
   }
 
@@ -157,24 +168,11 @@ class FlowSource final : public Term {
   double acceleration_ = 0;
   double frequency_ = 0;
   double exchange_rate_ = 0;
+  double source_rate_ = 0;
+  double least_drag_ = 0;
   double start_time_ = 0;
   Stage stage_ = Stage::kEnded;
 };
-
-// Scalars that feed each other take their sources at the same point of a step, or the one would not gain what the other
-// loses. Gives each field the number of such a family.
-std::vector<int> families_of(const TermContext& context) {
-  const std::vector<TransportedField>& fields = context.state.fields;
-  std::vector<int> family(fields.size());
-  std::iota(family.begin(), family.end(), 0);
-  for (std::size_t n = 1; n < fields.size(); ++n) {
-    for (std::size_t other = 1; other < fields.size(); ++other) {
-      if (fields[n].spec.source.reads(fields[other].spec.components[0]))
-        std::replace(family.begin(), family.end(), +family[other], +family[n]);
-    }
-  }
-  return family;
-}
 
 void add_flow_sources(const TermContext& context) {
   std::vector<TransportedField>& fields = context.state.fields;
@@ -190,13 +188,11 @@ void add_flow_sources(const TermContext& context) {
   }
   const Components<double> centres = centres_for(all, context.mesh);
   const Scalars values = context.mesh.scalars("source values");
-  const std::vector<int> family = families_of(context);
-  std::vector<Scalars> weights(fields.size());
-  for (std::size_t n = 0; n < fields.size(); ++n) {
-    if (!has_source(fields[n])) continue;
-    Scalars& shared = weights[family[n]];
-    if (shared.size() == 0 && !context.setup.time.steady) shared = context.mesh.scalars("source weights");
-    fields[n].terms.push_back(std::make_unique<FlowSource>(context, fields[n], centres, shared, values));
+  for (TransportedField& field : fields) {
+    if (!has_source(field)) continue;
+    if (field.source_weights.size() == 0 && !context.setup.time.steady)
+      field.source_weights = context.mesh.scalars("source weights");
+    field.terms.push_back(std::make_unique<FlowSource>(context, field, centres, values));
   }
 }
 

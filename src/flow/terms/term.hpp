@@ -48,7 +48,9 @@ struct Limits {
   double diffusion_rate = 0;  // diffusivity / h^2, added over the directions
   double frequency = 0;       // of what a term makes swing or grow
   double exchange_rate = 0;   // between fields that feed each other
-  double decay_rate = 0;      // it is implicit, and so limits only the first step
+  double decay_rate = 0;      // the largest; it is implicit, and so limits only the first step
+  double source_rate = 0;     // a source over the field that it reads; for the first step too
+  double least_drag = 0;      // the decay of the velocity where it is slowest
 };
 
 // A force as its line integrals from cell to cell. In that form a pressure can cancel a gradient exactly.

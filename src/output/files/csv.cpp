@@ -23,6 +23,8 @@ std::string csv_lines(const std::vector<Row>& rows) {
   return text;
 }
 
+std::size_t count_columns(const std::string& header) { return std::count(header.begin(), header.end(), ',') + 1; }
+
 }  // namespace
 
 std::vector<Row> gather_rows(const std::vector<Row>& rows, std::size_t width, const Communicator& ranks) {
@@ -62,14 +64,17 @@ std::vector<std::vector<double>> read_columns(const std::filesystem::path& file,
   return columns;
 }
 
-Series::Series(const std::filesystem::path& file, const std::string& header, std::int64_t step)
-    : file_(file, O_WRONLY | O_CREAT) {
+Series::Series(const std::filesystem::path& file, const std::string& header, std::int64_t step,
+               const std::optional<std::string>& earlier_header)
+    : file_(file, O_WRONLY | O_CREAT), columns_(count_columns(header)) {
   std::int64_t kept = 0;
   std::ifstream stream(file, std::ios::binary);
   for (std::string line; std::getline(stream, line) && !stream.eof();
        kept += static_cast<std::int64_t>(line.size()) + 1) {
     if (kept == 0) {
-      if (line == header || line == header + "\r") continue;
+      const std::string stored = line.substr(0, line.find('\r'));
+      columns_ = count_columns(stored);
+      if (stored == header || stored == earlier_header) continue;
       throw InputError(file.string() + " has other columns than this run writes; move it away and restart again");
     }
     std::int64_t line_step = 0;
@@ -84,7 +89,9 @@ void Series::append(const std::vector<Row>& rows_of_one_step) {
   if (rows_of_one_step.empty()) return;
   const auto step = static_cast<std::int64_t>(rows_of_one_step[0][0]);
   if (step <= last_step_) return;
-  file_.append(csv_lines(rows_of_one_step));
+  std::vector<Row> rows = rows_of_one_step;
+  for (Row& row : rows) row.resize(std::min(row.size(), columns_));
+  file_.append(csv_lines(rows));
   last_step_ = step;
 }
 

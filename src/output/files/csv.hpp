@@ -3,6 +3,7 @@
 
 #include <cstdint>
 #include <filesystem>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -24,8 +25,10 @@ std::vector<std::vector<double>> read_columns(const std::filesystem::path& file,
 // A table that grows with the run. Its first column is the step. Lines reach the file whole and at once.
 class Series {
  public:
-  // Continues the file after its last whole line of a step up to `step`. Throws InputError if it has other columns.
-  Series(const std::filesystem::path& file, const std::string& header, std::int64_t step);
+  // Continues the file after its last whole line of a step up to `step`. A file with the `earlier_header`, which
+  // lacks the last columns, goes on without them. Throws InputError if it has other columns.
+  Series(const std::filesystem::path& file, const std::string& header, std::int64_t step,
+         const std::optional<std::string>& earlier_header = {});
 
   // Does nothing if the file has rows of this step already.
   void append(const std::vector<Row>& rows_of_one_step);
@@ -33,6 +36,7 @@ class Series {
 
  private:
   File file_;
+  std::size_t columns_;
   std::int64_t last_step_ = -1;
 };
 

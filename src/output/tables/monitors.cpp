@@ -7,10 +7,11 @@
 namespace skewflow {
 namespace {
 
-constexpr const char* kHistoryHeader =
+constexpr const char* kFirstHistoryHeader =  // all that version 0.1.0 had
     "step,time,dt,cfl,kinetic_energy,enstrophy,momentum_x,momentum_y,momentum_z,divergence_faces,divergence_cells,"
     "outer_iterations,pressure_iterations,viscous_dissipation,wall_work,forcing_work,buoyancy_work,"
     "numerical_dissipation,residual,driving_force";
+constexpr const char* kAddedHistoryColumns = ",time_error";
 
 Row history_row(const Diagnostics& state) {
   return {static_cast<double>(state.step),
@@ -32,7 +33,8 @@ Row history_row(const Diagnostics& state) {
           state.budget.buoyancy_work,
           state.budget.numerical_dissipation,
           state.residual,
-          state.driving_force};
+          state.driving_force,
+          state.time_error};
 }
 
 constexpr const char* kBoundaryHeader =
@@ -53,7 +55,8 @@ Monitors::Monitors(const std::filesystem::path& folder, const RunView& run, cons
   std::string boundary_header = kBoundaryHeader;
   for (const PassiveScalar& scalar : run.setup.physics.scalars) boundary_header += "," + scalar.name + "_flow";
   run.ranks.on_root([&] {
-    series_.emplace_back(folder / kHistoryFile, kHistoryHeader, step);
+    series_.emplace_back(folder / kHistoryFile, std::string(kFirstHistoryHeader) + kAddedHistoryColumns, step,
+                         kFirstHistoryHeader);
     for (const Boundary& boundary : run.setup.boundaries) {
       series_.emplace_back(folder / table_file(TableKind::kBoundary, boundary.name), boundary_header, step);
     }

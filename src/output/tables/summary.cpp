@@ -138,6 +138,7 @@ void write_summary(const std::filesystem::path& folder, const RunView& run, cons
   summary["unconverged_steps"] = outcome.last_good.unconverged_steps;
   summary["unconverged_change"] = outcome.last_good.unconverged_change;
   summary["repeated_steps"] = outcome.last_good.repeated_steps;
+  if (!run.setup.time.steady) summary["step_limit"] = outcome.last_good.step_limit;
   summary["wall_time"] = outcome.seconds;
   summary["ns_per_cell_step"] =
       outcome.steps_taken > 0 ? Json(1e9 * outcome.seconds / static_cast<double>(cells * outcome.steps_taken)) : Json();

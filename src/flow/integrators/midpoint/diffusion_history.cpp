@@ -18,47 +18,48 @@ DiffusionHistory::DiffusionHistory(Flow& flow) : flow_(flow) {
   for (const TransportedField& field : flow.state.fields) past_.push_back({{}, field.boundaries->zero_values()});
 }
 
-double DiffusionHistory::stiffness(double dt) const {
-  const Limits limits = flow_.limits();
+double DiffusionHistory::stiffness(const TransportedField& field, double dt) const {
+  const Limits limits = flow_.limits_of(field);
   const double rate = std::max(limits.diffusion_rate, limits.decay_rate);
   return std::clamp((dt * rate - kMildDiffusion) / (kStiffDiffusion - kMildDiffusion), 0.0, 1.0);
 }
 
-void DiffusionHistory::reserve() {
-  for (Past& past : past_) {
-    if (past.values.size() == 0)
-      past.values = new_components<Real>("diffused state", flow_.mesh.layout.slots, past.given.extent(1));
-  }
+void DiffusionHistory::reserve(Past& past) const {
+  if (past.values.size() == 0)
+    past.values = new_components<Real>("diffused state", flow_.mesh.layout.slots, past.given.extent(1));
 }
 
 void DiffusionHistory::start() {
-  lag_ = 0;
-  for (std::size_t n = 0; n < past_.size(); ++n)
+  for (std::size_t n = 0; n < past_.size(); ++n) {
+    past_[n].lag = 0;
     Kokkos::deep_copy(past_[n].given, flow_.state.fields[n].boundaries->given);
+  }
 }
 
-void DiffusionHistory::begin_step(double dt, double stiffness, bool euler) {
-  double weight = (lag_ + 0.5 * dt) / (lag_ + dt);
-  if (euler) weight += stiffness * (1 - weight);
+void DiffusionHistory::begin_step(const Step& step) {
   for (std::size_t n = 0; n < past_.size(); ++n) {
+    const Past& past = past_[n];
+    double weight = (past.lag + 0.5 * step.dt) / (past.lag + step.dt);
+    if (step.is_euler) weight += step.stiffness[n] * (1 - weight);
     TransportedField& field = flow_.state.fields[n];
-    field.diffused = {field.values.next, lag_ > 0 ? past_[n].values : field.values.old, real(weight)};
+    field.diffused = {field.values.next, past.lag > 0 ? past.values : field.values.old, real(weight)};
   }
 }
 
 // past = q^{n+1} + stiffness (diffused - q^{n+1})
-void DiffusionHistory::end_step(double dt, double stiffness) {
-  if (stiffness > 0) reserve();
+void DiffusionHistory::end_step(const Step& step) {
   for (std::size_t n = 0; n < past_.size(); ++n) {
+    Past& past = past_[n];
     const TransportedField& field = flow_.state.fields[n];
-    const double kept = stiffness * (1 - field.diffused.weight);
+    const double kept = step.stiffness[n] * (1 - field.diffused.weight);
     if (field.boundaries->varies_in_time)
-      kernels::blend(flattened(field.boundaries->given), kept, flattened(past_[n].given), flattened(past_[n].given));
-    if (stiffness == 0) continue;
-    kernels::blend(flattened(field.values.next), kept, flattened(field.diffused.past), flattened(past_[n].values));
-    field.boundaries->fill_ghosts(past_[n].values, Joins::kStale, past_[n].given);
+      kernels::blend(flattened(field.boundaries->given), kept, flattened(past.given), flattened(past.given));
+    past.lag = 0.5 * step.stiffness[n] * step.dt;
+    if (past.lag == 0) continue;
+    reserve(past);
+    kernels::blend(flattened(field.values.next), kept, flattened(field.diffused.past), flattened(past.values));
+    field.boundaries->fill_ghosts(past.values, Joins::kStale, past.given);
   }
-  lag_ = 0.5 * stiffness * dt;
 }
 
 // A checkpoint holds arrays over cells or faces, so boundary values go into arrays of faces that are otherwise zero.
@@ -88,11 +89,12 @@ void DiffusionHistory::save_or_load_given(Archive& archive, const std::string& n
 }
 
 void DiffusionHistory::save_or_load(Archive& archive) {
-  archive.number("diffusion_lag", lag_);
-  if (lag_ == 0) return;
-  reserve();
   for (std::size_t n = 0; n < past_.size(); ++n) {
     const TransportedField& field = flow_.state.fields[n];
+    archive.former_number("diffusion_lag", past_[n].lag);  // of all fields
+    archive.number("diffusion_lag:" + field.spec.name, past_[n].lag);
+    if (past_[n].lag == 0) continue;
+    reserve(past_[n]);
     for (int a = 0; a < field.components(); ++a) {
       const std::string name = field.spec.components[a] + "_diffused";
       archive.array(name, component(past_[n].values, a));
@@ -102,11 +104,12 @@ void DiffusionHistory::save_or_load(Archive& archive) {
 }
 
 void DiffusionHistory::resume(bool case_has_changed) {
-  if (case_has_changed || lag_ == 0) return start();
+  if (case_has_changed) return start();
   for (std::size_t n = 0; n < past_.size(); ++n) {
+    const Past& past = past_[n];
     const FieldBoundaries& boundaries = *flow_.state.fields[n].boundaries;
-    if (!boundaries.varies_in_time) Kokkos::deep_copy(past_[n].given, boundaries.given);
-    boundaries.fill_ghosts(past_[n].values, Joins::kStale, past_[n].given);
+    if (past.lag == 0 || !boundaries.varies_in_time) Kokkos::deep_copy(past.given, boundaries.given);
+    if (past.lag > 0) boundaries.fill_ghosts(past.values, Joins::kStale, past.given);
   }
 }
 

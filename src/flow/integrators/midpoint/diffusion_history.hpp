@@ -5,6 +5,7 @@
 #pragma once
 
 #include "flow/flow.hpp"
+#include "flow/integrators/midpoint/step.hpp"
 
 namespace skewflow {
 
@@ -12,13 +13,13 @@ class DiffusionHistory {
  public:
   explicit DiffusionHistory(Flow& flow);
 
-  // From 0, where the step is the paper's, to 1.
-  double stiffness(double dt) const;
+  // From 0, where the step is the paper's, to 1. Each field has its own.
+  double stiffness(const TransportedField& field, double dt) const;
 
-  // Once the time levels have moved on: sets each field's `diffused`. With `euler`, as far as the step is stiff,
+  // Once the time levels have moved on: sets each field's `diffused`. On an Euler step, as far as the field is stiff,
   // diffusion acts on the new level alone; that is for the steps after a discontinuity.
-  void begin_step(double dt, double stiffness, bool euler);
-  void end_step(double dt, double stiffness);
+  void begin_step(const Step& step);
+  void end_step(const Step& step);
 
   void start();  // the present boundary values are all that there has been
   void save_or_load(Archive& archive);
@@ -28,14 +29,14 @@ class DiffusionHistory {
   struct Past {
     Vectors values;  // allocated by the first stiff step
     Vectors given;   // the boundary values, filtered alike
+    double lag = 0;  // from these to the present; at 0 the old level serves
   };
 
-  void reserve();
+  void reserve(Past& past) const;
   void save_or_load_given(Archive& archive, const std::string& name, const Vectors& given, int component) const;
 
   Flow& flow_;
   std::vector<Past> past_;  // for each field
-  double lag_ = 0;          // from `past_` to the present; at 0 the old level serves
 };
 
 }  // namespace skewflow

@@ -5,195 +5,191 @@
 #include <algorithm>
 #include <cmath>
 
-#include "flow/monitor.hpp"
-
 namespace skewflow {
 namespace {
 
-// Without time.cfl. At the second, the midpoint rule delays a convected wave as much as central differences do.
-constexpr double kLargestCfl = 2.5;
-constexpr double kLargestMeanCfl = 1.4;
-constexpr double kGrowth = 1.2;
-constexpr double kShrinkage = 0.8;
-constexpr double kCeilingGrowth = 1.01;
-constexpr double kStepsPerDiffusionTime = 100;
-// An impulsive start begins fast, so the first step is only a share of the later ones.
-constexpr double kFirstDiffusiveStep = 1.0 / 16;
-constexpr double kFirstStepAtWalls = 0.25;
-constexpr double kLargestVarianceChange = 0.12;  // relative, in a step
-constexpr double kStepAcrossJump = 1.0 / 16;     // of the natural step
-constexpr double kStepsPerRadian = 8;
-constexpr double kStepsInFirstDecay = 10;
-constexpr double kLargestBendOfMean = 0.003;  // its second difference, over its size
-constexpr double kDoubtfulExchange = 20;      // times dt
-constexpr double kStepsAhead = 16;
-constexpr double kDoubtfulRoughness = 4;
+// At this mean over the cells, the midpoint rule delays a convected wave as much as central differences do.
+constexpr double kMeanCfl = 1.4;
+constexpr double kCflOfSweeps = 2.5;    // up to which Jacobi sweeps and two iterations solve a step
+constexpr double kCostOfMultigrid = 3;  // a step beyond that, in steps below it
+constexpr double kStepsAhead = 16;      // over which formulas are scanned, and into which a step across a jump is cut
+constexpr double kLeastStep = 1e-10;    // of the time, which must keep some digits
 constexpr double kDoubtfulHoldingBack = 100;
 
 }  // namespace
 
-StepControl::StepControl(const Flow& flow)
-    : flow_(flow),
-      drivers_(flow),
-      variances_(flow.state.fields.size()),
-      recent_variances_(variances_),
-      long_cfl_(kLargestCfl) {
-  for (const TransportedField& field : flow.state.fields) {
-    if (!field.spec.source.fields().empty()) means_.push_back({field.spec.name, &field, &field.mean});
-    for (int a = 0; field.is_velocity() && reads_flow(flow.setup.physics.force) && a < field.components(); ++a)
-      means_.push_back({field.spec.components[a], &field, &flow.diagnostics.momentum[a]});
-  }
+// With time.cfl the user answers for convection, which changes no field's size. Without boundaries there are no loads,
+// and it is the sizes that show a transient's errors.
+const TimeError::Estimate& StepControl::governing(const TimeError::Estimates& errors) const {
+  const bool sizes_are_worse = flow_.boundaries.only_symmetry_planes && errors.of_sizes.value > errors.of_fields.value;
+  return flow_.setup.time.cfl || sizes_are_worse ? errors.of_sizes : errors.of_fields;
 }
 
-// The CFL target. Forces may not move the fluid further than that in a step, and diffusion takes many steps.
-double StepControl::natural_dt() const {
+// The estimate cannot see a faint wave on a strong flow, so the CFL numbers follow a finer accuracy too.
+double StepControl::tightening() const {
+  return std::min(std::sqrt(flow_.setup.time.accuracy / Time::kDefaultAccuracy), 1.0);
+}
+
+// The midpoint rule keeps a scalar within its bounds only up to a CFL number of 1. The paper's stabiliser grows with
+// dt, and beyond that number takes the friction from turbulence.
+std::optional<double> StepControl::fixed_cfl() const {
+  const auto is_bounded = [](const TransportedField& field) { return field.spec.bounded; };
+  const bool takes_long_steps = flow_.setup.scheme.interpolation == Interpolation::kMomentumWeighted &&
+                                std::none_of(flow_.state.fields.begin(), flow_.state.fields.end(), is_bounded);
+  return flow_.setup.time.cfl || takes_long_steps ? flow_.setup.time.cfl : tightening();
+}
+
+double StepControl::phase() const { return phase_for(ErrorController::kTransientShare * flow_.setup.time.accuracy); }
+
+double StepControl::fastest_crossing() const {
+  return std::max(flow_.diagnostics.cfl_rate, flow_.state.velocity().boundaries->rate);
+}
+
+// What lags by an iteration converges only within 1 / rate: the exchange between scalars, and internal waves, which
+// have the frequency N or creep at N^2 / damping. Rotation and growth are resolved, since they act on the faintest wave
+// too.
+double StepControl::coupling_rate() const {
   const Limits limits = flow_.limits();
-  const Scales& scales = flow_.scales;
-  const Diagnostics& now = flow_.diagnostics;
-  const double moving = std::max(now.cfl_rate, flow_.state.velocity().boundaries->rate);
-  const double rate =
-      std::max({takes_long_steps() ? std::max(moving / long_cfl_, now.mean_cfl_rate / kLargestMeanCfl) : moving,
-                std::sqrt(limits.acceleration / scales.cell), kStepsPerRadian * limits.frequency, limits.exchange_rate,
-                kStepsPerDiffusionTime * limits.diffusivity / (scales.length * scales.length)});
-  return std::min(flow_.setup.time.cfl.value_or(1) / rate, flow_.setup.time.max_dt.value_or(HUGE_VAL));
+  const double length = flow_.scales.length;
+  const double squared = limits.acceleration / length;
+  const double damping = limits.least_drag + flow_.state.velocity().spec.diffusivity / (length * length);
+  return std::max(
+      {limits.frequency / phase(), limits.exchange_rate, squared > 0 ? squared / (std::sqrt(squared) + damping) : 0});
 }
 
-// The midpoint rule keeps a scalar within its bounds only up to a CFL number of 1.
-bool StepControl::takes_long_steps() const {
-  const std::vector<PassiveScalar>& scalars = flow_.setup.physics.scalars;
-  return !flow_.setup.time.cfl && is_plain_viscous_flow(flow_.setup) &&
-         std::none_of(scalars.begin(), scalars.end(), std::mem_fn(&PassiveScalar::bounded));
+StepControl::Bound StepControl::bound_of_flow() const {
+  Bound bound{flow_.setup.time.max_dt.value_or(HUGE_VAL), "max_dt"};
+  bound.lower_to(controller_.accurate_dt, "error of " + flow_.state.fields[worst_field_].spec.name);
+  bound.lower_to(flow_.setup.time.cfl.value_or(1) / coupling_rate(), "coupling");
+  if (const std::optional<double> cfl = fixed_cfl()) {
+    bound.lower_to(*cfl / fastest_crossing(), "CFL");
+    return bound;
+  }
+  bound.lower_to(std::sqrt(controller_.share()) * tightening() * kMeanCfl / flow_.diagnostics.mean_cfl_rate,
+                 "mean CFL");
+  const double of_sweeps = kCflOfSweeps / fastest_crossing();
+  if (bound.dt < kCostOfMultigrid * of_sweeps) bound.lower_to(of_sweeps, "CFL");
+  return bound;
 }
 
-double StepControl::largest_cfl() const { return takes_long_steps() ? long_cfl_ : flow_.setup.time.cfl.value_or(1); }
-
+// The first step has no estimate, so it resolves every rate that is known.
 void StepControl::start() {
-  const TransportedField& u = flow_.state.velocity();
-  const Scales& scales = flow_.scales;
-  // A flow that is about to be set in motion starts as if it had unit speed.
-  const double moving = std::max(flow_.diagnostics.cfl_rate, u.boundaries->rate);
-  const double diffusing =
-      kStepsPerDiffusionTime / kFirstDiffusiveStep * flow_.limits().diffusivity / (scales.length * scales.length);
-  limit_ =
-      flow_.setup.time.cfl.value_or(1) / std::max(moving > 0 ? moving : std::max(u.scale, 1.0) / scales.cell,
-                                                  std::max(diffusing, kStepsInFirstDecay * flow_.limits().decay_rate));
-  if (!flow_.boundaries.only_symmetry_planes) limit_ = kFirstStepAtWalls * std::min(limit_, natural_dt());
-  ceiling_ = held_back_ = 0;
-  for (std::size_t n = 0; n < variances_.size(); ++n)
-    recent_variances_[n] = variances_[n] = flow_.state.fields[n].variance;
-  for (Mean& mean : means_) mean = {mean.name, mean.field, mean.value, *mean.value, std::nan("")};
-  drivers_.forget();
+  const Limits limits = flow_.limits();
+  const double cell = flow_.scales.cell;
+  const double diffusing = flow_.mesh.dimensions * limits.diffusivity / (cell * cell);
+  const Time& time = flow_.setup.time;
+  // Only boundaries make a start impulsive.
+  const double cfl = flow_.boundaries.only_symmetry_planes ? time.cfl.value_or(tightening()) : phase();
+  const double crossing = fastest_crossing() / cfl;
+  double rate = std::max({std::sqrt(limits.acceleration / cell), diffusing, limits.decay_rate, limits.source_rate});
+  rate = std::max({rate / phase(), crossing, coupling_rate()});
+  // Where all waits for a formula of time, the run's length is the only hint of how far ahead to scan.
+  if (crossing == 0 && !scan_.empty() && !time.dt) rate = std::max(rate, 2 * kStepsAhead / time.end);
+  first_dt_ = rate > 0 && std::isfinite(rate) ? 1 / rate : 1;
+  controller_.start(first_dt_);
+  if (flow_.boundaries.only_symmetry_planes || time.cfl) controller_.steps = ErrorController::kTransientSteps;
+  held_back_ = 0;
+  scan_.forget();
   worst_ = {};
   plan();
 }
 
 void StepControl::plan() {
   const Time& time = flow_.setup.time;
-  preferred_ = time.dt ? std::min(*time.dt, time.max_dt.value_or(HUGE_VAL))
-                       : std::min({natural_dt(), limit_, ceiling_ > 0 ? ceiling_ : HUGE_VAL});
-  if (!time.dt && ceiling_ > 0) held_back_ = std::max(held_back_, natural_dt() / ceiling_);
-  drivers_.look_ahead(flow_.diagnostics.time, kStepsAhead * preferred_);
-  if (!time.dt) preferred_ = follow_drivers(preferred_);
+  Bound bound{time.dt.value_or(HUGE_VAL), "dt"};
+  bound.lower_to(time.max_dt.value_or(HUGE_VAL), "max_dt");
+  if (!time.dt) {
+    bound = bound_of_flow();
+    bound.lower_to(controller_.smooth_dt, "growth");
+    if (controller_.ceiling > bound_of_flow().dt) controller_.ceiling = 0;
+    if (controller_.ceiling > 0) {
+      held_back_ = std::max(held_back_, std::min(bound_of_flow().dt, 1 / fastest_crossing()) / controller_.ceiling);
+      bound.lower_to(controller_.ceiling, "failed step");
+    }
+  }
+  scan_.look_ahead(flow_.diagnostics.time, kStepsAhead * bound.dt);
+  if (!time.dt) follow_formulas(bound);
+  preferred_ = bound.dt;
+  flow_.diagnostics.step_limit = bound.cause;
 }
 
-// No step is short enough for a jump, so that is crossed with a share of the natural step, or of the pulse it bounds.
-double StepControl::follow_drivers(double dt) {
-  if (drivers_.empty()) return dt;
+// No step is short enough for a jump, so that is crossed with a share of the flow's own step, or of the pulse it
+// bounds.
+void StepControl::follow_formulas(Bound& bound) {
+  if (scan_.empty()) return;
   const double time = flow_.diagnostics.time;
-  const double natural = natural_dt();
-  const double across_jump = kStepAcrossJump * (std::isfinite(natural) ? natural : flow_.scales.cell);
-  for (const double shortest = std::max(1e-9 * dt, 1e-10 * time); dt > shortest;) {
-    const Drivers::Roughness roughness = drivers_.roughness(time, dt);
+  const double across_jump = std::min(bound_of_flow().dt, first_dt_ + time / kStepsAhead) / kStepsAhead;
+  for (const double shortest = kLeastStep * (bound.dt + time); bound.dt > shortest;) {
+    const FormulaScan::Roughness roughness = scan_.roughness(time, bound.dt);
     if (roughness.ratio <= 1) break;
-    if (dt <= across_jump && drivers_.is_discontinuous(roughness, time, dt) &&
-        !drivers_.bounds_short_pulse(roughness, time, dt))
+    if (bound.dt <= across_jump && scan_.is_discontinuous(roughness, time, bound.dt) &&
+        !scan_.bounds_short_pulse(roughness, time, bound.dt))
       break;
-    dt *= std::clamp(0.95 / roughness.ratio, 0.5, 0.95);
+    bound = {bound.dt * std::max(0.95 / roughness.ratio, 0.5), "formula"};
   }
-  return dt;
 }
 
-// The stabiliser takes energy in proportion to dt^2. Steps are long only while that loss would raise no doubt.
-void StepControl::follow_numerical_loss() {
-  const Diagnostics& now = flow_.diagnostics;
-  const double allowed = std::min(0.8 * doubtful_numerical_share(flow_.setup), 0.1) * physical_loss(now);
-  const double loss = std::abs(now.budget.numerical_dissipation);
-  if (now.step > 1) spare_energy_ = std::max(spare_energy_ + now.dt * (allowed - loss), 0.0);
-  const double factor =
-      spare_energy_ > kStepsAhead * now.dt * (loss - allowed) ? HUGE_VAL : std::pow(allowed / (loss + 1e-300), 0.25);
-  long_cfl_ = std::clamp(long_cfl_ * std::clamp(factor, 0.95, 1.05), 1.0, kLargestCfl);
-}
-
-// A reaction or a drag can change a uniform field, which has no variance. Gives the rate that keeps the curve of each
-// mean smooth.
-double StepControl::pace_of_means() {
-  const double dt = flow_.diagnostics.dt;
-  double rate = 0;
-  for (Mean& mean : means_) {
-    const double change = *mean.value - std::exchange(mean.last, *mean.value);
-    const double bend = std::abs(change - dt * std::exchange(mean.slope, change / dt));
-    mean.excursion += std::abs(change);
-    const double size =
-        std::max(std::min(mean.excursion, std::max(std::abs(mean.last), 0.1 * mean.excursion)), mean.field->range);
-    if (bend > 1e-9 * std::abs(mean.last)) rate = std::max(rate, std::sqrt(bend / (kLargestBendOfMean * size)) / dt);
-  }
-  return rate;
-}
-
-// Diffusion and waves can change a flow fast while its CFL number stays small. The variances show that.
-void StepControl::after_step() {
-  follow_numerical_loss();
-  double pace = kLargestVarianceChange * pace_of_means();
-  for (std::size_t n = 0; n < variances_.size(); ++n) {
-    const TransportedField& field = flow_.state.fields[n];
-    const double floor = std::max(field.is_velocity() ? 2e-3 * flow_.diagnostics.kinetic_energy : 0,
-                                  std::pow(1e-5 * field.scale + (kIsSingle ? 1e-5 : 1e-10) * std::abs(field.mean), 2));
-    recent_variances_[n] = std::max(field.variance, 0.9 * recent_variances_[n]);
-    const double change = std::abs(field.variance - std::exchange(variances_[n], field.variance));
-    if (change > 0) pace = std::max(pace, change / (std::max(recent_variances_[n], floor) * flow_.diagnostics.dt));
-  }
-  limit_ = std::clamp(kLargestVarianceChange / pace, kShrinkage * preferred_, kGrowth * preferred_);
-  ceiling_ = ceiling_ > 2 * natural_dt() ? 0 : kCeilingGrowth * ceiling_;
+void StepControl::after_step(const TimeError::Estimates& errors) {
+  Diagnostics& now = flow_.diagnostics;
+  now.time_error = errors.of_fields.value;
+  error_integral_ += now.dt * now.time_error;
+  estimated_time_ += errors.of_fields.field < 0 ? 0 : now.dt;
+  const TimeError::Estimate& error = governing(errors);
+  if (error.field >= 0) worst_field_ = error.field;
+  controller_.accept(now.dt, preferred_,
+                     error.field < 0 ? std::nullopt : std::optional(error.value / flow_.setup.time.accuracy));
   plan();
 }
 
 bool StepControl::meets_jump(double time, double dt) {
-  if (drivers_.empty()) return false;
-  const Drivers::Roughness roughness = drivers_.roughness(time, dt);
-  if (drivers_.is_discontinuous(roughness, time, dt)) return true;
+  if (scan_.empty()) return false;
+  const FormulaScan::Roughness roughness = scan_.roughness(time, dt);
+  if (scan_.is_discontinuous(roughness, time, dt)) return true;
   if (flow_.setup.time.dt && roughness.ratio > worst_.ratio) worst_ = roughness;
   return false;
 }
 
-std::optional<double> StepControl::shorter_than(double dt, bool blew_up) {
-  const double shortest = (blew_up ? 1e-6 : 0.125) * std::min(natural_dt(), blew_up ? limit_ : HUGE_VAL);
-  if (flow_.setup.time.dt || !(dt > 1.5 * shortest)) return std::nullopt;
-  ceiling_ = kShrinkage * dt;
-  preferred_ = 0.5 * dt;
-  return preferred_;
+std::optional<double> StepControl::reject(double dt, const kernels::FlowTotals& totals,
+                                          const TimeError::Estimates& errors, bool may_hold_jump) {
+  const Time& time = flow_.setup.time;
+  if (time.dt || dt < kLeastStep * flow_.diagnostics.time) return std::nullopt;
+  const std::optional<double> cfl = fixed_cfl();
+  const double of_cfl =
+      dt * (cfl ? totals[kernels::kRate] / *cfl : totals[kernels::kRateSum] / flow_.mesh.cell_count() / kMeanCfl);
+  // No step is short enough for a jump, so one as short as the first has to do.
+  const bool is_short = ErrorController::is_cut_short(dt, preferred_) || (may_hold_jump && dt <= first_dt_);
+  const double of_error = is_short ? 0 : governing(errors).value / time.accuracy;
+  const std::optional<double> shorter = controller_.reject(dt, std::max(of_error, of_cfl * of_cfl));
+  preferred_ = shorter.value_or(preferred_);
+  return shorter;
+}
+
+std::optional<double> StepControl::fail(double dt, bool blew_up) {
+  const double usual = std::min(bound_of_flow().dt, 1 / fastest_crossing());
+  const double shortest = blew_up ? 1e-6 * std::min(usual, first_dt_) : usual / ErrorController::kRejected;
+  if (flow_.setup.time.dt || !(dt > shortest)) return std::nullopt;
+  return preferred_ = controller_.fail(dt);
 }
 
 void StepControl::save_or_load(Archive& archive) {
-  archive.number("dt_limit", limit_);
-  archive.number("dt_ceiling", ceiling_);
-  archive.number("long_cfl", long_cfl_);
-  archive.number("spare_energy", spare_energy_);
+  archive.number("dt_limit", controller_.smooth_dt);
+  archive.number("dt_ceiling", controller_.ceiling);
+  archive.number("controlled_steps", controller_.steps);
+  archive.number("dt_accurate", controller_.accurate_dt);
+  archive.former_number("dt_limit", first_dt_);
+  archive.number("dt_first", first_dt_);
+  archive.number("least_accurate_field", worst_field_);
+  worst_field_ = std::clamp(worst_field_, 0, static_cast<int>(flow_.state.fields.size()) - 1);
   archive.number("held_back", held_back_);
-  for (std::size_t n = 0; n < variances_.size(); ++n) {
-    archive.number("last_variance_" + flow_.state.fields[n].spec.name, variances_[n]);
-    archive.number("recent_variance_" + flow_.state.fields[n].spec.name, recent_variances_[n]);
-  }
-  for (Mean& mean : means_) {
-    archive.number("last_mean:" + mean.name, mean.last);
-    archive.number("slope_of_mean:" + mean.name, mean.slope);
-    archive.number("excursion_of_mean:" + mean.name, mean.excursion);
-  }
+  archive.number("error_integral", error_integral_);
+  archive.number("estimated_time", estimated_time_);
   archive.number("worst_roughness", worst_.ratio);
   archive.number("roughest_formula", worst_.formula);
-  drivers_.save_or_load(archive);
+  scan_.save_or_load(archive);
 }
 
 void StepControl::add_warnings(std::vector<Warning>& warnings) const {
+  const Time& time = flow_.setup.time;
   if (held_back_ > kDoubtfulHoldingBack) {
     warnings.push_back(
         {"held_back", fmt::format("failed steps have held dt at {:.1g} of its usual length, and the loads may swing; "
@@ -201,16 +197,28 @@ void StepControl::add_warnings(std::vector<Warning>& warnings) const {
                                   1 / held_back_)});
   }
   const Limits limits = flow_.limits();
-  const double rate = std::max(limits.frequency, limits.exchange_rate / kDoubtfulExchange);
-  if (flow_.setup.time.dt && rate * preferred_ > 1) {
+  const double rate = std::max(limits.frequency, limits.exchange_rate / kStepsAhead);
+  if (time.dt && rate * preferred_ > 1) {
     warnings.push_back({"sources", fmt::format("the rotation or a source acts too fast for time.dt to follow; make the "
                                                "step shorter than {:.2g}, or leave it to the solver",
                                                1 / rate)});
   }
-  if (worst_.ratio < kDoubtfulRoughness) return;
-  warnings.push_back({"drivers", fmt::format("{} changes too fast for time.dt to follow; make the step at least {:.0f} "
-                                             "times shorter, or leave it to the solver",
-                                             drivers_.place(worst_), worst_.ratio)});
+  if (worst_.ratio > ErrorController::kRejected * ErrorController::kGrowth) {
+    warnings.push_back({"drivers", fmt::format("{} changes too fast for time.dt to follow; make the step at least "
+                                               "{:.0f} times shorter, or leave it to the solver",
+                                               scan_.place(worst_), worst_.ratio)});
+  }
+}
+
+void StepControl::add_final_warnings(std::vector<Warning>& warnings) const {
+  const Time& time = flow_.setup.time;
+  if (!(time.dt || time.cfl) || error_integral_ <= ErrorController::kRejected * time.accuracy * estimated_time_) return;
+  const double error = error_integral_ / estimated_time_;
+  warnings.push_back(
+      {"time error",
+       fmt::format("time.{} makes the steps too long: their estimated error is {:.2g}% on average, and time.accuracy "
+                   "is {:.2g}%. Make them {:.0f} times shorter, or leave them to the solver",
+                   time.dt ? "dt" : "cfl", 100 * error, 100 * time.accuracy, std::sqrt(error / time.accuracy))});
 }
 
 }  // namespace skewflow

@@ -73,7 +73,7 @@ class Steady final : public Integrator {
 
   void copy_pressure(const Scalars& result) const override { Kokkos::deep_copy(result, flow_.state.pressure); }
 
-  void add_warnings(std::vector<Warning>& warnings) const override {
+  void add_warnings(std::vector<Warning>& warnings, bool /*at_end*/) const override {
     if (!is_unstable_) return;
     warnings.push_back(
         {"unstable",

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "kernels/drag.hpp"
+#include "kernels/mobility.hpp"
 #include "kernels/vector_algebra.hpp"
 
 namespace skewflow {
@@ -78,7 +78,7 @@ double SteadyEquations::correct(Corrected fields, double dt) {
   flow_.projection->correct_steady_pressure(flow_.state.flux.next, stabiliser_time, dt,
                                             flow_.state.velocity().spec.diffusivity, fields.pressure);
   pressure_iterations += result.iterations;
-  return std::isfinite(result.remainder) ? result.change[0] : HUGE_VAL;
+  return std::isfinite(result.remainder) ? result.change[kLargestChange] : HUGE_VAL;
 }
 
 double SteadyEquations::take_step(double dt) {
@@ -94,7 +94,7 @@ double SteadyEquations::take_step(double dt) {
     const Transport::Increment increment = flow_.transports[n]->form_residual();
     residual = std::max(residual, imbalance(n));
     residual = std::max(residual, increment.get());  // zero, unless it is not finite
-    note_change(flow_.transports[n]->update_field()[0], field);
+    note_change(flow_.transports[n]->update_field()[kLargestChange], field);
   };
 
   flow_.update_hydrostatics({}, state.pressure);

@@ -7,7 +7,7 @@
 
 namespace skewflow {
 
-class Drivers {
+class FormulaScan {
  public:
   // How the roughest formula varies over a step.
   struct Roughness {
@@ -15,7 +15,7 @@ class Drivers {
     int formula = -1;
   };
 
-  explicit Drivers(const Flow& flow);
+  explicit FormulaScan(const Flow& flow);
 
   bool empty() const { return signals_.empty(); }
   const std::string& place(const Roughness& roughness) const { return signals_[roughness.formula].formula->place(); }
@@ -53,6 +53,7 @@ class Drivers {
   void add(const std::optional<Formula>& formula, std::optional<int> boundary, std::function<double()> flow_scale) {
     if (formula) add(*formula, boundary, std::move(flow_scale));
   }
+  double phase() const;
   std::vector<Variation> scan(double time, double dt) const;
 
   const Flow& flow_;

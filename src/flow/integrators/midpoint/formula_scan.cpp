@@ -1,4 +1,4 @@
-#include "flow/integrators/midpoint/drivers.hpp"
+#include "flow/integrators/midpoint/formula_scan.hpp"
 
 #include <fmt/format.h>
 
@@ -7,6 +7,8 @@
 #include <utility>
 
 #include "base/errors.hpp"
+#include "flow/integrators/midpoint/error_controller.hpp"
+#include "flow/integrators/midpoint/time_error.hpp"
 #include "kernels/scramble.hpp"
 
 namespace skewflow {
@@ -14,10 +16,6 @@ namespace {
 
 constexpr int kPoints = 64;
 constexpr int kTimesInStep = 4;
-// What a formula may do within a step, relative to its excursion. A sine gets 30 to 40 steps a period.
-constexpr double kLargestChange = 0.15;
-constexpr double kLargestCurvature = 0.005;
-constexpr double kNegligible = 1e-3;  // of the flow's own scale
 constexpr double kStepsInPulse = 64;  // sets how well its two ends are timed
 constexpr int kBisections = 24;
 
@@ -39,7 +37,7 @@ std::optional<double> value_of(const Formula& formula, const Vec3& point, double
 
 }  // namespace
 
-Drivers::Drivers(const Flow& flow) : flow_(flow) {
+FormulaScan::FormulaScan(const Flow& flow) : flow_(flow) {
   const TransportedField& u = flow.state.velocity();
   const double length = flow.scales.length;
   const auto pressure = [&u, length] { return u.scale * (u.scale + u.spec.diffusivity / length); };
@@ -57,7 +55,7 @@ Drivers::Drivers(const Flow& flow) : flow_(flow) {
   }
 }
 
-void Drivers::add(const Formula& formula, std::optional<int> boundary, std::function<double()> flow_scale) {
+void FormulaScan::add(const Formula& formula, std::optional<int> boundary, std::function<double()> flow_scale) {
   if (!formula.depends_on_time()) return;
   const Mesh& mesh = flow_.mesh;
   std::vector<Sample> samples;
@@ -84,7 +82,7 @@ void Drivers::add(const Formula& formula, std::optional<int> boundary, std::func
   signals_.push_back({&formula, std::move(flow_scale), std::move(samples)});
 }
 
-std::vector<Drivers::Variation> Drivers::scan(double time, double dt) const {
+std::vector<FormulaScan::Variation> FormulaScan::scan(double time, double dt) const {
   std::vector<Variation> all(signals_.size());
   for (std::size_t n = 0; n < all.size(); ++n) {
     const Formula& formula = *signals_[n].formula;
@@ -111,27 +109,29 @@ std::vector<Drivers::Variation> Drivers::scan(double time, double dt) const {
   return all;
 }
 
-void Drivers::look_ahead(double time, double span) {
+double FormulaScan::phase() const { return phase_for(ErrorController::kTransientShare * flow_.setup.time.accuracy); }
+
+void FormulaScan::look_ahead(double time, double span) {
   const std::vector<Variation> variations = scan(time, span);
   for (std::size_t n = 0; n < signals_.size(); ++n)
     signals_[n].excursion = std::max(signals_[n].excursion, variations[n].excursion);
 }
 
-Drivers::Roughness Drivers::roughness(double time, double dt) const {
+FormulaScan::Roughness FormulaScan::roughness(double time, double dt) const {
   const std::vector<Variation> variations = scan(time, dt);
   Roughness worst;
   for (int n = 0; n < static_cast<int>(signals_.size()); ++n) {
     const Variation& v = variations[n];
     const double scale = std::max({signals_[n].excursion, v.excursion, kNegligible * signals_[n].flow_scale(), 1e-300});
-    const double ratio =
-        std::max(v.change / (kLargestChange * scale), std::sqrt(v.curvature / (kLargestCurvature * scale)));
+    // A sine changes by omega dt in a step, and lies (omega dt)^2 / 8 from its chord.
+    const double ratio = std::max(v.change / scale, std::sqrt(8 * v.curvature / scale)) / phase();
     if (ratio > worst.ratio) worst = {ratio, n};
   }
   return worst;
 }
 
 // It is, if a good part of the change is still there when the interval has been halved many times.
-bool Drivers::is_discontinuous(const Roughness& roughness, double time, double dt) const {
+bool FormulaScan::is_discontinuous(const Roughness& roughness, double time, double dt) const {
   if (roughness.ratio <= 1) return false;
   const Signal& signal = signals_[roughness.formula];
   const auto change = [&](double from, double to) {
@@ -145,7 +145,7 @@ bool Drivers::is_discontinuous(const Roughness& roughness, double time, double d
   };
   double from = time;
   double to = time + dt;
-  double largest = kLargestCurvature * signal.excursion;
+  double largest = flow_.setup.time.accuracy * signal.excursion;
   for (int n = 0; n < kBisections; ++n) {
     const double middle = 0.5 * (from + to);
     const double early = change(from, middle);
@@ -159,21 +159,21 @@ bool Drivers::is_discontinuous(const Roughness& roughness, double time, double d
 
 // It does, if the formula turns back. A narrow pulse slips between the samples of a wide scan, so that widens in
 // stages.
-bool Drivers::bounds_short_pulse(const Roughness& roughness, double time, double dt) const {
+bool FormulaScan::bounds_short_pulse(const Roughness& roughness, double time, double dt) const {
   for (const double steps : {1.0, std::sqrt(kStepsInPulse), kStepsInPulse}) {
     const double from = std::max(time - steps * dt, 0.0);
     const Variation v = scan(from, time + steps * dt - from)[roughness.formula];
-    if (v.reversal > kLargestChange * std::max(signals_[roughness.formula].excursion, v.excursion)) return true;
+    if (v.reversal > phase() * std::max(signals_[roughness.formula].excursion, v.excursion)) return true;
   }
   return false;
 }
 
-void Drivers::save_or_load(Archive& archive) {
+void FormulaScan::save_or_load(Archive& archive) {
   for (std::size_t n = 0; n < signals_.size(); ++n)
     archive.number(fmt::format("excursion_{}", n), signals_[n].excursion);
 }
 
-void Drivers::forget() {
+void FormulaScan::forget() {
   for (Signal& signal : signals_) signal.excursion = 0;
 }
 
