@@ -47,7 +47,8 @@ def test_tiny_cells_do_not_set_the_step(skewflow):
 def test_the_error_falls_with_the_accuracy(skewflow):
     runs = [skewflow.run(WAVE, output=str(a), settings={"time.accuracy": a}) for a in (4e-3, 4e-4, 4e-6)]
     coarse, fine = (abs(run.field("velocity") - runs[-1].field("velocity")).max() for run in runs[:2])
-    assert coarse < 0.01 and 5 < coarse / fine < 20
+    radians = 12  # by which the wave turns
+    assert coarse < 4e-3 * radians and 5 < coarse / fine < 20
     assert 1e-4 < runs[1].history["time_error"].max() < 4e-4
 
 

@@ -123,8 +123,8 @@ TimeError::Estimates TimeError::estimate(const Step& step) {
     const double depletion = reacts && fall > 0 ? std::pow(fall / std::pow(std::max(last.value, floor), 2), 2) : 0;
     next.estimate = std::max(std::max(second_difference / next.size, depletion) / 12, lag);
     note(worst.of_fields, next.estimate);
-    // Twice the rate, as the energy has it.
-    note(worst.of_sizes, std::max(std::pow(2 * relative_growth, 2) / 12, lag));
+    // The energy has twice the rate, and BDF2 four times the error.
+    note(worst.of_sizes, std::max(std::pow(2 * relative_growth * (1 + step.stiffness[n]), 2) / 12, lag));
   }
   return worst;
 }
