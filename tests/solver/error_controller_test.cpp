@@ -42,12 +42,11 @@ TEST(ErrorController, GrowsGraduallyWhereThereIsNoError) {
   EXPECT_DOUBLE_EQ(take_steps(controller, 3, HUGE_VAL, no_noise), std::pow(ErrorController::kGrowth, 3));
 }
 
-TEST(ErrorController, LearnsNothingFromASliverBeforeAnOutput) {
+TEST(ErrorController, DoesNotOutgrowStepsThatOutputsKeepShort) {
   ErrorController controller;
   controller.start(1);
-  const double dt = take_steps(controller, 300, 1, no_noise);
-  controller.accept(1e-6, dt, 1.0);
-  EXPECT_EQ(take_steps(controller, 0, 1, no_noise), dt);
+  for (int step = 0; step < 100; ++step) controller.accept(1, controller.smooth_dt, 0.0);
+  EXPECT_LE(controller.smooth_dt, 3);
 }
 
 TEST(ErrorController, RepeatsOnlyAStepThatIsFarTooLong) {

@@ -49,7 +49,7 @@ def test_the_error_falls_with_the_accuracy(skewflow):
     coarse, fine = (abs(run.field("velocity") - runs[-1].field("velocity")).max() for run in runs[:2])
     radians = 12  # by which the wave turns
     assert coarse < 4e-3 * radians and 5 < coarse / fine < 20
-    assert 1e-4 < runs[1].history["time_error"].max() < 4e-4
+    assert np.median(runs[1].history["time_error"]) == pytest.approx(4e-4, rel=0.1)
 
 
 def test_the_steps_do_not_depend_on_the_units(skewflow):
@@ -136,6 +136,12 @@ def test_a_sink_takes_no_more_than_there_is(skewflow, uptake):
     assert results.field("food") == pytest.approx(0, abs=1e-4)
     assert results.field("waste") == pytest.approx(1, abs=2e-3)
     assert results.summary["warnings"] == []
+
+
+def test_frequent_snapshots_of_a_quiet_flow_do_not_blind_the_estimate(skewflow):
+    case = batch({"clock": "1", "a": "max(clock - 5, 0)*32*a*(1 - a)"}, {"a": 0.01}, 5.5)
+    results = skewflow.run(case, settings={"output.fields_every": 0.25})
+    assert results.field("a") == pytest.approx(1 / (1 + 99 * np.exp(-4)), rel=0.03)
 
 
 def test_a_passive_scalar_leaves_the_velocity_alone(skewflow):

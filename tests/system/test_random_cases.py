@@ -8,8 +8,8 @@ import os
 import pytest
 from random_cases import careful_settings, draw_case, largest_disagreement
 
-# These were off by 2 to 22% with the paper's stabiliser and a step that followed the CFL number. Seed 98 has thin, oblique
-# cells, whose loads swing if the iteration ends early.
+# These were off by 2 to 22% with the paper's stabiliser and a step that followed the CFL number. Seed 98 has thin,
+# oblique cells, whose loads swing if the iteration ends early.
 HARD_SEEDS = {14, 18, 25, 34, 61, 70, 72, 91, 98, 123, 140, 159, 174, 177}
 KNOWN_MISSES = {25: 0.020, 70: 0.028, 91: 0.0215}  # as in docs/validation.md
 

@@ -32,6 +32,16 @@ def test_a_released_unsteady_run_goes_on(skewflow):
     np.testing.assert_allclose(resumed.table("statistics.csv")["u"], whole.table("statistics.csv")["u"], atol=0.01)
 
 
+@pytest.mark.parametrize("time", ["{end: 1}", "{end: 1, cfl: 0.5}"])
+def test_a_released_run_goes_on_with_the_present_defaults(skewflow, time):
+    shutil.copytree(RELEASED / "unsteady", skewflow.folder / "out")
+    case, settings = RELEASED / "unsteady/case.yaml", {"time": time, "scheme": "{}"}
+    resumed = skewflow.run(case, "--restart", settings=settings).summary
+    whole = skewflow.run(case, output="whole", settings=settings).summary
+    assert resumed["repeated_steps"] == 0 and resumed["steps"] < 2 * whole["steps"]
+    assert resumed["kinetic_energy"] == pytest.approx(whole["kinetic_energy"], rel=0.01)
+
+
 def test_a_released_steady_run_goes_on(skewflow):
     shutil.copytree(RELEASED / "steady", skewflow.folder / "out")
     case, settings = RELEASED / "steady/case.yaml", {"time.max_steps": 200}

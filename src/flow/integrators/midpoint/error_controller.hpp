@@ -26,15 +26,12 @@ struct ErrorController {
 
   double share() const { return std::clamp(steps / kTransientSteps, kTransientShare, 1.0); }
 
-  // Such a step says little: its estimate is mostly what the step before left unsolved.
-  static bool is_cut_short(double dt, double planned) { return kRejected * dt < planned; }
-
-  // A step of `dt` was taken where `planned` was allowed.
+  // A step of `dt` was taken where `planned` was allowed. Outputs may have shortened it, and cannot make it grow.
   void accept(double dt, double planned, std::optional<double> excess) {
-    smooth_dt = kGrowth * planned;
+    smooth_dt = kGrowth * std::min(planned, 2 * dt);
     ceiling *= kRecovery;
     steps += 1;
-    if (!excess || is_cut_short(dt, planned)) return;
+    if (!excess) return;
     const double wanted = dt * std::sqrt(share() / *excess);
     // Halfway there, in the logarithm, filters out an estimate that alternates.
     accurate_dt = std::max(std::sqrt(wanted * std::min(accurate_dt, kGrowth * wanted)), 0.5 * dt);

@@ -129,15 +129,22 @@ void StepControl::follow_formulas(Bound& bound) {
   }
 }
 
-void StepControl::after_step(const TimeError::Estimates& errors) {
+// One that an output has cut short says little: its estimate is mostly what the step before left unsolved.
+bool StepControl::is_sliver(double dt, double last_dt) const {
+  return ErrorController::kRejected * dt < std::min(preferred_, last_dt);
+}
+
+void StepControl::after_step(const TimeError::Estimates& errors, double last_dt) {
   Diagnostics& now = flow_.diagnostics;
   now.time_error = errors.of_fields.value;
   error_integral_ += now.dt * now.time_error;
   estimated_time_ += errors.of_fields.field < 0 ? 0 : now.dt;
   const TimeError::Estimate& error = governing(errors);
   if (error.field >= 0) worst_field_ = error.field;
-  controller_.accept(now.dt, preferred_,
-                     error.field < 0 ? std::nullopt : std::optional(error.value / flow_.setup.time.accuracy));
+  if (!is_sliver(now.dt, last_dt)) {
+    controller_.accept(now.dt, preferred_,
+                       error.field < 0 ? std::nullopt : std::optional(error.value / flow_.setup.time.accuracy));
+  }
   plan();
 }
 
@@ -157,8 +164,8 @@ std::optional<double> StepControl::reject(double dt, const kernels::FlowTotals& 
   const double of_cfl =
       dt * (cfl ? totals[kernels::kRate] / *cfl : totals[kernels::kRateSum] / flow_.mesh.cell_count() / kMeanCfl);
   // No step is short enough for a jump, so one as short as the first has to do.
-  const bool is_short = ErrorController::is_cut_short(dt, preferred_) || (may_hold_jump && dt <= first_dt_);
-  const double of_error = is_short ? 0 : governing(errors).value / time.accuracy;
+  const bool is_short = is_sliver(dt, flow_.diagnostics.dt) || (may_hold_jump && dt <= first_dt_);
+  const double of_error = is_short || time.cfl ? 0 : errors.of_fields.value / time.accuracy;
   const std::optional<double> shorter = controller_.reject(dt, std::max(of_error, of_cfl * of_cfl));
   preferred_ = shorter.value_or(preferred_);
   return shorter;

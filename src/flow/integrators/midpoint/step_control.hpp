@@ -18,7 +18,7 @@ class StepControl {
 
   void start();  // also after a change of the case
   void plan();   // sets preferred_dt() and Diagnostics::step_limit from the present state
-  void after_step(const TimeError::Estimates& errors);
+  void after_step(const TimeError::Estimates& errors, double last_dt);
 
   // Whether a force or a boundary value jumps within this step. Also notes a step that is too long for one.
   bool meets_jump(double time, double dt);
@@ -49,6 +49,7 @@ class StepControl {
   double phase() const;
   double fastest_crossing() const;
   double coupling_rate() const;
+  bool is_sliver(double dt, double last_dt) const;
   Bound bound_of_flow() const;
   void follow_formulas(Bound& bound);
 

@@ -40,7 +40,6 @@ void TimeError::save_or_load(Archive& archive) {
   for (std::size_t n = 0; n < tracks_.size(); ++n) {
     const std::string& name = flow_.state.fields[n].spec.name;
     Track& track = tracks_[n];
-    archive.former_number("mean_" + name, track.origin);
     archive.number("error_origin:" + name, track.origin);
     archive.number("error_size:" + name, track.last.size);
     archive.number("error_estimate:" + name, track.last.estimate);
@@ -49,6 +48,11 @@ void TimeError::save_or_load(Archive& archive) {
     archive.number("error_present_size:" + name, track.last.present_size);
     archive.number("error_largest_size:" + name, track.last.largest_size);
   }
+}
+
+// A checkpoint of version 0.1.0 has no sizes.
+void TimeError::resume() {
+  if (std::isnan(tracks_[0].origin)) start();
 }
 
 void TimeError::guess(std::size_t n, double ratio) {
@@ -123,8 +127,9 @@ TimeError::Estimates TimeError::estimate(const Step& step) {
     const double depletion = reacts && fall > 0 ? std::pow(fall / std::pow(std::max(last.value, floor), 2), 2) : 0;
     next.estimate = std::max(std::max(second_difference / next.size, depletion) / 12, lag);
     note(worst.of_fields, next.estimate);
-    // The energy has twice the rate, and BDF2 four times the error.
-    note(worst.of_sizes, std::max(std::pow(2 * relative_growth * (1 + step.stiffness[n]), 2) / 12, lag));
+    // The energy has twice the rate. Stiff diffusion is BDF2, with four times the error.
+    const double of_energy = 2 * relative_growth * (reacts ? 1 : 1 + step.stiffness[n]);
+    note(worst.of_sizes, std::max(of_energy * of_energy / 12, lag));
   }
   return worst;
 }

@@ -30,6 +30,7 @@ class TimeError {
 
   void start();
   void save_or_load(Archive& archive);
+  void resume();
 
   // Step 1 for a field: makes the present the old level, and guesses the next by `ratio` times the last step's change.
   void guess(std::size_t field, double ratio);
@@ -55,7 +56,7 @@ class TimeError {
     Components<float> last_change;  // in `unit`s, since a float has too little range for any choice of units
     double unit = 1;
     bool has_last_change = false;  // it outlasts a failed attempt, which loses the level before the present
-    double origin = 0;             // a scalar's first mean
+    double origin = std::nan("");  // a scalar's first mean
     Pending<Totals<4>> squares;
     Measures last, next;
   };
