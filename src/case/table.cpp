@@ -94,13 +94,44 @@ std::vector<Row> rows_of(const std::string& text, const std::string& name) {
   throw InputError(name + ": no row has two numbers. Save the table as CSV, with a column for each.");
 }
 
+// The names in a heading line, without what stands in no column: gaps, a comment mark, Tecplot's "VARIABLES =", and
+// units in brackets.
+Words names_in(const Row& heading) {
+  Words names;
+  const auto equals = std::find(heading.cells.begin(), heading.cells.end(), "=");
+  for (auto cell = equals == heading.cells.end() ? heading.cells.begin() : equals + 1; cell != heading.cells.end();
+       ++cell) {
+    const bool is_mark = names.empty() && cell->find_first_not_of("%#!/") == std::string::npos;
+    if (!is_mark && !cell->empty() && cell->front() != '[' && cell->front() != '(') names.push_back(*cell);
+  }
+  return names;
+}
+
+// A name's place counts only if its line fits the rows: it is plain and no longer, or has as many names or cells.
 std::size_t column_of(const std::string& column, const std::vector<Row>& headings, const Row& first,
                       const std::string& name) {
   const double number = plain_number(tokens_of(column)).value_or(0);
   if (number >= 1 && number <= static_cast<double>(first.cells.size())) return static_cast<std::size_t>(number) - 1;
-  for (const Row& row : headings) {
-    const auto found = std::find(row.cells.begin(), row.cells.end(), column);
-    if (found != row.cells.end()) return found - row.cells.begin();
+  const auto width = [](const Words& cells) {
+    return cells.rend() - std::find_if(cells.rbegin(), cells.rend(), [](const auto& cell) { return !cell.empty(); });
+  };
+  std::optional<int> misfit;
+  for (auto row = headings.rbegin(); row != headings.rend(); ++row) {
+    if (!contains(row->cells, column)) continue;
+    const Words names = names_in(*row);
+    const bool is_plain = static_cast<std::ptrdiff_t>(names.size()) == width(row->cells);
+    const auto place_in = [&](const Words& cells) {
+      return std::find(cells.begin(), cells.end(), column) - cells.begin();
+    };
+    if (contains(names, column) && width(names) == width(first.cells)) return place_in(names);
+    if ((is_plain && names.size() <= first.cells.size()) || row->cells.size() == first.cells.size())
+      return place_in(row->cells);
+    misfit = misfit.value_or(row->line);
+  }
+  if (misfit) {
+    throw InputError(
+        fmt::format("{}:{}: the headings do not line up with the {} columns of line {}. Give {} by its number.", name,
+                    *misfit, width(first.cells), first.line, in_quotes(column)));
   }
   throw InputError(fmt::format("{}: there is no column {}. Give a number from 1 to {}{}.", name, in_quotes(column),
                                first.cells.size(),

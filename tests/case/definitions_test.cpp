@@ -55,6 +55,21 @@ TEST(Tables, AreReadAsSpreadsheetsSaveThem) {
   EXPECT_EQ(table_of("name,u,y\na,1.5,0\nb,-0.25,2", {"y", "2"}).entries, expected);
 }
 
+TEST(Tables, AHeadingNamesItsOwnColumn) {
+  const std::vector<double> expected = table_of("0,2\n1,3\n").entries;
+  for (const std::string& text :
+       Settings{"x [m]  U [m/s]  V [m/s]\n0 2 7\n1 3 7\n", "%  x  xplus  U  V\n0 0 2 7\n1 180 3 7\n",
+                "VARIABLES = \"x\" \"U\"  \"k\" \"V\"\n0 2 0 7\n1 3 1 7\n",
+                "x and U of the first run\nx U V\n0 2 7\n1 3 7\n", "x\t\tU\t\tV\n0\t2\t7\n1\t3\t7\n",
+                ",x,,U\n5,0,7,2\n6,1,7,3\n", "x,U\n0,2,7\n1,3,7\n", "x,U,V\n0,2,\n1,3,7\n"}) {
+    EXPECT_EQ(table_of(text, {"x", "U"}).entries, expected) << text;
+  }
+  EXPECT_THAT(message_of([] {
+                table_of("x in m U in m/s\n0 2 7 7\n1 3 7 7", {"x", "U"});
+              }),
+              HasSubstr("t.csv:1: the headings do not line up with the 4 columns"));
+}
+
 TEST(Tables, MistakesAreNamed) {
   for (const auto& [text, message] : std::vector<std::pair<std::string, std::string>>{
            {"x,y\n0,1\n1,#N/A\n", "t.csv:3: column 2 holds '#N/A'"},
