@@ -57,7 +57,9 @@ CASES = {
     "five_blocks": Case("cylinder_in_channel", f"constants.n=6 time.end=1 {TIGHT}", steps=2),
     "newton": Case("square_cavity", "constants.n=8 physics.reynolds=5000", steps=500),
     "curved_slip": Case("polar_cavity", "constants.n=8 boundaries.walls.type=slip physics.reynolds=10", steps=500),
-    "stiff_inflows": Case("kovasznay", "constants.n=8 constants.re=5 time.end=1 time.dt=0.06"),
+    "stiff_inflows": Case(
+        "kovasznay", "constants.n=8 constants.re=5 time.end=1 time.dt=0.06 scheme.interpolation=pressure-difference"
+    ),
     "conservative_open": Case(
         "backward_step",
         f"constants.n=4 time.end=1 scheme.interpolation=conservative boundaries.outlet.pressure=1 {TIGHT} "

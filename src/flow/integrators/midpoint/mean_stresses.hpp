@@ -20,14 +20,13 @@ class MeanStresses {
   Sums sum(const TransportedField& field) const;
   // The caller adds these over the ranks, in a message of its own, and hands them to finish().
   static void append(const Sums& sums, std::vector<double>& message);
-  std::size_t numbers() const { return shapes_.size() * kernels::kStressTotals; }
   // The pressure counts from its mean over all boundaries.
   Stresses finish(const double* sums) const;
 
   // The scale of a field's stresses: the largest of them, but no less than a share `negligible` of what a field of this
   // size could exert.
   double scale(const TransportedField& field, const Stresses& stresses, double size, double negligible) const;
-  static double largest_distance(const Stresses& a, const Stresses& b);
+  static double largest_distance(const Stresses& a, const Stresses& b);  // 0 if `a` is empty
 
  private:
   const Flow& flow_;
