@@ -32,8 +32,8 @@ class TimeError {
   void save_or_load(Archive& archive);
   void resume();
 
-  // Step 1 for a field: makes the present the old level, and guesses the next by `ratio` times the last step's change.
-  void guess(std::size_t field, double ratio);
+  // Step 1 for field n: makes the present the old level, and guesses the next by `ratio` times the last step's change.
+  void guess(std::size_t n, double ratio);
   void begin_measuring(const Step& step);
   Estimates estimate(const Step& step);  // collective
   void accept();
