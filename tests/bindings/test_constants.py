@@ -82,7 +82,7 @@ def test_a_formula_of_time_follows_its_constant_and_the_step_follows_the_formula
     flow.set_constants(omega=100)
     flow.run()
     assert flow.field("u") == pytest.approx(math.sin(0.5) + math.sin(100) - math.sin(50), abs=0.02)
-    assert flow.steps - steps > 8 * 20  # there are eight periods
+    assert 8 * 20 < flow.steps - steps < 8 * 100  # there are eight periods
 
 
 def test_the_viscosity_and_what_depends_on_a_constant_follow_it():

@@ -127,9 +127,11 @@ TimeError::Estimates TimeError::estimate(const Step& step) {
     const double depletion = reacts && fall > 0 ? std::pow(fall / std::pow(std::max(last.value, floor), 2), 2) : 0;
     next.estimate = std::max(std::max(second_difference / next.size, depletion) / 12, lag);
     note(worst.of_fields, next.estimate);
-    // The energy has twice the rate. Stiff diffusion is BDF2, with four times the error.
-    const double of_energy = 2 * relative_growth * (reacts ? 1 : 1 + step.stiffness[n]);
-    note(worst.of_sizes, std::max(of_energy * of_energy / 12, lag));
+    // The energy has twice the rate. Stiff diffusion is BDF2, with four times the error. A size that changes along a
+    // straight line, as through zero, has none.
+    const double weight = std::pow(2 * (reacts ? 1 : 1 + step.stiffness[n]), 2);
+    const double of_size = weight * std::min(relative_growth * relative_growth, second_difference / next.size) / 12;
+    note(worst.of_sizes, std::max(of_size, lag));
   }
   return worst;
 }
