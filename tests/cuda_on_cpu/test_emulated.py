@@ -104,6 +104,7 @@ BUSY = [
     "boundaries.cylinder.velocity=[-y*t,x*t]",
     "boundaries.outlet.pressure=0.1*t",
     "output.probes.wake=[2,0.1]",
+    "time.dt=0.002",  # a step that grows would allocate the arrays for stiff diffusion on its way
     "scheme.outer_tolerance=0",
     "scheme.max_outer=2",
 ]
